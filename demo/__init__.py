@@ -1,0 +1,1 @@
+"""Synthetic filings for the demo and the benchmarks."""

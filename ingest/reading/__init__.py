@@ -1,0 +1,1 @@
+"""Files in any supported container, layout and locale, read into statements."""

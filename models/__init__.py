@@ -1,0 +1,1 @@
+"""The economics: pure, vectorised functions and their parameter files."""

@@ -1,0 +1,1 @@
+"""Loan pricing under capital rules (Repullo and Suarez 2003)."""

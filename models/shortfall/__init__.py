@@ -1,0 +1,1 @@
+"""The integrated Basel III shortfall (Torchiani, Heidorn and Schmaltz 2017)."""

@@ -1,0 +1,1 @@
+"""The papers' published figures beside the values that the models compute."""

@@ -1,0 +1,54 @@
+"""Verdicts on the published figures.
+
+A paper is a module here with a `compute()` function, and two files of the same name in
+`figures/`. The CSV holds the published values. A row with no `reason` must reproduce; any other
+names an entry of the TOML file, which says why it does not.
+"""
+
+import csv
+import importlib
+import tomllib
+from importlib.resources import files
+
+import polars as pl
+
+from baselmap.schemas.tables.replication import FAILED, REPLICATION, REPRODUCED
+
+PAPERS = ("king_2010", "king_2013", "swamy_2014", "torchiani_2017", "repullo_suarez_2003")
+
+# Computed values by exhibit and figure.
+Figures = dict[tuple[str, str], float]
+
+_FLOAT_SLACK = 1e-12
+
+
+def ledger() -> pl.DataFrame:
+    """The `replication` table."""
+    return pl.concat(paper_ledger(paper) for paper in PAPERS)
+
+
+def paper_ledger(paper: str) -> pl.DataFrame:
+    """One paper's rows of the ledger, computed now."""
+    folder = files("baselmap.replication") / "figures"
+    about = tomllib.loads((folder / f"{paper}.toml").read_text("utf-8"))
+    computed: Figures = importlib.import_module(f"baselmap.replication.{paper}").compute()
+    rows = []
+    for row in csv.DictReader((folder / f"{paper}.csv").read_text("utf-8").splitlines()):
+        value = computed.get((row["exhibit"], row["figure"]))
+        published = float(row["published"])
+        tolerance = float(row["tolerance"]) if row["tolerance"] else None
+        reason = about["reasons"][row["reason"]] if row["reason"] else None
+        verdict, note = _judge(published, value, tolerance, reason)
+        key = (about["paper"], row["exhibit"], row["figure"])
+        rows.append((*key, published, value, tolerance, verdict, note))
+    return pl.DataFrame(rows, schema=REPLICATION.schema, orient="row")
+
+
+def _judge(
+    published: float, computed: float | None, tolerance: float | None, reason: dict[str, str] | None
+) -> tuple[str, str | None]:
+    if computed is not None and abs(computed - published) <= (tolerance or 0) + _FLOAT_SLACK:
+        return REPRODUCED, None
+    if reason is None:
+        return FAILED, "This figure should reproduce and does not: a model or parameter changed."
+    return reason["verdict"], reason["note"]

@@ -1,0 +1,1 @@
+"""DuckDB SQL: the representative banks and the warehouse's views."""

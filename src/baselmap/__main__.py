@@ -1,0 +1,5 @@
+"""`python -m baselmap`."""
+
+from baselmap.pipelines.cli.app import main
+
+main()

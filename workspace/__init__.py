@@ -1,0 +1,1 @@
+"""A user's folder: its settings, staged tables and warehouse."""
