@@ -1,0 +1,191 @@
+"""The statements that count, those left out, and the stages between."""
+
+import polars as pl
+
+from baselmap.schemas.common import (
+    BANK_ID,
+    BANK_NAME,
+    COUNTRY,
+    SIZE_CLASS,
+    SOURCE_FILE,
+    SOURCE_ROW,
+    YEAR,
+    status,
+)
+from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS, Group, items_in
+from baselmap.schemas.registry import Column, Table, close
+from baselmap.schemas.tables.sources import CLOSING_DATE, STATEMENT_ID, STATEMENT_LABELS
+
+REASONS = {
+    "missing_required": "a required value is empty",
+    "bad_value": "a value cannot be read",
+    "unknown_country": "the country is not recognised",
+    "non_positive_assets": "total assets or leverage exposure are zero or less",
+    "unbalanced": "the components exceed total assets by over 2%",
+    "excluded_specialisation": "not a bank for this purpose",
+    "superseded": "another statement of that bank and year was preferred",
+    "subsidiary": "its consolidated parent is in the sample",
+    "below_size_limit": "smaller than the size limit",
+}
+REASON = Column(
+    "reason",
+    "Why the statement was left out. " + " ".join(f"{k}: {v}." for k, v in REASONS.items()),
+    "text",
+    nullable=False,
+    allowed=tuple(REASONS),
+)
+DETAIL = Column("detail", "The values behind the reason.", "text", nullable=False)
+CONFLICTING = Column(
+    "conflicting",
+    "Superseded by a copy of the same statement with other figures.",
+    "boolean",
+    False,
+)
+WINSORIZED_RATIO_COLUMNS = (
+    Column("winsorized_tier1_ratio_pct", "Positive Tier 1 ratio, winsorized.", minimum=0),
+    Column("winsorized_total_capital_ratio_pct", "Positive total ratio, winsorized.", minimum=0),
+)
+AGGREGATION_RWA = Column(
+    "aggregation_rwa_m",
+    "RWA for the representative banks: as reported, or from the winsorized ratio.",
+    minimum=0,
+)
+RWA_SOURCE = Column(
+    "rwa_source",
+    "Where RWA comes from: reported; tier1_ratio or total_capital_ratio (that capital over its "
+    "ratio); equity_proxy (equity over a ratio). NULL where there is no RWA.",
+    "text",
+    allowed=("reported", "tier1_ratio", "total_capital_ratio", "equity_proxy"),
+)
+BANK_TYPE = Column(
+    "bank_type", "The specialisation in one spelling, or unclassified.", "text", nullable=False
+)
+MISSING_COMPONENT = Column(
+    "missing_component",
+    "Whether a source lacks investments or wholesale funding, not declared zero in the settings.",
+    "boolean",
+    nullable=False,
+)
+KEY_METRIC_ITEMS = items_in("capital", "regulatory")
+
+_AMOUNTS = {item.name: item.amount for item in ITEMS}
+_LABELS = {label.name: label for label in STATEMENT_LABELS}
+_RWA_IDENTITIES = {
+    "RWA is positive": (pl.col("rwa_m") > 0) & (pl.col("aggregation_rwa_m") > 0),
+    "RWA has a source": pl.col("rwa_m").is_null() == pl.col("rwa_source").is_null(),
+}
+
+
+def _sums_to_total_assets(side: Group) -> pl.Expr:
+    parts = pl.sum_horizontal(item.amount.name for item in items_in(side))
+    return close(parts / pl.col("total_assets_m"), 1.0)
+
+
+SCREENED_STATEMENTS = Table(
+    "screened_statements",
+    "The verdict of the cleaning rules on every statement read. Those kept have no reason.",
+    key=(STATEMENT_ID,),
+    values=(
+        Column("is_key_metrics", "A key-metrics report rather than accounts.", "boolean", False),
+        REASON.optional(),
+        DETAIL.optional(),
+        CONFLICTING,
+    ),
+    identities={"a reason has a detail": pl.col("reason").is_null() == pl.col("detail").is_null()},
+    published=False,
+)
+
+WINSORIZED_RATIOS = Table(
+    "winsorized_ratios",
+    "The winsorized capital ratios of the accounts that were kept.",
+    key=(STATEMENT_ID,),
+    values=WINSORIZED_RATIO_COLUMNS,
+    published=False,
+)
+
+RISK_WEIGHTED_ASSETS = Table(
+    "risk_weighted_assets",
+    "The RWA of the accounts that were kept, as reported or backed out of a capital ratio.",
+    key=(STATEMENT_ID,),
+    values=(_AMOUNTS["rwa"], AGGREGATION_RWA, RWA_SOURCE),
+    identities=_RWA_IDENTITIES,
+    published=False,
+)
+
+FILINGS = Table(
+    "filings",
+    "The clean accounts, one statement per bank and year. Income is annualised.",
+    key=(BANK_ID, YEAR),
+    values=(
+        BANK_NAME,
+        COUNTRY,
+        CLOSING_DATE,
+        *(label.required() if name == "peer_group" else label for name, label in _LABELS.items()),
+        BANK_TYPE,
+        SIZE_CLASS,
+        *(item.amount.required() if item.required else item.amount for item in ITEMS),
+        *CAPITAL_RATIOS,
+        *WINSORIZED_RATIO_COLUMNS,
+        AGGREGATION_RWA,
+        RWA_SOURCE,
+        MISSING_COMPONENT,
+        SOURCE_FILE,
+        SOURCE_ROW,
+    ),
+    identities={
+        "total assets are positive": pl.col("total_assets_m") > 0,
+        "assets sum to total assets": _sums_to_total_assets("assets"),
+        "funding sums to total assets": _sums_to_total_assets("funding"),
+        **_RWA_IDENTITIES,
+    },
+)
+
+KEY_METRICS = Table(
+    "key_metrics",
+    "The clean key-metrics reports, one per bank and year.",
+    key=(BANK_ID, YEAR),
+    values=(
+        BANK_NAME,
+        COUNTRY,
+        CLOSING_DATE,
+        _LABELS["consolidation_code"],
+        SIZE_CLASS,
+        *(item.amount for item in KEY_METRIC_ITEMS),
+        status(mixed_scale="the figures cannot all be in one unit, so no aggregate uses them."),
+        Column("scale_conflict", "Which figures cannot be in one unit.", "text"),
+        SOURCE_FILE,
+        SOURCE_ROW,
+    ),
+)
+
+_REJECTED = (BANK_ID.optional(), BANK_NAME, COUNTRY.optional(), YEAR.optional())
+
+REJECTED_FILINGS = Table(
+    "rejected_filings",
+    "The accounts that were left out, each with its reason.",
+    key=(STATEMENT_ID,),
+    values=(
+        SOURCE_FILE,
+        SOURCE_ROW,
+        *_REJECTED,
+        REASON,
+        DETAIL,
+        CONFLICTING,
+        _AMOUNTS["total_assets"],
+    ),
+)
+
+REJECTED_KEY_METRICS = Table(
+    "rejected_key_metrics",
+    "The key-metrics reports that were left out, each with its reason.",
+    key=(STATEMENT_ID,),
+    values=(
+        SOURCE_FILE,
+        SOURCE_ROW,
+        *_REJECTED,
+        REASON,
+        DETAIL,
+        CONFLICTING,
+        _AMOUNTS["leverage_exposure"],
+    ),
+)
