@@ -1,0 +1,278 @@
+"""The integrated Basel III shortfall: its inputs, its portfolios and their totals."""
+
+import polars as pl
+
+from baselmap.schemas.common import (
+    BANK_COUNT,
+    BANK_ID,
+    BANK_NAME,
+    COUNTRY,
+    SIZE_CLASS,
+    YEAR,
+    status,
+)
+from baselmap.schemas.items import items_in
+from baselmap.schemas.registry import Column, Table, close
+
+QUANTITIES = items_in("capital", "regulatory")
+ALL_SIZES = "all"
+
+_RATIOS = {
+    "cet1_ratio": "CET1 ratio",
+    "tier1_ratio": "Tier 1 ratio",
+    "total_capital_ratio": "total capital ratio",
+    "leverage_ratio": "leverage ratio",
+    "lcr": "LCR",
+    "nsfr": "NSFR",
+}
+_NEEDS = {
+    "cet1": "CET1 capital",
+    "additional_tier1": "additional Tier 1 capital",
+    "tier2": "Tier 2 capital",
+    "hqla": "HQLA",
+    "stable_funding": "stable funding other than capital",
+}
+_ASSETS = {
+    "hqla": "Level 1 liquid assets",
+    "mid_term_lending": "Lending to non-bank financial firms for 30 days to a year",
+    "custom_assets": "Assets defined in the settings",
+}
+_FUNDING = {
+    "mid_term_funding": "Funding from non-bank financial firms for 30 days to a year",
+    "long_term_funding": "Market funding for over a year",
+    "tier2": "Tier 2 capital",
+    "additional_tier1": "Additional Tier 1 capital",
+    "cet1": "CET1 capital",
+    "custom_funding": "Debt and capital defined in the settings",
+}
+
+
+def _each(
+    labels: dict[str, str], name: str, description: str, minimum: float | None = None
+) -> tuple[Column, ...]:
+    return tuple(
+        Column(name.format(key), description.format(label), minimum=minimum)
+        for key, label in labels.items()
+    )
+
+
+def _added(positions: dict[str, str]) -> pl.Expr:
+    return pl.sum_horizontal(f"added_{name}_m" for name in positions)
+
+
+THRESHOLDS = Column("thresholds", "Name of a set of the six minimum ratios.", "text", False)
+SURCHARGE_POINTS = (
+    Column("capital_surcharge_pp", "Added to the three risk-based capital thresholds."),
+    Column("leverage_surcharge_pp", "Added to the leverage threshold."),
+)
+RATIOS_BEFORE = _each(
+    _RATIOS,
+    "{}_before_pct",
+    "The {} before the portfolio; NULL if its denominator is not positive.",
+)
+RATIOS_AFTER = _each(
+    _RATIOS, "{}_after_pct", "The {} after the portfolio; NULL if its denominator is not positive."
+)
+ISOLATED = (
+    *_each(
+        {name: _RATIOS[name] for name in ("tier1_ratio", "total_capital_ratio", "leverage_ratio")},
+        "{}_shortfall_m",
+        "Capital missing for the {} alone. It overlaps with the other ratios' shortfalls.",
+        minimum=0,
+    ),
+    *_each(_NEEDS, "isolated_{}_m", "Shortfall of {}, ratio by ratio, without overlap.", minimum=0),
+)
+POSITIONS = _each(_ASSETS | _FUNDING, "added_{}_m", "{} in the compliance portfolio.", minimum=0)
+COSTS = (
+    Column("cost_m", "First-year cost of the compliance portfolio, net of its margins."),
+    Column(
+        "cost_without_lcr_proxy_m",
+        "That cost if banks whose LCR is only estimated are taken to meet the LCR.",
+    ),
+    Column("isolated_cost_m", "Cost of the isolated shortfalls, which do not balance."),
+    Column(
+        "balanced_isolated_cost_m",
+        "Cost of the cheapest compliant portfolio that holds the isolated shortfalls: the figure "
+        "to compare with cost_m. NULL where volume limits allow no such portfolio.",
+    ),
+)
+_BALANCES = {"the portfolio balances": close(_added(_ASSETS), _added(_FUNDING), 1e-6)}
+_UNUSABLE = {
+    "mixed_scale": "the figures cannot be in one unit.",
+    "missing_component": "the source lacks a balance-sheet item that the estimates need.",
+    "missing_quantity": "one of the nine quantities, often RWA, is neither reported nor derivable.",
+    "impossible_quantity": "RWA or exposure is not positive, or a liquidity figure is negative.",
+}
+
+SHORTFALL_INPUTS = Table(
+    "shortfall_inputs",
+    "Each bank's nine Basel III quantities, marked as reported or estimated, and its six ratios. "
+    "An LCR estimated from accounts is a rough proxy.",
+    key=(BANK_ID, YEAR),
+    values=(
+        BANK_NAME,
+        COUNTRY,
+        SIZE_CLASS,
+        Column(
+            "quantities_from",
+            "Whether the bank has accounts, a key-metrics report or both.",
+            "text",
+            nullable=False,
+            allowed=("accounts", "key_metrics", "both"),
+        ),
+        *(item.amount for item in QUANTITIES),
+        *(
+            Column(f"{item.name}_estimated", f"Whether {item.name}_m is our estimate.", "boolean")
+            for item in QUANTITIES
+        ),
+        *RATIOS_BEFORE,
+        status(
+            **_UNUSABLE,
+            zero_denominator="outflows or RSF are zero, so that ratio is NULL and counts as met.",
+        ),
+    ),
+)
+
+THRESHOLD_SETS = Table(
+    "threshold_sets",
+    "The minimum ratios of each threshold set, before surcharges.",
+    key=(THRESHOLDS,),
+    values=_each(_RATIOS, "minimum_{}_pct", "Threshold of the {}.", minimum=0),
+)
+
+SURCHARGES = Table(
+    "surcharges",
+    "The surcharges of each threshold set, and whether they found their bank or country.",
+    key=(
+        THRESHOLDS,
+        Column("levied_on", "bank or country.", "text", False, allowed=("bank", "country")),
+        Column("payer", "The bank_id or country that bears the surcharge.", "text", False),
+    ),
+    values=(*SURCHARGE_POINTS, status(not_in_data="no such bank or country, so it has no effect.")),
+)
+
+COMPLIANCE_PORTFOLIOS = Table(
+    "compliance_portfolios",
+    "Each bank's isolated shortfalls, and the cheapest portfolio that it can add to meet all six "
+    "thresholds (Torchiani, Heidorn and Schmaltz 2017). Its inputs are in shortfall_inputs.",
+    key=(THRESHOLDS, BANK_ID, YEAR),
+    values=(
+        COUNTRY,
+        *ISOLATED,
+        *POSITIONS,
+        *COSTS,
+        *RATIOS_AFTER,
+        *_each(
+            _RATIOS,
+            "{}_shadow_price_pct",
+            "Cost of one more unit of shortfall under the {}.",
+            minimum=0,
+        ),
+        Column(
+            "solution_radius_pct",
+            "How far all margins and adjustment costs can move, in any mix, before another "
+            "portfolio is cheaper.",
+            minimum=0,
+            maximum=100,
+        ),
+        Column("why_unsolved", "Why the problem is infeasible or unbounded, in words.", "text"),
+        status(
+            **_UNUSABLE,
+            infeasible="no portfolio within the volume limits meets the thresholds.",
+            unbounded="some positions earn a profit without limit, so none is cheapest.",
+        ),
+    ),
+    identities=_BALANCES,
+)
+
+CUSTOM_POSITIONS = Table(
+    "custom_positions",
+    "The positions defined in the settings, in each compliance portfolio that uses them.",
+    key=(THRESHOLDS, BANK_ID, YEAR, Column("position", "Its name in the settings.", "text", False)),
+    values=(Column("added_volume_m", "Volume in the compliance portfolio.", nullable=False),),
+)
+
+_TOTALS = (
+    BANK_COUNT,
+    Column("left_out_count", "Banks with no portfolio, which are in no total.", "integer", False),
+    Column("noncompliant_count", "Banks that miss at least one threshold.", "integer", False),
+    *(item.amount for item in QUANTITIES),
+    *RATIOS_BEFORE,
+    *ISOLATED,
+    *POSITIONS,
+    Column("portfolio_size_m", "Assets that the compliance portfolios add.", minimum=0),
+    *RATIOS_AFTER,
+    *_each(_NEEDS, "integrated_{}_m", "The {} that the compliance portfolios add."),
+    *_each(_NEEDS, "interaction_{}_m", "Integrated minus isolated shortfall of {}."),
+    *_each(
+        {
+            "cet1_capital": "CET1 capital",
+            "tier1_capital": "Tier 1 capital",
+            "total_capital": "total capital",
+            "hqla": "HQLA",
+            "stable_funding": "stable funding (capital apart, over all ASF)",
+            "leverage_exposure": "leverage exposure",
+        },
+        "{}_growth_pct",
+        "Growth of {} through the portfolios; NULL if there was none to start from.",
+    ),
+    *COSTS,
+    Column("cost_to_exposure_bp", "cost_m over leverage exposure."),
+    *(
+        Column(
+            f"{item.name}_estimated_share",
+            f"Share of leverage exposure at banks whose {item.name}_m is estimated.",
+        )
+        for item in QUANTITIES
+    ),
+    Column(
+        "estimated_cost_share",
+        "Share of the cost at banks where a ratio that binds rests on an estimate; NULL at no cost.",
+    ),
+    status(
+        no_banks="no bank has a portfolio.",
+        lcr_proxy="part of the cost comes from an LCR estimated from accounts, a rough proxy.",
+        banks_left_out="some banks have no portfolio; compliance_portfolios says why.",
+        estimated="some quantities are estimates.",
+    ),
+)
+
+COUNTRY_SHORTFALLS = Table(
+    "country_shortfalls",
+    "Isolated against integrated shortfalls, summed over a country's banks that have a portfolio "
+    "(Torchiani, Heidorn and Schmaltz 2017, Tables 2 to 9). Ratios are those of the sums.",
+    key=(THRESHOLDS, COUNTRY, YEAR),
+    values=_TOTALS,
+    identities=_BALANCES,
+)
+
+SIZE_CLASS_SHORTFALLS = Table(
+    "size_class_shortfalls",
+    "The figures of country_shortfalls for each size class.",
+    key=(THRESHOLDS, COUNTRY, YEAR, SIZE_CLASS),
+    values=_TOTALS,
+    identities=_BALANCES,
+)
+
+RATIO_DISTRIBUTIONS = Table(
+    "ratio_distributions",
+    "How the six ratios are spread over banks before and after their compliance portfolios "
+    f"(Tables 3 and 6 of the same paper). The size class '{ALL_SIZES}' is the whole country.",
+    key=(
+        THRESHOLDS,
+        COUNTRY,
+        YEAR,
+        SIZE_CLASS,
+        Column("ratio", "Which of the six ratios.", "text", False, allowed=tuple(_RATIOS)),
+        Column(
+            "timing", "before or after the portfolio.", "text", False, allowed=("before", "after")
+        ),
+    ),
+    values=(
+        BANK_COUNT,
+        Column("ratio_mean_pct", "Plain mean over the banks whose ratio is defined."),
+        Column("ratio_p25_pct", "Lower quartile of the ratio."),
+        Column("ratio_median_pct", "Median of the ratio."),
+        Column("ratio_p75_pct", "Upper quartile of the ratio."),
+    ),
+)
