@@ -29,3 +29,27 @@ class Workspace:
     @property
     def internal(self) -> Path:
         return self.root / ".baselmap"
+
+    @property
+    def stages(self) -> Path:
+        """Checked tables as Parquet, in one folder per fingerprint of the inputs."""
+        return self.internal / "stages"
+
+    @property
+    def scratch(self) -> Path:
+        """Files that belong to the refresh under way, and go when it ends."""
+        return self.internal / "scratch"
+
+    @property
+    def incoming(self) -> Path:
+        """Files on trial: they are read as if in the inbox, and join it if they prove good."""
+        return self.scratch / "incoming"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.internal / "dagster"
+
+    @property
+    def kept(self) -> Path:
+        """What a refresh replaced and the user may still want."""
+        return self.root / "kept"

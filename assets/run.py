@@ -1,0 +1,51 @@
+"""What an asset knows of the run it is part of."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import dagster as dg
+import duckdb
+
+from baselmap.errors import BaselmapError
+from baselmap.workspace.inputs import Inputs, pinned_inputs
+from baselmap.workspace.paths import Workspace
+from baselmap.workspace.stage import Stage
+
+RUN = "run"
+
+
+@dataclass(frozen=True)
+class Run:
+    workspace: Workspace
+    inputs: Inputs
+    stage: Stage
+
+
+def run_resource(root: Path) -> dg.ResourceDefinition:
+    @dg.resource(description="The workspace, with the inputs that were pinned for this run.")
+    def run(context: dg.InitResourceContext) -> Run:
+        workspace = Workspace(root)
+        inputs = pinned_inputs(workspace, str(context.run_id))
+        return Run(workspace, inputs, Stage(workspace.stages / inputs.fingerprint))
+
+    return run
+
+
+@contextmanager
+def short_failures() -> Iterator[None]:
+    """Report what a user can cure as a message. Anything else is a bug and keeps its trace."""
+    try:
+        yield
+    except BaselmapError as error:
+        raise dg.Failure(str(error), allow_retries=False) from None
+    except (OSError, duckdb.IOException) as error:
+        raise dg.Failure(disk_problem(error), allow_retries=False) from None
+
+
+def disk_problem(error: Exception) -> str:
+    return (
+        f"a file could not be read or written: {error}. "
+        "Check the free space and permissions, then refresh again."
+    )

@@ -1,0 +1,180 @@
+"""The decorator that makes a checked, staged Dagster asset of a plain function."""
+
+import inspect
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import polars as pl
+
+from baselmap.assets.metadata import as_markdown, bullet_list, column_schema, preview
+from baselmap.assets.run import RUN, Run, short_failures
+from baselmap.schemas.registry import Table
+from baselmap.workspace.stage import Draft, InvalidTableError, Stage
+
+Batch = pl.DataFrame | tuple[pl.DataFrame, ...]
+Compute = Callable[..., Batch | Iterable[Batch]]
+Warner = Callable[[pl.LazyFrame], list[str]]
+Event = dg.MaterializeResult[Any] | dg.AssetCheckResult
+
+SCHEMA_CHECK = "schema"
+_MOST_WARNINGS_SHOWN = 50
+_READERS: dict[object, Callable[[Stage, str], object]] = {
+    pl.DataFrame: lambda stage, name: stage.scan(name).collect(),
+    pl.LazyFrame: Stage.scan,
+    list[Path]: Stage.files,
+}
+
+
+def table_asset(
+    *tables: Table, group: str, sql: str | None = None, warnings: Mapping[str, Warner] | None = None
+) -> Callable[[Compute], dg.AssetsDefinition]:
+    """Declare the function that computes these tables.
+
+    A parameter named after a table is a dependency, passed as annotated: `pl.DataFrame`,
+    `pl.LazyFrame` or `list[Path]`. `settings` and `inbox` are the run's. The function returns a
+    frame (a tuple of frames for several tables), or yields such batches.
+
+    `sql` is shown in the UI. Each of `warnings` is a non-blocking check: it takes the first table
+    and returns its messages.
+    """
+
+    def decorate(compute: Compute) -> dg.AssetsDefinition:
+        step = _Step(compute, tables, warnings or {})
+
+        @dg.multi_asset(
+            name=compute.__name__,
+            specs=[step.asset_spec(table, group, sql) for table in tables],
+            check_specs=step.check_specs(),
+            required_resource_keys={RUN},
+            can_subset=True,
+        )
+        def asset(context: dg.AssetExecutionContext) -> Iterator[Any]:
+            with short_failures():
+                events = step.execute(context.resources.run)
+                yield from (event for event in events if _is_selected(event, context))
+
+        return asset
+
+    return decorate
+
+
+@dataclass(frozen=True)
+class _Step:
+    compute: Compute
+    tables: tuple[Table, ...]
+    warnings: Mapping[str, Warner]
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        declared = inspect.signature(self.compute, eval_str=True).parameters
+        return {name: parameter.annotation for name, parameter in declared.items()}
+
+    def asset_spec(self, table: Table, group: str, sql: str | None) -> dg.AssetSpec:
+        paragraphs = [
+            table.description,
+            inspect.getdoc(self.compute),
+            sql and f"```sql\n{sql}\n```",
+        ]
+        return dg.AssetSpec(
+            table.name,
+            deps=[name for name in self.parameters if name not in ("settings", "inbox")],
+            description="\n\n".join(filter(None, paragraphs)),
+            group_name=group,
+            kinds={"duckdb", "sql"} if sql else {"polars"},
+            metadata={"dagster/column_schema": column_schema(table)},
+        )
+
+    def check_specs(self) -> list[dg.AssetCheckSpec]:
+        about = "The pandera schema: types, key, ranges, finiteness and identities."
+        blocking = [
+            dg.AssetCheckSpec(SCHEMA_CHECK, asset=table.name, description=about, blocking=True)
+            for table in self.tables
+        ]
+        return blocking + [
+            dg.AssetCheckSpec(name, asset=self.tables[0].name, description=_summary(warner))
+            for name, warner in self.warnings.items()
+        ]
+
+    def execute(self, run: Run) -> Iterator[Event]:
+        started = time.perf_counter()
+        try:
+            drafts = self._stage_tables(run)
+        except InvalidTableError as error:
+            yield dg.AssetCheckResult(
+                asset_key=error.table.name,
+                check_name=SCHEMA_CHECK,
+                passed=False,
+                description=as_markdown(str(error)),
+            )
+            raise dg.Failure(str(error), allow_retries=False) from None
+        seconds = time.perf_counter() - started
+        for draft in drafts:
+            name = draft.table.name
+            metadata: dict[str, Any] = {
+                "dagster/row_count": draft.row_count,
+                "preview": preview(run.stage.scan(name)),
+                "seconds": seconds,
+            }
+            yield dg.MaterializeResult(asset_key=name, metadata=metadata)
+            yield dg.AssetCheckResult(asset_key=name, check_name=SCHEMA_CHECK, passed=True)
+        first = self.tables[0].name
+        for check_name, warner in self.warnings.items():
+            yield _warning_result(first, check_name, warner(run.stage.scan(first)))
+
+    def _stage_tables(self, run: Run) -> list[Draft]:
+        arguments = {name: _argument(run, name, kind) for name, kind in self.parameters.items()}
+        drafts = [Draft(run.stage, table) for table in self.tables]
+        try:
+            for frames in _batches(self.compute(**arguments)):
+                for draft, frame in zip(drafts, frames, strict=True):
+                    draft.add(frame)
+        finally:
+            if "inbox" in arguments:  # also explains an error from a half-written file
+                run.inputs.require_unchanged()
+        for draft in drafts:
+            draft.finish()
+        for draft in drafts:
+            draft.promote()
+        return drafts
+
+
+def _argument(run: Run, name: str, annotation: object) -> object:
+    if name == "settings":
+        return run.inputs.settings
+    if name == "inbox":
+        run.inputs.require_files()
+        return run.inputs.files
+    return _READERS[annotation](run.stage, name)
+
+
+def _batches(result: Batch | Iterable[Batch]) -> Iterator[tuple[pl.DataFrame, ...]]:
+    for batch in [result] if isinstance(result, pl.DataFrame | tuple) else result:
+        yield batch if isinstance(batch, tuple) else (batch,)
+
+
+def _summary(warner: Warner) -> str | None:
+    return inspect.getdoc(warner) if inspect.isfunction(warner) else None
+
+
+def _warning_result(table_name: str, check_name: str, messages: list[str]) -> dg.AssetCheckResult:
+    shown = bullet_list(messages[:_MOST_WARNINGS_SHOWN])
+    return dg.AssetCheckResult(
+        asset_key=table_name,
+        check_name=check_name,
+        passed=not messages,
+        severity=dg.AssetCheckSeverity.WARN,
+        metadata={"warning_count": len(messages), "warnings": shown} if messages else {},
+    )
+
+
+def _is_selected(event: Event, context: dg.AssetExecutionContext) -> bool:
+    """Tables of one function are computed together, but a run reports only those asked for."""
+    if isinstance(event, dg.AssetCheckResult):
+        assert event.asset_key and event.check_name
+        key = dg.AssetCheckKey(event.asset_key, event.check_name)
+        return key in context.selected_asset_check_keys
+    return event.asset_key in context.selected_asset_keys

@@ -1,0 +1,126 @@
+"""Rows on standard output, and progress on standard error."""
+
+import csv
+import json
+import logging
+import math
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from baselmap.errors import BaselmapError
+from baselmap.pipelines.cli.options import OutputFormat
+
+Row = Sequence[Any]
+
+_UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: OutputFormat) -> None:
+    """Print a table for people, or CSV or JSON, in full precision, for programs."""
+    printers = {
+        OutputFormat.TABLE: _print_table,
+        OutputFormat.CSV: _print_csv,
+        OutputFormat.JSON: _print_json,
+    }
+    printers[output_format](columns, rows)
+
+
+def plain(text: str) -> str:
+    """The text with its control characters spelt out, so that a terminal only shows it."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(character)[1:-1]
+        if unicodedata.category(character) in _UNSAFE_CATEGORIES
+        else character
+        for character in text
+    )
+
+
+def show_progress() -> None:
+    """Send the package's progress messages to standard error."""
+    log = logging.getLogger("baselmap")
+    log.handlers = [_ProgressHandler()]
+    log.setLevel(logging.INFO)
+    log.propagate = False
+
+
+class _ProgressHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(plain(record.getMessage()), file=sys.stderr, flush=True)
+
+
+def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """Never wrapped or cut, so that no digit is lost."""
+    listed = list(rows)
+    aligned = [_align(name, [row[at] for row in listed]) for at, name in enumerate(columns)]
+    encoding = sys.stdout.encoding or "utf-8"
+    for cells in zip(*aligned, strict=True):
+        print("  ".join(cells).rstrip().encode(encoding, "backslashreplace").decode(encoding))
+
+
+def _align(name: str, values: list[Any]) -> list[str]:
+    from rich.cells import cell_len
+
+    cells = [plain(name), *map(_readable, values)]
+    width = max(map(cell_len, cells))
+    cells.insert(1, "-" * width)
+    if any(isinstance(value, int | float | Decimal) for value in values):
+        return [" " * (width - cell_len(cell)) + cell for cell in cells]
+    return [cell + " " * (width - cell_len(cell)) for cell in cells]
+
+
+def _readable(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.3g}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "NULL" if value is None else plain(str(value))
+
+
+def _print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(encoding="utf-8")
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    on_terminal = sys.stdout.isatty()
+    writer.writerow(_csv_cell(name, on_terminal) for name in columns)
+    writer.writerows([_csv_cell(value, on_terminal) for value in row] for row in rows)
+
+
+def _csv_cell(value: Any, on_terminal: bool) -> Any:
+    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+    if not isinstance(value, str):
+        return value
+    if value.startswith(_FORMULA_STARTS) and not _is_number(value):
+        value = f"'{value}"
+    return plain(value) if on_terminal else value
+
+
+def _is_number(text: str) -> bool:
+    return not text[1:].strip("0123456789.,% ")
+
+
+def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    if repeated := [name for name in columns if columns.count(name) > 1]:
+        raise BaselmapError(f"two columns are called {repeated[0]!r}; JSON needs distinct names.")
+    separator = "\n"
+    sys.stdout.write("[")
+    for row in rows:
+        record = _jsonable(dict(zip(columns, row, strict=True)))
+        sys.stdout.write(separator + json.dumps(record, default=str))
+        separator = ",\n"
+    sys.stdout.write("\n]\n")
+
+
+def _jsonable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value

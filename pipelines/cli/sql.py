@@ -1,0 +1,44 @@
+"""`baselmap sql`."""
+
+import sys
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from baselmap.errors import BaselmapError
+from baselmap.pipelines.cli.options import FormatOption, OutputFormat, WorkspaceOption
+from baselmap.pipelines.cli.output import plain, print_rows
+from baselmap.workspace.paths import Workspace
+
+_MOST_TABLE_ROWS = 10_000
+
+
+def command(
+    query: Annotated[str, typer.Argument(help="DuckDB SQL, such as 'from country_summary'.")],
+    output_format: FormatOption = OutputFormat.TABLE,
+    workspace: WorkspaceOption = Path(),
+) -> None:
+    """Query the warehouse, read-only. `from data_dictionary` lists what it holds."""
+    import duckdb
+
+    from baselmap.workspace.warehouse import connect
+
+    try:
+        with connect(Workspace(workspace)) as connection:
+            # Queries only: COPY, ATTACH and INSTALL would write files or use the network.
+            kinds = [statement.type for statement in connection.extract_statements(query)]
+            if kinds not in ([duckdb.StatementType.SELECT], [duckdb.StatementType.EXPLAIN]):
+                raise BaselmapError("give one query that only reads, such as SELECT or DESCRIBE.")
+            columns = [name for name, *_ in connection.execute(query).description]
+            rows = connection.fetchmany(_MOST_TABLE_ROWS)
+            rest = chain.from_iterable(iter(lambda: connection.fetchmany(_MOST_TABLE_ROWS), []))
+            if output_format is not OutputFormat.TABLE:
+                print_rows(columns, chain(rows, rest), output_format)
+                return
+            print_rows(columns, rows, output_format)
+            if next(rest, None):
+                print(f"First {len(rows):,} rows only; --format csv gives all.", file=sys.stderr)
+    except duckdb.Error as error:
+        raise BaselmapError("\n".join(map(plain, str(error).splitlines()))) from error

@@ -1,0 +1,35 @@
+"""The assets and the job that refreshes them."""
+
+from pathlib import Path
+
+import dagster as dg
+
+from baselmap import assets
+from baselmap.assets.run import RUN, run_resource
+from baselmap.pipelines.executor import workspace_executor
+from baselmap.workspace.paths import Workspace
+
+JOB_NAME = "refresh"
+
+
+def job_definitions(workspace: Workspace) -> dg.Definitions:
+    return dg.Definitions(
+        assets=_runnable(),
+        jobs=[dg.define_asset_job(JOB_NAME, description="From the inbox to the warehouse.")],
+        resources={RUN: run_resource(workspace.root)},
+        executor=workspace_executor(workspace),
+    )
+
+
+def refresh_job(root: str) -> dg.JobDefinition:
+    """The job for a workspace, in a form that another process can ask for by name."""
+    return job_definitions(Workspace(Path(root))).resolve_job_def(JOB_NAME)
+
+
+def _runnable() -> list[dg.AssetsDefinition]:
+    loaded = dg.load_assets_from_package_module(assets)
+    found = [asset for asset in loaded if isinstance(asset, dg.AssetsDefinition)]
+    for _ in range(len(found)):
+        keys = {key for asset in found for key in asset.keys}
+        found = [a for a in found if a.op.name == "warehouse" or set(a.dependency_keys) <= keys]
+    return found

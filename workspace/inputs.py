@@ -1,0 +1,93 @@
+"""All that the results depend on: the inbox, the settings and the package's version."""
+
+import hashlib
+import json
+from importlib.metadata import version
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.reading.inbox import InboxFile, inbox_paths, scan_inbox
+from baselmap.workspace.paths import Workspace
+from baselmap.workspace.settings import Settings
+from baselmap.workspace.settings_file import load_settings
+
+Stamp = tuple[int, int, int]
+
+
+class Inputs(BaseModel, frozen=True):
+    """The inputs as they were at one moment. Every step of a run sees the same."""
+
+    package_version: str
+    settings: Settings
+    files: list[InboxFile]
+    stamps: dict[Path, Stamp]
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for inputs that give equal results."""
+        settings = self.settings.model_dump(mode="json", exclude={"schedule", "execution"})
+        checksums = [(file.name, file.sha256) for file in self.files]
+        described = json.dumps([self.package_version, settings, checksums])
+        return hashlib.sha256(described.encode()).hexdigest()[:16]
+
+    def require_files(self) -> None:
+        if not self.files:
+            raise BaselmapError(
+                "the inbox is empty. Put a file of filings in it, or name one: "
+                "baselmap refresh FILE"
+            )
+
+    def require_unchanged(self) -> None:
+        """Refuse what was read from a file that no longer has the recorded checksum."""
+        for file in self.files:
+            if stamp(file.path) != self.stamps.get(file.path):
+                raise BaselmapError(
+                    f"{file.name} changed while it was being read. "
+                    "Refresh again once it is complete."
+                )
+
+
+def stamp(path: Path) -> Stamp | None:
+    """Size and times of change, which differ after any write. None if the file is gone."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def stamp_files(*folders: Path) -> dict[Path, Stamp]:
+    paths = [path for folder in folders for path in inbox_paths(folder)]
+    return {path: found for path in paths if (found := stamp(path))}
+
+
+def read_inputs(workspace: Workspace, *, with_incoming: bool = False) -> Inputs:
+    """The inputs now. An incoming file or folder stands in for the inbox's of the same name."""
+    settings = load_settings(workspace.settings_file)
+    folders = [workspace.inbox, workspace.incoming] if with_incoming else [workspace.inbox]
+    stamps = stamp_files(*folders)  # before the checksums, so that no write falls between
+    files: list[InboxFile] = []
+    for folder in folders:
+        files = [file for file in files if not (folder / file.name.split("/")[0]).exists()]
+        files += scan_inbox(folder)
+    return Inputs(
+        package_version=version("baselmap"),
+        settings=settings,
+        files=sorted(files, key=lambda file: file.name),
+        stamps=stamps,
+    )
+
+
+def pin_inputs(workspace: Workspace, run_id: str, inputs: Inputs) -> None:
+    """Leave the inputs where the run's steps find them, on whichever machine they run."""
+    _pin_file(workspace, run_id).write_text(inputs.model_dump_json(exclude_unset=True), "utf-8")
+
+
+def pinned_inputs(workspace: Workspace, run_id: str) -> Inputs:
+    return Inputs.model_validate(json.loads(_pin_file(workspace, run_id).read_bytes()))
+
+
+def _pin_file(workspace: Workspace, run_id: str) -> Path:
+    return workspace.scratch / f"{run_id}.json"

@@ -1,0 +1,38 @@
+"""One refresh at a time."""
+
+import logging
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from filelock import FileLock, Timeout
+
+from baselmap.workspace.paths import Workspace
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def exclusive(workspace: Workspace) -> Iterator[None]:
+    """Hold the workspace, with an empty scratch folder. A thread that holds it may ask again.
+
+    The system frees the lock of a process that dies, so a killed refresh blocks nobody.
+    """
+    workspace.internal.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(workspace.internal / "refresh.lock", is_singleton=True)
+    if lock.is_locked:
+        yield
+        return
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        _log.info("Waiting for another refresh to finish")
+        lock.acquire()
+    try:
+        if workspace.scratch.exists():
+            shutil.rmtree(workspace.scratch)
+        workspace.scratch.mkdir()
+        yield
+    finally:
+        shutil.rmtree(workspace.scratch, ignore_errors=True)
+        lock.release()
