@@ -189,3 +189,18 @@ REJECTED_KEY_METRICS = Table(
         _AMOUNTS["leverage_exposure"],
     ),
 )
+
+STATEMENT_COUNTS = Table(
+    "statement_counts",
+    "Statements read, kept and left out, per file. Key-metrics reports count too.",
+    key=(SOURCE_FILE,),
+    values=(
+        Column("read_count", "Statements read.", "integer", nullable=False, minimum=0),
+        Column("kept_count", "Statements kept.", "integer", nullable=False, minimum=0),
+        Column("rejected_count", "Statements left out.", "integer", nullable=False, minimum=0),
+    ),
+    identities={
+        "statements read are kept or left out": pl.col("read_count")
+        == pl.col("kept_count") + pl.col("rejected_count")
+    },
+)

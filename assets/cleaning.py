@@ -1,0 +1,92 @@
+"""From the statements read to the statements that count."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from baselmap.assets.table_asset import table_asset
+from baselmap.ingest.cleaning import clean_tables
+from baselmap.ingest.cleaning.components import absent_components
+from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
+from baselmap.ingest.cleaning.screening import kept_accounts, screen
+from baselmap.schemas.tables.filings import (
+    FILINGS,
+    KEY_METRICS,
+    REJECTED_FILINGS,
+    REJECTED_KEY_METRICS,
+    RISK_WEIGHTED_ASSETS,
+    SCREENED_STATEMENTS,
+    STATEMENT_COUNTS,
+    WINSORIZED_RATIOS,
+)
+from baselmap.workspace.settings import Settings
+
+
+@table_asset(SCREENED_STATEMENTS, group="cleaning")
+def screened_statements(raw_filings: pl.LazyFrame, settings: Settings) -> pl.DataFrame:
+    """Leaves out unusable statements, non-banks, duplicates, subsidiaries and small banks, in
+    that order (King 2010, section 4.2)."""
+    return screen(raw_filings, settings.sample)
+
+
+@table_asset(WINSORIZED_RATIOS, group="cleaning")
+def winsorized_ratios(
+    raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, settings: Settings
+) -> pl.DataFrame:
+    """Clips the capital ratios at percentiles of the cleaned sample (King 2010, section 4.2)."""
+    accounts = kept_accounts(raw_filings, screened_statements)
+    return winsorize_ratios(accounts, settings.sample).collect()
+
+
+@table_asset(RISK_WEIGHTED_ASSETS, group="cleaning")
+def risk_weighted_assets(
+    raw_filings: pl.LazyFrame, winsorized_ratios: pl.LazyFrame
+) -> pl.DataFrame:
+    """RWA as reported, else capital over its ratio (King 2010, section 4.2)."""
+    accounts = raw_filings.join(winsorized_ratios, on="statement_id", maintain_order="left")
+    return back_out_rwa(accounts).collect()
+
+
+@table_asset(FILINGS, group="cleaning")
+def filings(
+    raw_filings: pl.LazyFrame,
+    source_files: pl.DataFrame,
+    winsorized_ratios: pl.LazyFrame,
+    risk_weighted_assets: pl.LazyFrame,
+    settings: Settings,
+) -> Iterator[pl.DataFrame]:
+    """The kept accounts with their residuals, annual income, RWA, peer group and size class."""
+    derived = winsorized_ratios.join(risk_weighted_assets, on="statement_id")
+    accounts = raw_filings.drop("rwa_m").join(derived, on="statement_id")
+    completed = accounts.with_columns(
+        absent_components(source_files, settings.sample.zero_if_absent)
+    )
+    return clean_tables.filing_batches(
+        completed.collect(), settings.aggregation.size_class_limits_bn
+    )
+
+
+@table_asset(KEY_METRICS, REJECTED_FILINGS, REJECTED_KEY_METRICS, group="cleaning")
+def key_metrics_and_rejections(
+    raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, settings: Settings
+) -> tuple[pl.DataFrame, ...]:
+    """The kept key-metrics reports, and the statements left out with their reasons."""
+    limits_bn = settings.aggregation.size_class_limits_bn
+    return (
+        clean_tables.kept_reports(raw_filings, screened_statements, limits_bn),
+        *clean_tables.left_out(raw_filings, screened_statements),
+    )
+
+
+@table_asset(STATEMENT_COUNTS, group="cleaning")
+def statement_counts(
+    source_files: pl.DataFrame,
+    filings: pl.LazyFrame,
+    key_metrics: pl.LazyFrame,
+    rejected_filings: pl.LazyFrame,
+    rejected_key_metrics: pl.LazyFrame,
+) -> pl.DataFrame:
+    """Checks that every statement read was kept or left out."""
+    return clean_tables.count_statements(
+        source_files, [filings, key_metrics], [rejected_filings, rejected_key_metrics]
+    )
