@@ -227,7 +227,7 @@ _TOTALS = (
     ),
     Column(
         "estimated_cost_share",
-        "Share of the cost at banks where a ratio that binds rests on an estimate; NULL at no cost.",
+        "Share of the cost at banks where a ratio that binds is estimated; NULL at no cost.",
     ),
     status(
         no_banks="no bank has a portfolio.",
