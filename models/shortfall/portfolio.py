@@ -107,7 +107,7 @@ def _cost_without_lcr(problem: Problem, bounds: Floats, cost: Floats, chosen: Fl
 def _balanced_isolated_cost(
     problem: Problem, bounds: Floats, cost: Floats, isolated: pl.DataFrame
 ) -> Floats:
-    """Table 9, "portfolio": raise the isolated shortfalls, then balance and comply at least cost."""
+    """Table 9, "portfolio": raise the isolated shortfalls, then comply at least cost."""
     programme, names = problem.programme, [position.name for position in problem.positions]
     short = (bounds < 0).any(axis=0)
     raised = np.zeros((len(programme.costs), short.sum()))

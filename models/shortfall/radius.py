@@ -20,7 +20,7 @@ def solution_radius(programme: Programme, sizes: Floats, values: Floats) -> Floa
     """Each bank's radius, from 0 to 1; NaN where it has no solution."""
     positive = values > 0
     # The radius depends only on which variables are positive, and few such patterns occur.
-    patterns = pl.DataFrame(positive, orient="col").with_row_index("bank")
+    patterns = pl.DataFrame(list(positive)).with_row_index("bank")
     radius = np.full(values.shape[1], np.nan)
     solved = patterns.filter(~np.isnan(values[0]))
     for banks in solved.group_by(pl.exclude("bank")).agg("bank")["bank"]:

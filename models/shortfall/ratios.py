@@ -63,6 +63,19 @@ def ratios_pct(timing: str) -> list[pl.Expr]:
     return [ratio.pct().alias(f"{ratio.name}_{timing}_pct") for ratio in RATIOS]
 
 
+def impossible_quantities() -> dict[str, pl.Expr]:
+    """Where each quantity has a value that no bank can have. Capital can be negative."""
+    liquidity = (
+        "hqla_m",
+        "net_cash_outflows_m",
+        "available_stable_funding_m",
+        "required_stable_funding_m",
+    )
+    return {name: pl.col(name) <= 0 for name in ("rwa_m", "leverage_exposure_m")} | {
+        name: pl.col(name) < 0 for name in liquidity
+    }
+
+
 def minima(thresholds: Thresholds) -> Iterator[tuple[Ratio, float]]:
     """Each ratio with its threshold as a fraction."""
     return zip(RATIOS, (pct / 100 for pct in astuple(thresholds)), strict=True)
