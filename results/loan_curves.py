@@ -1,0 +1,85 @@
+"""Loan prices by PD and capital rule, for the paper's economies and for each country."""
+
+import polars as pl
+
+from baselmap.models.loans.inputs import Loans, economy_of
+from baselmap.models.loans.parameters import PARAMETERS
+from baselmap.models.loans.rules import BUILT_IN_RULES, Rule, capital_charge
+from baselmap.models.loans.settings import LoanPricingSettings
+from baselmap.results.loan_prices import economy_rows, price_rows
+from baselmap.schemas.tables.loans import (
+    LOAN_RATE_CURVES,
+    NEGATIVE_COST_OF_CAPITAL,
+    UNKNOWN_COST_OF_CAPITAL,
+)
+
+
+def paper_loans(economy_number: int) -> Loans:
+    """The loans of Table 1 in the paper's economy 1 or 2."""
+    stated = PARAMETERS["economies"][str(economy_number)]
+    return Loans(
+        pd_pct=PARAMETERS["paper"]["pds_pct"],
+        lgd_pct=stated["lgd_pct"],
+        correlation=stated.get("correlation"),
+        cost_of_capital_pct=PARAMETERS["paper"]["cost_of_capital_pct"],
+    )
+
+
+def paper_prices() -> pl.DataFrame:
+    """The `paper_loan_prices` table."""
+    curves = []
+    for number, stated in PARAMETERS["economies"].items():
+        economy = economy_of(paper_loans(int(number)))
+        for name in BUILT_IN_RULES:
+            confidence_pct = stated["confidence_pct"] if name == "margin_corrected" else None
+            capital = capital_charge(economy, Rule(name, confidence_pct=confidence_pct))
+            labels = {"economy": pl.lit(int(number)), "capital_rule": pl.lit(name)}
+            curves.append(price_rows(economy, capital).with_columns(**labels))
+    return pl.concat(curves)
+
+
+def country_curves(
+    long_run_banks: pl.DataFrame, funding_costs: pl.DataFrame, settings: LoanPricingSettings
+) -> pl.DataFrame:
+    """The `loan_rate_curves` table."""
+    points = _costs_of_capital(long_run_banks, funding_costs, settings.scenario).join(
+        pl.DataFrame({"pd_pct": sorted(set(settings.pds_pct))}), how="cross"
+    )
+    curves = [_curves_under(name, points, settings) for name in BUILT_IN_RULES]
+    return pl.concat(curves, how="diagonal_relaxed").sort(LOAN_RATE_CURVES.key_names)
+
+
+def _costs_of_capital(
+    long_run_banks: pl.DataFrame, funding_costs: pl.DataFrame, scenario: str
+) -> pl.DataFrame:
+    deposit_rates = funding_costs.filter(scenario=scenario).select("area", "deposit_rate_pct")
+    return (
+        long_run_banks.select("area", "long_run_pre_tax_roe_pct")
+        .join(deposit_rates, on="area", how="left")
+        .with_columns(
+            cost_of_capital_pct=pl.col("long_run_pre_tax_roe_pct") - pl.col("deposit_rate_pct")
+        )
+    )
+
+
+def _curves_under(rule: str, points: pl.DataFrame, settings: LoanPricingSettings) -> pl.DataFrame:
+    loans = Loans(
+        pd_pct=points["pd_pct"].to_numpy(),
+        lgd_pct=settings.lgd_pct,
+        correlation=settings.correlation,
+        intermediation_cost_pct=settings.intermediation_cost_pct,
+    )
+    cost_pct = points["cost_of_capital_pct"]
+    economy = economy_of(loans)._replace(cost_of_capital=cost_pct.to_numpy() / 100)
+    rows = points.hstack(economy_rows(economy).select("lgd_pct", "correlation"))
+
+    covered = (cost_pct >= 0).fill_null(False)
+    economy = economy.take(covered.arg_true().cast(pl.Int64).to_numpy())
+    prices = price_rows(economy, capital_charge(economy, Rule(rule)))
+    priced = rows.filter(covered).hstack(prices.drop(rows.columns, strict=False))
+    unpriced = rows.filter(~covered).with_columns(
+        status=pl.when(pl.col("cost_of_capital_pct") < 0)
+        .then(pl.lit(NEGATIVE_COST_OF_CAPITAL))
+        .otherwise(pl.lit(UNKNOWN_COST_OF_CAPITAL))
+    )
+    return pl.concat([priced, unpriced], how="diagonal").with_columns(capital_rule=pl.lit(rule))
