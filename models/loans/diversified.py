@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from baselmap.errors import BaselmapError
 from baselmap.models.loans.economy import Economy, Floats, integral_of_cdf, probit_at
 from baselmap.models.loans.pricing import repaid_if_solvent
 
@@ -29,7 +30,7 @@ def price_diversified(economy: Economy, capital: Floats, weights: Floats) -> Div
     if net_worth(highest) >= 0:
         return DiversifiedPrices(_rates(economy, capital, highest), 0.0)
     if net_worth(lowest) <= 0:
-        return DiversifiedPrices(_rates(economy, capital, lowest), 1.0)
+        raise BaselmapError("a bank with no capital always fails; give the loans a capital charge")
     factor = brentq(net_worth, lowest, highest, xtol=1e-14)
     return DiversifiedPrices(_rates(economy, capital, factor), float(ndtr(-factor)))
 

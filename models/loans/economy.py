@@ -4,7 +4,7 @@ All quantities are fractions. A default rate p is passed as its probit, the inve
 which keeps the digits of rates near 0 and near 1 alike.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +25,8 @@ class Economy(NamedTuple):
     cost_of_capital: Floats  # delta, over the deposit rate
     intermediation_cost: Floats  # M of Appendix A, paid by shareholders when the loan is made
 
-    def take(self, rows: NDArray[np.intp]) -> Self:
-        return self._make(values[rows] for values in self)
+    def take(self, rows: NDArray[np.intp]) -> "Economy":
+        return Economy(*(values[rows] for values in self))
 
 
 def basel_correlation(pd: Floats) -> Floats:

@@ -29,13 +29,13 @@ class Loans:
     intermediation_cost_pct: ArrayLike = 0
 
 
-def economy_of(loans: Loans) -> Economy:
-    """The loans, checked, as fractions in arrays of one length."""
+def economy_of(loans: Loans, count_if_single: int = 1) -> Economy:
+    """The loans, checked, as fractions in arrays of one length. A single loan can be repeated."""
     given = {field.name: getattr(loans, field.name) for field in fields(loans)}
     if loans.correlation is None:
         del given["correlation"]
     arrays = {name: checked(name, value) for name, value in given.items()}
-    count = next((array.size for array in arrays.values() if array.size != 1), 1)
+    count = next((array.size for array in arrays.values() if array.size != 1), count_if_single)
     values = {name: checked(name, array, count) for name, array in arrays.items()}
     pd = values["pd_pct"] / 100
     return Economy(

@@ -68,7 +68,9 @@ def checked(name: str, given: ArrayLike, count: int | None = None) -> Floats:
     if count is None:
         return values
     if values.size not in (1, count):
-        raise BaselmapError(f"{name} has {values.size} values: give one, or {count}, one per loan")
+        raise BaselmapError(
+            f"{name} has {values.size} values for {count} loan(s); give one, or one for each loan"
+        )
     return np.broadcast_to(values, count)
 
 

@@ -55,7 +55,7 @@ def price(economy: Economy, capital: Floats) -> Prices:
     social_cost[rows] = implicit_social_cost(risky, rate[rows], probit)
 
     bound = np.maximum(economy.lgd - capital, 0) * failure / (1 - economy.pd)  # equation 34
-    return Prices(capital, rate, fair, np.minimum(subsidy, bound), bound, failure, social_cost)
+    return Prices(capital, rate, fair, subsidy, bound, failure, social_cost)
 
 
 def fair_rate(economy: Economy, capital: Floats) -> Floats:

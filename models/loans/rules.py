@@ -60,6 +60,11 @@ def capital_charge(economy: Economy, rule: Rule) -> Floats:
     return _FORMULAS[rule.name].charge(economy, rule)
 
 
+def value_count(rule: Rule) -> int:
+    """The most values that any parameter of the rule is given."""
+    return max(np.size(getattr(rule, field.name)) for field in fields(rule))
+
+
 def parameters_of(rule_name: str) -> tuple[str, ...]:
     """The parameters of this rule that a user may change."""
     if rule_name not in _FORMULAS:
@@ -99,7 +104,8 @@ def _basel3_irb(economy: Economy, rule: Rule) -> Floats:
     stressed: Floats = ndtr(_stressed_probit(assumed, rule))
     unexpected_loss = assumed.lgd * np.maximum(stressed - pd, 0)
     adjustment = _maturity_adjustment(pd, _parameter(rule, "maturity_years", economy))
-    return _parameter(rule, "scaling_factor", economy) * unexpected_loss * adjustment
+    capital: Floats = _parameter(rule, "scaling_factor", economy) * unexpected_loss * adjustment
+    return capital
 
 
 def _maturity_adjustment(pd: Floats, maturity_years: Floats) -> Floats:

@@ -25,7 +25,7 @@ from baselmap.models.loans.parameters import (
     DEFAULT_COST_OF_CAPITAL_PCT,
     STANDARDISED_CAPITAL_PCT,
 )
-from baselmap.models.loans.rules import Rule, capital_charge
+from baselmap.models.loans.rules import Rule, capital_charge, value_count
 from baselmap.results.loan_prices import economy_rows, price_rows
 
 __all__ = [
@@ -68,8 +68,9 @@ def price_loan(
 
 def price_loans(loans: Loans, rule: str | Rule) -> pl.DataFrame:
     """Each loan's charge, rates, subsidy, failure probability and implicit social cost."""
-    economy = _economy(loans)
-    return price_rows(economy, capital_charge(economy, _rule(rule)))
+    rule = _rule(rule)
+    economy = _economy(loans, value_count(rule))
+    return price_rows(economy, capital_charge(economy, rule))
 
 
 def optimal_capital(loans: Loans, *, social_cost_pct: ArrayLike) -> pl.DataFrame:
@@ -77,7 +78,7 @@ def optimal_capital(loans: Loans, *, social_cost_pct: ArrayLike) -> pl.DataFrame
 
     `social_cost_pct` is what a bank's failure costs society, over its loans.
     """
-    economy = _economy(loans)
+    economy = _economy(loans, checked("social_cost_pct", social_cost_pct).size)
     if economy.intermediation_cost.any():
         raise BaselmapError("the welfare analysis has no intermediation_cost_pct; leave it out")
     social_cost = checked("social_cost_pct", social_cost_pct, economy.pd.size) / 100
@@ -190,8 +191,8 @@ def loan_market(
     return rows.with_columns(loan_volume_m=volume, loan_capital_m=capital * volume)
 
 
-def _economy(loans: Loans) -> Economy:
-    economy = economy_of(loans)
+def _economy(loans: Loans, count_if_single: int = 1) -> Economy:
+    economy = economy_of(loans, count_if_single)
     if limits.lgds_look_like_fractions(100 * economy.lgd):
         warnings.warn("lgd_pct looks like a fraction: write 45 for 45%", stacklevel=3)
     if limits.pds_look_like_fractions(100 * economy.pd):
