@@ -56,6 +56,10 @@ class QualitySettings(Section):
     max_assets_left_out_pct: Percent = 10
     """Warn when unusable or small banks hold more of a country's assets than this."""
 
+    max_blank_assets_pct: Percent = 10
+    """Warn when banks that leave investments or wholesale funding blank hold more of a country's
+    assets than this."""
+
     max_residual_pct: Percent = 25
     """Warn when other assets or other liabilities are more of the balance sheet than this."""
 

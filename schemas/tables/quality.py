@@ -1,0 +1,43 @@
+"""Warnings about the data. None of them stops a refresh."""
+
+from baselmap.schemas.common import COUNTRY, SOURCE_FILE, YEAR
+from baselmap.schemas.registry import Column, Table
+
+WARNING_KINDS = {
+    "synthetic_mixed": "Synthetic and real filings are in one inbox.",
+    "missing_component": "A source lacks investments or wholesale funding, so it has no NSFR.",
+    "absent_column": "A source lacks another part of the balance sheet.",
+    "blank_component": "Much of a country's assets is in banks with an essential item blank.",
+    "asset_jump": "A bank's assets change a hundredfold between statements.",
+    "ratios_as_fractions": "Capital ratios look like fractions, not per cent.",
+    "negative_item": "An item that cannot be negative is negative for a whole country.",
+    "conflicting_copies": "Two copies of a statement have different figures.",
+    "shared_bank_id": "Banks of different countries have one identifier.",
+    "mixed_scale": "The figures of a key-metrics report cannot all be in one unit.",
+    "small_reports": "Key-metrics reports are under the size limit, perhaps by a wrong unit.",
+    "assets_left_out": "Unusable or small banks hold much of a country's assets.",
+    "low_rwa_coverage": "The banks with RWA hold little of a country's assets.",
+    "large_residual": "Other assets or other liabilities are a large part of the balance sheet.",
+    "few_banks": "A representative bank rests on very few banks.",
+    "assumed_share_change": "The assumed part of an NSFR bucket changes between years.",
+}
+
+DATA_WARNINGS = Table(
+    "data_warnings",
+    "Doubts about the data, the gravest kinds first. A warning covers a file or a country; where "
+    "it names several years, `year` is the latest.",
+    key=(Column("warning_number", "Position in the list, from 1.", "integer", False, minimum=1),),
+    values=(
+        Column(
+            "kind",
+            "What is doubtful. " + " ".join(f"{k}: {v}" for k, v in WARNING_KINDS.items()),
+            "text",
+            nullable=False,
+            allowed=tuple(WARNING_KINDS),
+        ),
+        COUNTRY.optional(),
+        YEAR.optional(),
+        SOURCE_FILE.optional(),
+        Column("message", "The warning, and what to do about it.", "text", nullable=False),
+    ),
+)
