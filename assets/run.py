@@ -14,6 +14,7 @@ from baselmap.workspace.paths import Workspace
 from baselmap.workspace.stage import Stage
 
 RUN = "run"
+NOTE = "note"  # the key of an observation that the command line passes on to the user
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def short_failures() -> Iterator[None]:
         raise dg.Failure(disk_problem(error), allow_retries=False) from None
 
 
-def disk_problem(error: Exception) -> str:
+def disk_problem(error: object) -> str:
     return (
         f"a file could not be read or written: {error}. "
         "Check the free space and permissions, then refresh again."

@@ -1,11 +1,21 @@
-# Copied to .baselmap/dagster/ in a workspace that has no such file yet.
+# The Dagster instance of this workspace. baselmap writes this file once and keeps your changes.
 telemetry:
   enabled: false
 
 nux:
   enabled: false
 
+# No queue is needed: runs take turns through the workspace's lock.
+run_coordinator:
+  module: dagster.core.run_coordinator
+  class: DefaultRunCoordinator
+
 # The steps print nothing, and capturing their output would start extra processes.
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
+
+retention:
+  sensor:
+    purge_after_days:
+      skipped: 1

@@ -1,9 +1,28 @@
 """What Dagster loads. The workspace is BASELMAP_WORKSPACE, else the current folder."""
 
+import logging
 import os
 from pathlib import Path
 
+import dagster as dg
+
+from baselmap.errors import BaselmapError
+from baselmap.pipelines.automation import automation, require_valid_cron
 from baselmap.pipelines.job import job_definitions
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.run_settings import ScheduleSettings
+from baselmap.workspace.settings_file import load_settings
 
-defs = job_definitions(Workspace(Path(os.environ.get("BASELMAP_WORKSPACE", ".")).resolve()))
+
+def build_definitions(workspace: Workspace) -> dg.Definitions:
+    try:
+        settings = load_settings(workspace.settings_file).schedule
+        require_valid_cron(settings)
+    except BaselmapError as error:
+        # The sensor must load even so, or nothing would notice when the settings are mended.
+        logging.getLogger(__name__).warning("Using the default schedule. %s", error)
+        settings = ScheduleSettings()
+    return dg.Definitions.merge(job_definitions(workspace), automation(workspace, settings))
+
+
+defs = build_definitions(Workspace(Path(os.environ.get("BASELMAP_WORKSPACE", ".")).resolve()))

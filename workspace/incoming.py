@@ -1,40 +1,39 @@
 """Files named on the command line: tried first, and added to the inbox only if they prove good."""
 
 import filecmp
-import logging
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
+from uuid import uuid4
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.reading.inbox import inbox_paths
 from baselmap.workspace.paths import Workspace
-
-_log = logging.getLogger(__name__)
 
 
 def receive(workspace: Workspace, paths: Sequence[Path]) -> None:
     """Copy files and folders to where the coming run reads them."""
     workspace.incoming.mkdir()
     for path in paths:
-        if not path.exists():
-            raise BaselmapError(f"{path} does not exist.")
-        if not path.absolute().is_relative_to(workspace.inbox.absolute()):
+        if not _is_in_inbox(path, workspace):
             _copy(path, workspace)
 
 
-def admit(workspace: Workspace) -> None:
-    """Move what was received into the inbox, and keep whatever it displaces."""
-    workspace.inbox.mkdir(exist_ok=True)
-    for path in sorted(workspace.incoming.iterdir()):
+def admit(workspace: Workspace) -> Iterator[str]:
+    """Move what was received into the inbox. What it displaces is kept, and the user told."""
+    for path in sorted(workspace.incoming.glob("*")):
+        workspace.inbox.mkdir(exist_ok=True)
         target = workspace.inbox / path.name
-        if target.exists():
-            if _contents_match(path, target):
-                continue
-            kept = target.rename(keeping_place(workspace, path.name))
-            _log.warning("%s replaced the one in the inbox, which is now %s", path.name, kept)
-        shutil.move(path, target)
+        if target.exists() and _contents_match(path, target):
+            continue
+        # The inbox may be on another disk, so the file arrives under a hidden name.
+        arrival = workspace.inbox / f".{uuid4().hex}"
+        shutil.move(path, arrival)
+        kept = target.exists() and shutil.move(target, keeping_place(workspace, path.name))
+        arrival.rename(target)
+        if kept:
+            yield f"{path.name} replaced a different one in the inbox, which is kept as {kept}"
 
 
 def keeping_place(workspace: Workspace, name: str) -> Path:
@@ -42,6 +41,11 @@ def keeping_place(workspace: Workspace, name: str) -> Path:
     folder = workspace.kept / f"{datetime.now(UTC):%Y-%m-%dT%H%M%S.%fZ}"
     folder.mkdir(parents=True)
     return folder / name
+
+
+def _is_in_inbox(path: Path, workspace: Workspace) -> bool:
+    place = path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+    return place.is_relative_to(workspace.inbox.resolve())
 
 
 def _copy(path: Path, workspace: Workspace) -> None:

@@ -14,6 +14,7 @@ from baselmap.workspace.settings import Settings
 from baselmap.workspace.settings_file import load_settings
 
 Stamp = tuple[int, int, int]
+EMPTY_INBOX = "the inbox is empty. Put your filings in it, or name them: baselmap refresh FILE"
 
 
 class Inputs(BaseModel, frozen=True):
@@ -25,19 +26,20 @@ class Inputs(BaseModel, frozen=True):
     stamps: dict[Path, Stamp]
 
     @property
+    def settings_json(self) -> str:
+        """The settings that bear on the results. The others may hold a password."""
+        return self.settings.model_dump_json(exclude={"schedule", "execution"})
+
+    @property
     def fingerprint(self) -> str:
         """Equal for inputs that give equal results."""
-        settings = self.settings.model_dump(mode="json", exclude={"schedule", "execution"})
         checksums = [(file.name, file.sha256) for file in self.files]
-        described = json.dumps([self.package_version, settings, checksums])
+        described = json.dumps([self.package_version, self.settings_json, checksums])
         return hashlib.sha256(described.encode()).hexdigest()[:16]
 
     def require_files(self) -> None:
         if not self.files:
-            raise BaselmapError(
-                "the inbox is empty. Put a file of filings in it, or name one: "
-                "baselmap refresh FILE"
-            )
+            raise BaselmapError(EMPTY_INBOX)
 
     def require_unchanged(self) -> None:
         """Refuse what was read from a file that no longer has the recorded checksum."""

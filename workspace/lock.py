@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from baselmap.workspace.paths import Workspace
 
@@ -18,8 +18,7 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
 
     The system frees the lock of a process that dies, so a killed refresh blocks nobody.
     """
-    workspace.internal.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(workspace.internal / "refresh.lock", is_singleton=True)
+    lock = _lock(workspace)
     if lock.is_locked:
         yield
         return
@@ -36,3 +35,17 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
     finally:
         shutil.rmtree(workspace.scratch, ignore_errors=True)
         lock.release()
+
+
+def is_held(workspace: Workspace) -> bool:
+    """Whether another process is refreshing the workspace now."""
+    try:
+        with _lock(workspace).acquire(blocking=False):
+            return False
+    except Timeout:
+        return True
+
+
+def _lock(workspace: Workspace) -> BaseFileLock:
+    workspace.internal.mkdir(parents=True, exist_ok=True)
+    return FileLock(workspace.internal / "refresh.lock", is_singleton=True)

@@ -23,6 +23,15 @@ class Workspace:
         return self.root / "warehouse.duckdb"
 
     @property
+    def pending_warehouse(self) -> Path:
+        """New results that could not take the warehouse's place, because it was open."""
+        return self.root / "warehouse.new.duckdb"
+
+    @property
+    def template(self) -> Path:
+        return self.root / "template.csv"
+
+    @property
     def report(self) -> Path:
         return self.root / "report.html"
 

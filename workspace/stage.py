@@ -1,5 +1,6 @@
 """Tables between steps: Parquet files that have passed their checks."""
 
+import glob
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +26,10 @@ class Stage:
                 "Materialise it too, or run the whole refresh."
             )
         return files
+
+    def patterns(self, name: str) -> list[str]:
+        """The files as DuckDB wants them, which reads [ and * in a folder's name as wildcards."""
+        return [glob.escape(str(file)) for file in self.files(name)]
 
     def scan(self, name: str) -> pl.LazyFrame:
         return pl.scan_parquet(self.files(name), glob=False, hive_partitioning=False)

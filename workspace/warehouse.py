@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 import duckdb
 
@@ -25,18 +26,18 @@ def connect(workspace: Workspace) -> Iterator[duckdb.DuckDBPyConnection]:
             f"there is no warehouse in {workspace.root}. "
             "Run `baselmap refresh FILE` there, or name another folder with --workspace."
         )
-    with open_engine(workspace) as connection:
+    with open_engine(workspace.internal) as connection:
         attach(connection, workspace.warehouse, "warehouse")
         connection.execute("USE warehouse")
         yield connection
 
 
-def open_engine(workspace: Workspace) -> duckdb.DuckDBPyConnection:
+def open_engine(spill_folder: Path) -> duckdb.DuckDBPyConnection:
     """DuckDB with no database yet. Connecting to the path instead could give a cached old file."""
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
-            "temp_directory": str(workspace.internal / "spill"),
+            "temp_directory": str(spill_folder / f"spill-{uuid4().hex}"),
         }
     )
     connection.execute("SET enable_progress_bar = false")
@@ -72,4 +73,4 @@ def stored_settings(connection: duckdb.DuckDBPyConnection) -> "Settings":
 
 def literal(value: object) -> str:
     """Text as an SQL string, for the statements that take no parameters."""
-    return "'" + str(value).replace("'", "''") + "'"
+    return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"

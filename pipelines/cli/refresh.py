@@ -16,15 +16,23 @@ def command(
         list[Path] | None,
         typer.Argument(metavar="[FILE]...", help="Files or folders to copy into the inbox."),
     ] = None,
+    if_changed: Annotated[
+        bool, typer.Option("--if-changed", help="Do nothing if the warehouse is up to date.")
+    ] = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Rebuild the warehouse from the inbox, and say what was read and found."""
-    refresh_and_summarise(Workspace(workspace), files or ())
+    refresh_and_summarise(Workspace(workspace), files or (), if_changed=if_changed)
 
 
-def refresh_and_summarise(workspace: Workspace, files: Sequence[Path] = ()) -> None:
+def refresh_and_summarise(
+    workspace: Workspace, files: Sequence[Path] = (), *, if_changed: bool = False
+) -> None:
+    from baselmap.pipelines.cli.summary import print_summary
     from baselmap.pipelines.refresh import refresh
 
     show_progress()
-    refresh(workspace, files)
-    print(f"Published {workspace.warehouse}")
+    if refresh(workspace, files, if_changed=if_changed):
+        print_summary(workspace)
+    else:
+        print("The warehouse is up to date.")

@@ -13,6 +13,8 @@ from baselmap.pipelines.cli.output import plain, print_rows
 from baselmap.workspace.paths import Workspace
 
 _MOST_TABLE_ROWS = 10_000
+# Others, such as COPY, ATTACH and INSTALL, write files or use the network. PIVOT is a MULTI.
+_READING_STATEMENTS = ("SELECT", "MULTI", "EXPLAIN", "PRAGMA")
 
 
 def command(
@@ -27,9 +29,8 @@ def command(
 
     try:
         with connect(Workspace(workspace)) as connection:
-            # Queries only: COPY, ATTACH and INSTALL would write files or use the network.
-            kinds = [statement.type for statement in connection.extract_statements(query)]
-            if kinds not in ([duckdb.StatementType.SELECT], [duckdb.StatementType.EXPLAIN]):
+            statements = connection.extract_statements(query)
+            if len(statements) != 1 or statements[0].type.name not in _READING_STATEMENTS:
                 raise BaselmapError("give one query that only reads, such as SELECT or DESCRIBE.")
             columns = [name for name, *_ in connection.execute(query).description]
             rows = connection.fetchmany(_MOST_TABLE_ROWS)
