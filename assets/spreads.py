@@ -1,0 +1,44 @@
+"""Lending spreads, and how uncertain the results are."""
+
+import polars as pl
+
+from baselmap.assets.table_asset import table_asset
+from baselmap.results import spreads
+from baselmap.results.cases import cases, tabulate
+from baselmap.results.uncertainty import percentiles, pools
+from baselmap.schemas.levels import COUNTRY_LEVEL
+from baselmap.schemas.tables import spreads as tables
+from baselmap.schemas.tables.uncertainty import UNCERTAINTY
+from baselmap.workspace.settings import Settings
+
+_RESULTS = {
+    tables.SPREAD_MAPPINGS: spreads.mappings,
+    tables.FUNDING_COSTS: spreads.funding_costs,
+    tables.REPRICING_ALTERNATIVES: spreads.repricing_alternatives,
+    tables.SPREAD_STEPS: spreads.steps,
+    tables.SPREAD_COMPARISONS: spreads.comparisons,
+}
+
+
+@table_asset(*_RESULTS, group="spreads")
+def spread_mappings(
+    representative_banks: pl.DataFrame, bucket_totals: pl.DataFrame, settings: Settings
+) -> tuple[pl.DataFrame, ...]:
+    """Raises capital, meets the NSFR and reprices the loans (King 2010, equations 5 to 19)."""
+    banks = cases(COUNTRY_LEVEL, representative_banks, bucket_totals, settings)
+    return tuple(tabulate(table, banks, results) for table, results in _RESULTS.items())
+
+
+@table_asset(UNCERTAINTY, group="spreads")
+def uncertainty(
+    filings: pl.LazyFrame,
+    representative_banks: pl.DataFrame,
+    bucket_totals: pl.DataFrame,
+    settings: Settings,
+) -> pl.DataFrame:
+    """Runs King's (2010, 2013) models on every draw of the [uncertainty] ranges."""
+    banks = cases(COUNTRY_LEVEL, representative_banks, bucket_totals, settings)
+    pooled = pools(filings)
+    return tabulate(
+        UNCERTAINTY, banks, lambda case: percentiles(case, pooled, settings.uncertainty)
+    )
