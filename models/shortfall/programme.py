@@ -6,7 +6,6 @@ Banks differ only in `bounds`. Whether a basis passes the test of optimality doe
 them, so it is tested once for all banks.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -19,6 +18,7 @@ from baselmap.models.shortfall.ratios import ROUNDING
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 _SINGULAR = 1e-13
 _MOST_BASES_TO_ENUMERATE = 20_000
@@ -55,20 +55,22 @@ class Programme:
     def slack_count(self) -> int:
         return len(self.matrix) - 1
 
-    @property
-    def can_enumerate(self) -> bool:
-        return comb(len(self.costs), len(self.matrix)) <= _MOST_BASES_TO_ENUMERATE
-
     @cached_property
-    def optimal_bases(self) -> Bases:
+    def optimal_bases(self) -> Bases | None:
         """All dual-feasible bases. Slacks come first, so those of compliant banks lead."""
-        return self.bases_holding([]).optimal()
+        bases = self.bases(held=np.zeros(len(self.costs), dtype=np.bool_))
+        return bases and bases.optimal()
 
-    def bases_holding(self, held: Sequence[int]) -> Bases:
-        """Every basis that includes these variables."""
-        size = len(self.matrix)
-        others = [column for column in range(len(self.costs)) if column not in held]
-        choices = [(*held, *more) for more in combinations(others, size - len(held))]
+    def bases(self, held: Mask, allowed: Mask | bool = True) -> Bases | None:
+        """Every basis of all held variables and some allowed ones; None if they are too many."""
+        size, fixed, others = (
+            len(self.matrix),
+            np.flatnonzero(held),
+            np.flatnonzero(allowed & ~held),
+        )
+        if comb(len(others), size - len(fixed)) > _MOST_BASES_TO_ENUMERATE:
+            return None
+        choices = [(*fixed, *more) for more in combinations(others, size - len(fixed))]
         columns = np.array(choices, dtype=np.intp).reshape(-1, size)
         squares = self.matrix[:, columns].transpose(1, 0, 2)
         regular = np.abs(np.linalg.det(squares)) > _SINGULAR

@@ -4,10 +4,16 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from baselmap.errors import BaselmapError
-from baselmap.models.shortfall.programme import Bases, Floats, Indices, Programme, without_noise
+from baselmap.models.shortfall.programme import (
+    Bases,
+    Floats,
+    Indices,
+    Mask,
+    Programme,
+    without_noise,
+)
 from baselmap.models.shortfall.ratios import ROUNDING
 
 if TYPE_CHECKING:
@@ -23,7 +29,7 @@ class Solution:
 
     values: Floats
     duals: Floats
-    feasible: NDArray[np.bool_]
+    feasible: Mask
 
     @classmethod
     def blank(cls, programme: Programme, bank_count: int) -> Self:
@@ -42,7 +48,7 @@ def solve(programme: Programme, bounds: Floats) -> Solution:
     if endless_gain(programme).any():
         at_no_gain = replace(programme, costs=np.abs(programme.costs))
         return replace(solution, feasible=solve(at_no_gain, bounds).feasible)
-    if programme.can_enumerate:
+    if programme.optimal_bases:
         _try_bases(programme.optimal_bases, bounds, banks, solution)
     else:
         _solve_with_highs(programme, bounds, banks, solution)
@@ -52,7 +58,7 @@ def solve(programme: Programme, bounds: Floats) -> Solution:
 def endless_gain(programme: Programme) -> Floats:
     """A mix of variables that earns a profit at any scale. All zeros if there is none."""
     nothing = np.zeros_like(programme.costs)
-    if programme.can_enumerate and len(programme.optimal_bases.columns):
+    if programme.optimal_bases and len(programme.optimal_bases.columns):
         return nothing
     best = _highs(programme, np.zeros(len(programme.matrix)), ceiling=1)
     return without_noise(best.x) if best.fun < -ROUNDING else nothing
@@ -83,16 +89,17 @@ def _solve_with_highs(
     """HiGHS solves one bank, and that bank's basis serves all others for which it is feasible."""
     while len(banks):
         bank = banks[0]
-        scale = np.abs(bounds[:, bank].clip(max=0)).max() or np.abs(bounds[:, bank]).max() or 1.0
+        sizes = np.abs(bounds[:, bank])
+        scale = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
         best = _highs(programme, bounds[:, bank] / scale)
         if best.status != _HIGHS_INFEASIBLE:
-            values = without_noise(best.x).clip(min=0)
-            bases = programme.bases_holding(np.flatnonzero(values).tolist()).optimal()
-            banks = _try_bases(bases, bounds, banks, solution)
+            bases = programme.bases(best.x > 0, allowed=best.lower.marginals < _HIGHS_TOLERANCE)
+            if bases:
+                banks = _try_bases(bases.optimal(), bounds, banks, solution)
             if solution.feasible[bank]:
                 continue
-            # The bank lies within HiGHS's tolerance of its basis, but not within ours.
-            solution.values[:, bank] = values * scale
+            # The bases were too many, or the bank fits one only within HiGHS's tolerance.
+            solution.values[:, bank] = without_noise(best.x).clip(min=0) * scale
             solution.duals[:, bank] = without_noise(best.eqlin.marginals)
             solution.feasible[bank] = True
         banks = banks[1:]

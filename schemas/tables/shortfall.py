@@ -171,7 +171,7 @@ COMPLIANCE_PORTFOLIOS = Table(
         Column(
             "solution_radius_pct",
             "How far all margins and adjustment costs can move, in any mix, before another "
-            "portfolio is cheaper.",
+            "portfolio is cheaper. NULL if dozens of positions meet a bank on several thresholds.",
             minimum=0,
             maximum=100,
         ),
