@@ -19,8 +19,8 @@ from baselmap.models.loans.economy import (
     log_density,
 )
 
-_RATE_TOLERANCE = 1e-14
-_MAX_NEWTON_STEPS = 2000  # three or four are usual; a charge of 1e-300 takes some 700
+_LAST_STEP = 1e-11  # relative; the error left after it is about its square
+_MAX_NEWTON_STEPS = 2000  # two or three are usual; a charge of 1e-300 takes some 700
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,8 @@ def equilibrium_rate(economy: Economy, capital: Floats) -> Floats:
         if not rows.size:
             return rate
         step = _newton_step(economy.take(rows), capital[rows], rate[rows])
-        moving = step > _RATE_TOLERANCE * (rate[rows] + capital[rows])
-        rows = rows[moving]
-        rate[rows] = np.maximum(rate[rows] - step[moving], 0)
+        rate[rows] -= np.clip(step, 0, rate[rows])
+        rows = rows[step > _LAST_STEP * (rate[rows] + capital[rows])]
     raise ArithmeticError("the loan rate did not converge")
 
 

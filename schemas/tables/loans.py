@@ -62,13 +62,13 @@ PRICE_COLUMNS = (
         minimum=0,
     ),
 )
-_ROUNDING_BP = 1e-9
 _IDENTITIES = {
     "the loan rate and the subsidy add up to the fair rate": close(
         pl.col("loan_rate_pct") + pl.col("subsidy_bp") / 100, pl.col("fair_rate_pct")
     ),
-    "the subsidy is within its bound": pl.col("subsidy_bp")
-    <= pl.col("subsidy_bound_bp") + _ROUNDING_BP,
+    "the subsidy is within its bound": close(
+        pl.max_horizontal("subsidy_bp", "subsidy_bound_bp"), pl.col("subsidy_bound_bp")
+    ),
 }
 
 PAPER_LOAN_PRICES = Table(
