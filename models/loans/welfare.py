@@ -11,7 +11,7 @@ from baselmap.models.loans.pricing import capital_to_survive, implicit_social_co
 
 # Equation 3 ties the critical factor and the critical probit along a straight line. Even steps
 # along that line resolve both, whatever the correlation; its ends are charges of 0 and the LGD.
-_POSITIONS = np.arange(-10, 20.1, 0.25)
+_POSITIONS = np.arange(-10, 38.1, 0.25)
 _LARGEST_COST = 1e300
 
 
