@@ -5,14 +5,14 @@ A paper is a module here with a `compute()` function, and two files of the same 
 names an entry of the TOML file, which says why it does not.
 """
 
-import csv
 import importlib
 import tomllib
 from importlib.resources import files
 
 import polars as pl
 
-from baselmap.schemas.tables.replication import FAILED, REPLICATION, REPRODUCED
+from baselmap.replication.printed import published_figures
+from baselmap.schemas.tables.replication import FAILED, REPLICATION, REPRODUCED, VERDICTS
 
 PAPERS = ("king_2010", "king_2013", "swamy_2014", "torchiani_2017", "repullo_suarez_2003")
 
@@ -27,16 +27,30 @@ def ledger() -> pl.DataFrame:
     return pl.concat(paper_ledger(paper) for paper in PAPERS)
 
 
+def failures(rows: pl.LazyFrame) -> list[str]:
+    """Figures that should reproduce and do not."""
+    return [
+        "{paper}, {exhibit}, {figure}: published {published}, computed {computed}".format(**row)
+        for row in rows.filter(verdict=FAILED).collect().iter_rows(named=True)
+    ]
+
+
+def totals(rows: pl.DataFrame) -> pl.DataFrame:
+    """The number of figures with each verdict, per paper and in all."""
+    counts = {verdict: (pl.col("verdict") == verdict).sum() for verdict in VERDICTS}
+    both = pl.concat([rows, rows.with_columns(paper=pl.lit("All"))])
+    return both.group_by("paper", maintain_order=True).agg(figures=pl.len(), **counts)
+
+
 def paper_ledger(paper: str) -> pl.DataFrame:
     """One paper's rows of the ledger, computed now."""
     folder = files("baselmap.replication") / "figures"
     about = tomllib.loads((folder / f"{paper}.toml").read_text("utf-8"))
     computed: Figures = importlib.import_module(f"baselmap.replication.{paper}").compute()
     rows = []
-    for row in csv.DictReader((folder / f"{paper}.csv").read_text("utf-8").splitlines()):
+    for row in published_figures(paper).iter_rows(named=True):
         value = computed.get((row["exhibit"], row["figure"]))
-        published = float(row["published"])
-        tolerance = float(row["tolerance"]) if row["tolerance"] else None
+        published, tolerance = row["published"], row["tolerance"]
         reason = about["reasons"][row["reason"]] if row["reason"] else None
         verdict, note = _judge(published, value, tolerance, reason)
         key = (about["paper"], row["exhibit"], row["figure"])

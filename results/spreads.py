@@ -41,28 +41,31 @@ class _Outcome:
 
 
 def mappings(case: Case) -> Iterator[pl.DataFrame]:
+    return (mapping(case, increase_pp) for increase_pp in CAPITAL_STEPS_PP)
+
+
+def mapping(case: Case, increase_pp: int) -> pl.DataFrame:
     loans = case.bank.loans
-    for increase_pp in CAPITAL_STEPS_PP:
-        outcome = _outcome(case, increase_pp)
-        capital, nsfr_costs = outcome.capital, _nsfr_costs_bp(outcome.nsfr)
-        before_nsfr_bp = spread_bp(outcome.cost_before_nsfr, loans)
-        total_bp = before_nsfr_bp + nsfr_costs["nsfr_cost_bp"]
-        with_relief_bp = before_nsfr_bp + nsfr_costs["nsfr_cost_with_rwa_relief_bp"]
-        passed_on_bp = case.scenario.pass_through_share * total_bp
-        values = {
-            "capital_cost_bp": spread_bp(capital.capital_cost, loans),
-            **nsfr_costs,
-            "rwa_change_cost_bp": spread_bp(capital.rwa_change_cost, loans),
-            "fiscal_cost_bp": spread_bp(capital.fiscal_cost, loans),
-            "total_cost_bp": total_bp,
-            "total_cost_with_rwa_relief_bp": with_relief_bp,
-            "spread_increase_bp": passed_on_bp,
-            "new_equity_pct": capital.new_equity,
-            "target_pre_tax_roe_pct": 100 * capital.after.bank.target_pre_tax_roe,
-            "nsfr_after_capital": stable_funding(outcome.ladder.before, case.scenario).nsfr,
-            **_income_rises_pct(case.bank, passed_on_bp * BP * outcome.nsfr.loans_after),
-        }
-        yield case.result(values, outcome.statuses, capital_increase_pp=increase_pp)
+    outcome = _outcome(case, increase_pp)
+    capital, nsfr_costs = outcome.capital, _nsfr_costs_bp(outcome.nsfr)
+    before_nsfr_bp = spread_bp(outcome.cost_before_nsfr, loans)
+    total_bp = before_nsfr_bp + nsfr_costs["nsfr_cost_bp"]
+    with_relief_bp = before_nsfr_bp + nsfr_costs["nsfr_cost_with_rwa_relief_bp"]
+    passed_on_bp = case.scenario.pass_through_share * total_bp
+    values = {
+        "capital_cost_bp": spread_bp(capital.capital_cost, loans),
+        **nsfr_costs,
+        "rwa_change_cost_bp": spread_bp(capital.rwa_change_cost, loans),
+        "fiscal_cost_bp": spread_bp(capital.fiscal_cost, loans),
+        "total_cost_bp": total_bp,
+        "total_cost_with_rwa_relief_bp": with_relief_bp,
+        "spread_increase_bp": passed_on_bp,
+        "new_equity_pct": capital.new_equity,
+        "target_pre_tax_roe_pct": 100 * capital.after.bank.target_pre_tax_roe,
+        "nsfr_after_capital": stable_funding(outcome.ladder.before, case.scenario).nsfr,
+        **_income_rises_pct(case.bank, passed_on_bp * BP * outcome.nsfr.loans_after),
+    }
+    return case.result(values, outcome.statuses, capital_increase_pp=increase_pp)
 
 
 def repricing_alternatives(case: Case) -> Iterator[pl.DataFrame]:

@@ -42,7 +42,8 @@ class Settings(Section):
     @model_validator(mode="after")
     def _scenarios_resolve(self) -> Self:
         known = self.resolved_scenarios
-        for section, name in (("shortfall", self.shortfall.scenario),):
+        chosen = {"shortfall": self.shortfall.scenario, "loan_pricing": self.loan_pricing.scenario}
+        for section, name in chosen.items():
             if name not in known:
                 raise ValueError(f"{section}.scenario: {unknown_name('scenario', name, known)}")
         return self

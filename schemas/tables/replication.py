@@ -8,6 +8,7 @@ REPRODUCED = "reproduced"
 DIFFERS = "differs"
 NEEDS_UNPUBLISHED_DATA = "needs unpublished data"
 FAILED = "failed"
+VERDICTS = (REPRODUCED, DIFFERS, NEEDS_UNPUBLISHED_DATA, FAILED)
 
 REPLICATION = Table(
     "replication",
@@ -26,7 +27,7 @@ REPLICATION = Table(
             "reproduced, differs, needs unpublished data, or failed (it should reproduce).",
             "text",
             nullable=False,
-            allowed=(REPRODUCED, DIFFERS, NEEDS_UNPUBLISHED_DATA, FAILED),
+            allowed=VERDICTS,
         ),
         Column("note", "Why the figure differs or cannot be attempted.", "text"),
     ),

@@ -115,7 +115,13 @@ COUNTRY_SUMMARY = Table(
         ),
         *(
             Column(name, name)
-            for name in "nsfr nim_change_bp capital_cost_bp nsfr_cost_bp nsfr_cost_with_rwa_relief_bp".split()
+            for name in [
+                "nsfr",
+                "nim_change_bp",
+                "capital_cost_bp",
+                "nsfr_cost_bp",
+                "nsfr_cost_with_rwa_relief_bp",
+            ]
         ),
         Column("shortfall_bank_count", "Banks in the totals of country_shortfalls.", "integer"),
         *_borrowed(

@@ -1,5 +1,60 @@
-"""What the Basel capital and liquidity rules cost banks and their borrowers."""
+"""What the Basel capital and liquidity rules cost banks and their borrowers.
+
+The public API is the names here and those in `baselmap.banks`, `baselmap.shortfall` and
+`baselmap.loans`. Every other module is private. Heavy libraries load when they are first needed.
+"""
+
+import importlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from baselmap.errors import BaselmapError
 
-__all__ = ["BaselmapError"]
+if TYPE_CHECKING:
+    import polars as pl
+
+    from baselmap import banks, loans, shortfall
+
+__all__ = ["BaselmapError", "banks", "loans", "query", "read_table", "refresh", "shortfall"]
+
+
+def refresh(workspace: str | Path = ".", files: Iterable[str | Path] = ()) -> None:
+    """Copy any files into the workspace's inbox and rebuild its warehouse.
+
+    Bad input or settings raise `BaselmapError` and leave the previous warehouse as it was.
+    """
+    from baselmap.pipelines.refresh import refresh as run
+    from baselmap.workspace.paths import Workspace
+
+    paths = [files] if isinstance(files, str | Path) else files
+    run(Workspace(Path(workspace)), [Path(file) for file in paths])
+
+
+def read_table(name: str, workspace: str | Path = ".") -> "pl.DataFrame":
+    """A table or view of the warehouse."""
+    from baselmap.workspace.paths import Workspace
+    from baselmap.workspace.queries import whole_table
+
+    return whole_table(Workspace(Path(workspace)), name)
+
+
+def query(
+    sql: str,
+    workspace: str | Path = ".",
+    parameters: Sequence[object] | Mapping[str, object] | None = None,
+) -> "pl.DataFrame":
+    """The result of a read-only query, with `parameters` for its `?` or `$name` placeholders."""
+    from baselmap.workspace.paths import Workspace
+    from baselmap.workspace.queries import as_frame
+
+    return as_frame(Workspace(Path(workspace)), sql, parameters)
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in __all__:
+            return importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
