@@ -2,7 +2,15 @@
 
 import hashlib
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.reading import limits
+
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
+_UNFINISHED_SUFFIXES = (".part", ".partial", ".crdownload", ".download", ".filepart", ".tmp")
+_BACKUP_SUFFIXES = (".bak", ".xlk")
+_DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".jpeg")
 
 
 @dataclass(frozen=True)
@@ -15,18 +23,45 @@ class InboxFile:
 
 
 def inbox_paths(inbox: Path) -> list[Path]:
-    """The input files, sorted by name. Cheap: no file is opened."""
-    return sorted(path for path in inbox.rglob("[!.~]*") if path.is_file())
+    """The files that the user put there, sorted by name. Cheap: no file is opened."""
+    return sorted(
+        path
+        for path in inbox.rglob("*")
+        if not is_hidden(path.relative_to(inbox).as_posix()) and path.is_file()
+    )
 
 
 def scan_inbox(inbox: Path) -> list[InboxFile]:
-    """The input files with their checksums."""
-    return [
-        InboxFile(path.relative_to(inbox).as_posix(), path, _sha256(path))
-        for path in inbox_paths(inbox)
-    ]
+    """The files with their checksums."""
+    return [inbox_file(path, path.relative_to(inbox).as_posix()) for path in inbox_paths(inbox)]
 
 
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def inbox_file(path: Path, name: str) -> InboxFile:
+    try:
+        limits.require_within(limits.FILE_BYTES, path.stat().st_size, name, "bytes in a file")
+        with path.open("rb") as file:
+            return InboxFile(name, path, hashlib.file_digest(file, "sha256").hexdigest())
+    except OSError as error:
+        raise BaselmapError(
+            f"{name} cannot be opened: {error.strerror}. Close any program that is using it."
+        ) from error
+
+
+def is_hidden(name: str) -> bool:
+    """Whether a path is one that a file manager would not show: hidden, lock and system files."""
+    return any(
+        part.casefold() in _SYSTEM_FILES or (part.startswith((".", "~$")) and part != "..")
+        for part in PurePosixPath(name).parts
+    )
+
+
+def reason_to_skip(name: str) -> str | None:
+    """Why a visible file is not read. Anything else is read, or fails the refresh."""
+    path = PurePosixPath(name.casefold())
+    if any(part.endswith(_UNFINISHED_SUFFIXES) for part in path.parts):
+        return "its name marks an unfinished copy or download"
+    if path.name.endswith(("~", *_BACKUP_SUFFIXES)):
+        return "its name marks a backup"
+    if path.suffix in _DOCUMENT_SUFFIXES or path.stem == "readme":
+        return "it is a document, not a table"
+    return None
