@@ -7,7 +7,7 @@ import polars as pl
 from baselmap.models.shortfall.comparison import comparison
 from baselmap.models.shortfall.portfolio import quantities_after
 from baselmap.models.shortfall.positions import Position
-from baselmap.models.shortfall.ratios import QUANTITIES, RATIOS, percentage, ratios_pct
+from baselmap.models.shortfall.ratios import QUANTITIES, RATIOS, SUPPLIED_BY, percentage, ratios_pct
 from baselmap.results.frames import sum_by
 from baselmap.results.shortfall_inputs import estimated
 from baselmap.schemas.common import OK
@@ -23,7 +23,6 @@ from baselmap.schemas.tables.shortfall import (
 )
 
 _SOLVED = pl.col("status") == OK
-_COUNTS = ("bank_count", "left_out_count", "noncompliant_count")
 _STATISTICS: dict[str, Callable[[pl.Expr], pl.Expr]] = {
     "bank_count": pl.Expr.count,
     "ratio_mean_pct": pl.Expr.mean,
@@ -54,9 +53,9 @@ def ratio_distributions(assessed: pl.DataFrame) -> pl.DataFrame:
     banks = assessed.select(*keys, *columns.values(), "status").filter(_SOLVED)
     summaries = pl.concat_list(
         pl.struct(
+            *(statistic(pl.col(column)).alias(name) for name, statistic in _STATISTICS.items()),
             ratio=pl.lit(ratio),
             timing=pl.lit(timing),
-            **{name: statistic(pl.col(column)) for name, statistic in _STATISTICS.items()},
         )
         for (ratio, timing), column in columns.items()
     )
@@ -82,6 +81,10 @@ def _terms(positions: Sequence[Position]) -> dict[str, pl.Expr]:
         & (estimated(ratio.numerator) | estimated(ratio.denominator))
         for ratio in RATIOS
     )
+    short_of_hqla = pl.col("isolated_hqla_m") > 0
+    short_otherwise = pl.any_horizontal(
+        pl.col(f"isolated_{need}_m") > 0 for need in SUPPLIED_BY if need != "hqla"
+    )
     # With profitable positions a bank's cost can be negative, which would spoil a share.
     outlay = pl.col("cost_m").clip(lower_bound=0)
     terms = {
@@ -93,7 +96,9 @@ def _terms(positions: Sequence[Position]) -> dict[str, pl.Expr]:
         "outlay": outlay,
         "estimated_outlay": outlay * binds_on_estimate,
         "bank_count": pl.lit(1),
-        "noncompliant_count": pl.any_horizontal(pl.col(column.name) > 0 for column in ISOLATED),
+        "noncompliant_count": short_otherwise | short_of_hqla,
+        "noncompliant_without_lcr_proxy_count": short_otherwise
+        | (short_of_hqla & ~pl.col("lcr_is_proxy")),
     }
     solved_only = {name: pl.when(_SOLVED).then(term).otherwise(0.0) for name, term in terms.items()}
     return solved_only | {"left_out_count": ~_SOLVED}
@@ -105,12 +110,13 @@ def _derived(sums: pl.DataFrame, positions: Sequence[Position], table: Table) ->
         f"{name.removesuffix('_m')}_estimated_share": pl.col(f"estimated_{name}") / exposure
         for name in QUANTITIES
     }
+    counts = [column.name for column in table.values if column.kind == "integer"]
     figures = [column.name for column in table.values if column.kind == "number"]
     return (
         sums.with_columns(
             *ratios_pct("before"),
             *sums.with_columns(quantities_after(positions)).select(ratios_pct("after")),
-            pl.col(*_COUNTS).cast(pl.Int64),
+            pl.col(*counts).cast(pl.Int64),
             **comparison(positions),
             **estimated_shares,
             cost_to_exposure_bp=100 * percentage(pl.col("cost_m"), exposure),

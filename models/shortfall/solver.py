@@ -19,6 +19,8 @@ from baselmap.models.shortfall.ratios import ROUNDING
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
+# Banks that are tried together: few enough for one thread and its cache.
+_BLOCK_SIZE = 10_000
 _HIGHS_TOLERANCE = 1e-10
 _HIGHS_INFEASIBLE = 2
 
@@ -39,6 +41,13 @@ class Solution:
             np.full((rows, bank_count), np.nan),
             np.zeros(bank_count, dtype=np.bool_),
         )
+
+    def record(self, banks: Indices, columns: Indices, values: Floats, duals: Floats) -> None:
+        """Enter an optimum that these banks reach with the same variables and duals."""
+        self.values[:, banks] = 0
+        self.values[columns[:, None], banks] = values
+        self.duals[:, banks] = duals[:, None]
+        self.feasible[banks] = True
 
 
 def solve(programme: Programme, bounds: Floats) -> Solution:
@@ -66,20 +75,23 @@ def endless_gain(programme: Programme) -> Floats:
 
 def _try_bases(bases: Bases, bounds: Floats, banks: Indices, solution: Solution) -> Indices:
     """Give each bank the first basis that is feasible for it. Returns the banks that found none."""
-    open_bounds = bounds[:, banks]
+    blocks = np.array_split(banks, 1 + len(banks) // _BLOCK_SIZE)
+    return np.concatenate([_try_on_block(bases, bounds, block, solution) for block in blocks])
+
+
+def _try_on_block(bases: Bases, bounds: Floats, banks: Indices, solution: Solution) -> Indices:
+    bounds = bounds.take(banks, axis=1)
+    sizes = ROUNDING * np.abs(bounds)
     for columns, inverse, duals in zip(bases.columns, bases.inverses, bases.duals, strict=True):
         if not len(banks):
             break
-        values = inverse @ open_bounds
-        noise = ROUNDING * np.abs(inverse) @ np.abs(open_bounds)
-        fits = (values >= -noise).all(axis=0)
+        values, noise = inverse @ bounds, np.abs(inverse) @ sizes
+        fits = (values + noise).min(axis=0) >= 0
         if fits.any():
-            solved = banks[fits]
-            solution.values[:, solved] = 0
-            solution.values[columns[:, None], solved] = (values * (values > noise))[:, fits] + 0.0
-            solution.duals[:, solved] = duals[:, None]
-            solution.feasible[solved] = True
-            banks, open_bounds = banks[~fits], open_bounds[:, ~fits]
+            values, noise = values.compress(fits, axis=1), noise.compress(fits, axis=1)
+            solution.record(banks[fits], columns, np.where(values > noise, values, 0.0), duals)
+            bounds, sizes = bounds.compress(~fits, axis=1), sizes.compress(~fits, axis=1)
+            banks = banks[~fits]
     return banks
 
 
@@ -99,9 +111,9 @@ def _solve_with_highs(
             if solution.feasible[bank]:
                 continue
             # The bases were too many, or the bank fits one only within HiGHS's tolerance.
-            solution.values[:, bank] = without_noise(best.x).clip(min=0) * scale
-            solution.duals[:, bank] = without_noise(best.eqlin.marginals)
-            solution.feasible[bank] = True
+            used = np.flatnonzero(best.x > ROUNDING)
+            duals = without_noise(best.eqlin.marginals)
+            solution.record(banks[:1], used, scale * best.x[used, None], duals)
         banks = banks[1:]
 
 

@@ -21,9 +21,9 @@ class Surcharge(Section):
     A bank bears its own surcharge on top of its country's.
     """
 
-    capital_surcharge_pp: CapitalPct = 0
+    capital_surcharge_pp: CapitalPct = 0.0
     """Points added to the CET1, Tier 1 and total capital thresholds, as a G-SIB buffer is."""
-    leverage_surcharge_pp: CapitalPct = 0
+    leverage_surcharge_pp: CapitalPct = 0.0
     """Points added to the leverage threshold."""
 
 

@@ -196,6 +196,12 @@ _TOTALS = (
     BANK_COUNT,
     Column("left_out_count", "Banks with no portfolio, which are in no total.", "integer", False),
     Column("noncompliant_count", "Banks that miss at least one threshold.", "integer", False),
+    Column(
+        "noncompliant_without_lcr_proxy_count",
+        "That count if banks whose LCR is only estimated are taken to meet the LCR.",
+        "integer",
+        nullable=False,
+    ),
     *(item.amount for item in QUANTITIES),
     *RATIOS_BEFORE,
     *ISOLATED,
