@@ -7,10 +7,28 @@ from baselmap.models.loans.parameters import PARAMETERS
 from baselmap.models.loans.rules import BUILT_IN_RULES, Rule, capital_charge
 from baselmap.models.loans.settings import LoanPricingSettings
 from baselmap.results.loan_prices import economy_rows, price_rows
+from baselmap.schemas.common import OK
 from baselmap.schemas.tables.loans import (
     LOAN_RATE_CURVES,
     NEGATIVE_COST_OF_CAPITAL,
+    NEGATIVE_DEPOSIT_RATE,
+    TAXES_ASSUMED,
     UNKNOWN_COST_OF_CAPITAL,
+)
+
+# The reason for a NULL comes before any doubt about the cost of capital.
+_STATUS = (
+    pl.when(pl.col("cost_of_capital_pct").is_null())
+    .then(pl.lit(UNKNOWN_COST_OF_CAPITAL))
+    .when(pl.col("cost_of_capital_pct") < 0)
+    .then(pl.lit(NEGATIVE_COST_OF_CAPITAL))
+    .when(pl.col("status") != OK)
+    .then("status")
+    .when(pl.col("deposit_rate_pct") < 0)
+    .then(pl.lit(NEGATIVE_DEPOSIT_RATE))
+    .when("taxes_assumed")
+    .then(pl.lit(TAXES_ASSUMED))
+    .otherwise("status")
 )
 
 
@@ -46,7 +64,11 @@ def country_curves(
         pl.DataFrame({"pd_pct": sorted(set(settings.pds_pct))}), how="cross"
     )
     curves = [_curves_under(name, points, settings) for name in BUILT_IN_RULES]
-    return pl.concat(curves, how="diagonal_relaxed").sort(LOAN_RATE_CURVES.key_names)
+    return (
+        pl.concat(curves)
+        .with_columns(scenario=pl.lit(settings.scenario), status=_STATUS)
+        .sort(LOAN_RATE_CURVES.key_names)
+    )
 
 
 def _costs_of_capital(
@@ -54,7 +76,7 @@ def _costs_of_capital(
 ) -> pl.DataFrame:
     deposit_rates = funding_costs.filter(scenario=scenario).select("area", "deposit_rate_pct")
     return (
-        long_run_banks.select("area", "long_run_pre_tax_roe_pct")
+        long_run_banks.select("area", "long_run_pre_tax_roe_pct", "taxes_assumed")
         .join(deposit_rates, on="area", how="left")
         .with_columns(
             cost_of_capital_pct=pl.col("long_run_pre_tax_roe_pct") - pl.col("deposit_rate_pct")
@@ -77,9 +99,5 @@ def _curves_under(rule: str, points: pl.DataFrame, settings: LoanPricingSettings
     economy = economy.take(covered.arg_true().cast(pl.Int64).to_numpy())
     prices = price_rows(economy, capital_charge(economy, Rule(rule)))
     priced = rows.filter(covered).hstack(prices.drop(rows.columns, strict=False))
-    unpriced = rows.filter(~covered).with_columns(
-        status=pl.when(pl.col("cost_of_capital_pct") < 0)
-        .then(pl.lit(NEGATIVE_COST_OF_CAPITAL))
-        .otherwise(pl.lit(UNKNOWN_COST_OF_CAPITAL))
-    )
-    return pl.concat([priced, unpriced], how="diagonal").with_columns(capital_rule=pl.lit(rule))
+    curves = pl.concat([priced, rows.filter(~covered)], how="diagonal")
+    return curves.with_columns(capital_rule=pl.lit(rule))

@@ -2,14 +2,17 @@
 
 import polars as pl
 
-from baselmap.schemas.common import AREA, status
+from baselmap.schemas.common import AREA, SCENARIO, status
 from baselmap.schemas.registry import Column, Table, close
+from baselmap.schemas.tables.spreads import FUNDING_COSTS
 
 NO_CAPITAL = "no_capital"
 CANNOT_FAIL = "cannot_fail"
 FAILURE_TOO_REMOTE = "failure_too_remote"
 NEGATIVE_COST_OF_CAPITAL = "negative_cost_of_capital"
 UNKNOWN_COST_OF_CAPITAL = "unknown_cost_of_capital"
+NEGATIVE_DEPOSIT_RATE = "negative_deposit_rate"
+TAXES_ASSUMED = "taxes_assumed"
 
 _PRICE_STATUSES = {
     NO_CAPITAL: "the charge is zero, so the bank always fails; no social cost is implied.",
@@ -97,6 +100,8 @@ LOAN_RATE_CURVES = Table(
     "long-run pre-tax ROE less its calibrated deposit rate; the loans are assumed, not observed.",
     key=(AREA, _RULE, _PD),
     values=(
+        SCENARIO,
+        *(column for column in FUNDING_COSTS.values if column.name == "deposit_rate_pct"),
         *_ECONOMY,
         *PRICE_COLUMNS,
         status(
@@ -106,6 +111,9 @@ LOAN_RATE_CURVES = Table(
                 "model does not cover; prices are NULL.",
                 UNKNOWN_COST_OF_CAPITAL: "the long-run ROE or the deposit rate is undefined; "
                 "prices are NULL.",
+                NEGATIVE_DEPOSIT_RATE: "the cost of capital rests on a calibrated deposit rate "
+                "below zero.",
+                TAXES_ASSUMED: "the cost of capital rests on net income grossed up at tax_rate.",
             },
         ),
     ),
