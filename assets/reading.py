@@ -6,14 +6,22 @@ import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.ingest.reading.inbox import InboxFile
-from baselmap.ingest.reading.statements import statement_batches
+from baselmap.ingest.reading.statements import read_statements, reading_warnings
 from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
 from baselmap.workspace.settings import Settings
 
+_BATCH_ROWS = 500_000
 
-@table_asset(SOURCE_FILES, RAW_FILINGS, group="reading")
+
+@table_asset(
+    SOURCE_FILES, RAW_FILINGS, group="reading", warnings={"read_in_full": reading_warnings}
+)
 def read_inbox(
     inbox: list[InboxFile], settings: Settings
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """Every statement in the inbox, typed and in millions of the reporting currency."""
-    yield from statement_batches(inbox, settings.input, settings.columns, settings.exchange_rates)
+    sources, filings = read_statements(
+        inbox, settings.input, settings.columns, settings.exchange_rates
+    )
+    for index, batch in enumerate(filings.iter_slices(_BATCH_ROWS)):
+        yield (sources.clear() if index else sources), batch

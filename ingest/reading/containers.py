@@ -19,8 +19,12 @@ from baselmap.ingest.reading.inbox import is_hidden
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 Kind = Literal["text", "workbook", "parquet", "zip", "gzip"]
 
-_KINDS: dict[bytes, Kind] = {b"PK\x03\x04": "zip", b"PK\x05\x06": "zip"}
-_KINDS |= {b"\x1f\x8b": "gzip", b"PAR1": "parquet"}
+_KINDS: dict[bytes, Kind] = {
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\x1f\x8b": "gzip",
+    b"PAR1": "parquet",
+}
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
     b"<stata_dta>": "a Stata file",
@@ -63,8 +67,10 @@ class Part:
         for signature, description in _UNSUPPORTED.items():
             if start.startswith(signature):
                 raise _unsupported(self.name, description)
-        kind = next((kind for mark, kind in _KINDS.items() if start.startswith(mark)), "text")
-        return self._kind_of_zip() if kind == "zip" else kind
+        for signature, kind in _KINDS.items():
+            if start.startswith(signature):
+                return self._kind_of_zip() if kind == "zip" else kind
+        return "text"
 
     def _kind_of_zip(self) -> Kind:
         with self.open() as stream, zipfile.ZipFile(stream) as archive:
@@ -75,7 +81,7 @@ class Part:
 
 
 def file_part(path: Path, name: str) -> Part:
-    return Part(name, partial(path.open, "rb"))
+    return Part(name, lambda: path.open("rb"))
 
 
 def unpack(part: Part, is_wanted: Callable[[str], bool], depth: int = 0) -> list[Part]:

@@ -6,32 +6,11 @@ from collections.abc import Iterator
 from baselmap.errors import BaselmapError
 from baselmap.ingest.reading import limits
 from baselmap.ingest.reading.containers import Part, damaged
+from baselmap.ingest.reading.encodings import UTF8, WINDOWS, marked_encoding
 
-UTF8 = "utf-8"
-WINDOWS = "cp1252"
-
-# The UTF-32 marks come first, since one of them begins like a UTF-16 mark.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: UTF8,
-}
 _FIRST_BLOCK_BYTES = limits.LINE_BYTES // 4
 _BLOCK_BYTES = 16_000_000
 _LINES_IN_A_CELL = 1_000
-
-
-def marked_encoding(start: bytes) -> str | None:
-    """The encoding that a file's first bytes give away: by a mark, or by UTF-16's zero bytes."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
 
 
 def detect_encoding(part: Part, legacy_encoding: str | None) -> str:

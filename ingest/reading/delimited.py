@@ -27,8 +27,13 @@ from baselmap.ingest.reading.sheet import (
 _DELIMITERS = (",", ";", "\t", "|")
 
 
-def delimited_sheet(part: Part, recognise: Recogniser, legacy_encoding: str | None) -> Sheet:
-    """The file's table, split by the delimiter that gives the most known headers."""
+def delimited_sheet(
+    part: Part, recognise: Recogniser, legacy_encoding: str | None, *, is_quoted: bool = True
+) -> Sheet:
+    """The file's table, split by the delimiter that gives the most known headers.
+
+    Where text `is_quoted`, a cell in quotation marks can hold delimiters and line breaks.
+    """
     encoding = detect_encoding(part, legacy_encoding)
     top = next(line_blocks(part, encoding), b"").decode()
     rows = {delimiter: _top_rows(top, delimiter) for delimiter in _DELIMITERS}
@@ -47,6 +52,7 @@ def delimited_sheet(part: Part, recognise: Recogniser, legacy_encoding: str | No
         header,
         width=max(len(header.cells), min(map(len, body), default=0)),
         is_padded=f'{delimiter} "' in top,
+        is_quoted=is_quoted,
     )
     return Sheet(part.name, header, text.batches, encoding, delimiter)
 
@@ -61,6 +67,7 @@ class _Text:
     header: Header
     width: int
     is_padded: bool
+    is_quoted: bool
 
     def batches(self, numeric: Collection[str]) -> Iterator[pl.DataFrame]:
         next_row = self.header.row + 1
@@ -89,7 +96,7 @@ class _Text:
             schema = {c: pl.Float64 if c in numbers else pl.String for c in positions(self.width)}
             with suppress(pl.exceptions.PolarsError):
                 cells = pl.read_csv(
-                    block, has_header=False, separator=self.delimiter, schema=schema
+                    block, has_header=False, separator=self.delimiter, schema=schema, quote_char='"' if self.is_quoted else None
                 )
                 return cells if self._is_rectangular(block, cells) else None
         return None
@@ -108,7 +115,7 @@ class _Text:
     def _parse_irregular(self, block: bytes, first_row: int) -> pl.DataFrame:
         rows: list[list[str]] = []
         try:
-            rows.extend(_reader(io.StringIO(block.decode()), self.delimiter))
+            rows.extend(_reader(io.StringIO(block.decode()), self.delimiter, self.is_quoted))
         except csv.Error as error:
             raise self._fault(
                 first_row + len(rows),
@@ -153,7 +160,9 @@ class _Text:
         return BaselmapError(f"{self.part.name}, row {row}, {fault}. {cure}.")
 
 
-def _reader(lines: io.StringIO, delimiter: str) -> Iterator[list[str]]:
+def _reader(lines: io.StringIO, delimiter: str, is_quoted: bool = True) -> Iterator[list[str]]:
+    if not is_quoted:
+        return csv.reader(lines, delimiter=delimiter, quoting=csv.QUOTE_NONE)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 

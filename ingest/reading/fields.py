@@ -10,10 +10,20 @@ TEXTS = (
 FACTORS = ("months", "exchange_rate")
 AMOUNTS = tuple(item.name for item in ITEMS)
 RATIOS = tuple(ratio.name for ratio in CAPITAL_RATIOS)
-FIGURES = AMOUNTS + RATIOS
-COLUMN_NAMES = TEXTS + FACTORS + FIGURES
+COLUMN_NAMES = TEXTS + FACTORS + AMOUNTS + RATIOS
 
 REQUIRED_AMOUNTS = tuple(item.name for item in ITEMS if item.required)
+RESIDUALS = ("other_assets", "other_liabilities")
 KEY_METRICS = tuple(item.name for item in items_in("capital", "regulatory"))
 
+LAST_YEAR = "last_year"
 IGNORE = "ignore"
+
+
+def is_figure(field: str) -> bool:
+    """An amount or ratio: one of the long format, or a vendor's part of one (spellings.toml)."""
+    return field not in (*TEXTS, *FACTORS, LAST_YEAR)
+
+
+def is_amount(field: str) -> bool:
+    return is_figure(field) and not field.endswith("_pct")

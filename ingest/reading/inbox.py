@@ -62,6 +62,10 @@ def reason_to_skip(name: str) -> str | None:
         return "its name marks an unfinished copy or download"
     if path.name.endswith(("~", *_BACKUP_SUFFIXES)):
         return "its name marks a backup"
-    if path.suffix in _DOCUMENT_SUFFIXES or path.stem == "readme":
+    if path.suffix in _DOCUMENT_SUFFIXES or is_readme(name):
         return "it is a document, not a table"
     return None
+
+
+def is_readme(name: str) -> bool:
+    return PurePosixPath(name.casefold()).name in ("readme", "readme.txt", "readme.md")

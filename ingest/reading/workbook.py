@@ -54,7 +54,7 @@ def _grid(sheet: fastexcel.ExcelSheet, stored: pl.DataFrame) -> pl.DataFrame:
     """The sheet's text, with its numbers and errors as they are stored."""
     shown = sheet.to_polars()
     corrections = stored.filter(pl.col("row") < shown.height).partition_by("column", as_dict=True)
-    columns = []
+    columns: list[pl.Series] = []
     for info, text in zip(sheet.selected_columns, shown.iter_columns(), strict=True):
         text = text.cast(pl.String).str.strip_suffix(" 00:00:00")
         if (cells := corrections.get((info.absolute_index,))) is not None:

@@ -9,15 +9,43 @@ REPORTING_CURRENCY = Column("reporting_currency", "Currency of all amounts.", "t
 
 SOURCE_FILES = Table(
     "source_files",
-    "One row per file read, and how it was read.",
+    "One row per file, and how it was read. Each member of a zip and each sheet of a workbook "
+    "has a row, named after its file. A quarter of call reports has one, named after schedule RC.",
     key=(SOURCE_FILE,),
     values=(
-        Column("sha256", "SHA-256 checksum of the file.", "text", nullable=False),
+        Column(
+            "sha256",
+            "SHA-256 checksum of the file in the inbox; for a folder of call reports, of their "
+            "sorted checksums.",
+            "text",
+            nullable=False,
+        ),
         Column("row_count", "Statements read from the file.", "integer", False, minimum=0),
-        Column("layout", "The layout that was recognised.", "text", nullable=False),
+        Column(
+            "layout",
+            "The layout that was recognised, or skipped if the file was not read.",
+            "text",
+            nullable=False,
+            allowed=("long", "wide", "wrds", "ffiec", "skipped"),
+        ),
+        Column("encoding", "Encoding of a text file.", "text"),
+        Column("delimiter", "The character between the cells of a text file.", "text"),
+        Column("decimal_mark", "The decimal mark of numbers written as text.", "text"),
+        Column("date_order", "dmy or mdy, where dates do not show their own order.", "text"),
+        Column("units", "Units of the amounts as filed: 1, th, m or bn.", "text"),
         Column("unit_assumed", "Whether no unit was stated for some amounts.", "boolean", False),
+        Column("title_rows", "Rows of text above the header.", "integer", False, minimum=0),
+        Column(
+            "note_rows",
+            "Rows below the header with no figure, country or date, such as footers.",
+            "integer",
+            nullable=False,
+            minimum=0,
+        ),
+        Column("joined_to", "The file whose statements took this file's items.", "text"),
         Column("absent_columns", "Items that the source lacks, separated by commas.", "text"),
         Column("ignored_columns", "Headers that were not recognised.", "text"),
+        Column("warnings", "Why the file was skipped or needs care, one per line.", "text"),
         REPORTING_CURRENCY,
         SYNTHETIC,
     ),

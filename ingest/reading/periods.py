@@ -1,0 +1,104 @@
+"""Parsed columns as one row per statement: a wide sheet gives one for each bank and year."""
+
+import polars as pl
+
+from baselmap.ingest.reading.cells import bad_column
+from baselmap.ingest.reading.dates import any_date
+from baselmap.ingest.reading.fields import LAST_YEAR, is_amount, is_figure
+from baselmap.ingest.reading.formulas import sum_of_filled
+from baselmap.ingest.reading.headers import MAPPED_BY_USER, Period
+from baselmap.ingest.reading.layout import Layout, Source
+from baselmap.ingest.reading.reading import BAD_CELL, bad_cell
+from baselmap.ingest.reading.scale import UNITS_PER_MILLION, parse_unit
+from baselmap.ingest.reading.sheet import ROW
+from baselmap.ingest.reading.texts import map_distinct
+
+_DATING_FIELDS = (LAST_YEAR, "year", "closing_date")
+_LATEST = Period(is_relative=True, number=0)
+_PER_MILLION = "units per million"
+
+
+def statements_of(values: pl.DataFrame, layout: Layout, default_unit: str) -> pl.DataFrame:
+    """A column for each field, with amounts in millions. Dates are still text."""
+    if not layout.periods:
+        return _fields(values, list(layout.sources), default_unit)
+    last_year = _last_year(values, layout)
+    years = [
+        _fields(values, _sources_in(period, layout), default_unit).with_columns(
+            year=(last_year - period.number if period.is_relative else pl.lit(period.number)).cast(
+                pl.String
+            )
+        )
+        for period in layout.periods
+    ]
+    statements = _merge_years_given_twice(pl.concat(years, how="diagonal"))
+    figures = [field for field in layout.fields if is_figure(field)]
+    has_content = pl.any_horizontal(pl.col(*figures, BAD_CELL).is_not_null())
+    return statements.filter(has_content).sort(ROW, "year", maintain_order=True)
+
+
+def is_dated(layout: Layout) -> bool:
+    """Whether anything in the sheet tells the years of its statements."""
+    has_years = bool(layout.periods) and not any(period.is_relative for period in layout.periods)
+    return has_years or not layout.fields.isdisjoint(_DATING_FIELDS)
+
+
+def _sources_in(period: Period, layout: Layout) -> list[Source]:
+    """The period's own columns, then those that hold for every period."""
+    own = [source for source in layout.sources if source.meaning.period == period]
+    common = [s for s in layout.sources if not s.meaning.period]
+    return own + [source for source in common if source.meaning.field not in _DATING_FIELDS]
+
+
+def _last_year(values: pl.DataFrame, layout: Layout) -> pl.Expr:
+    years = [
+        pl.lit(map_distinct(values[source.position], any_date, pl.Date)).dt.year()
+        for field in _DATING_FIELDS
+        for source in layout.sources
+        if source.meaning.field == field and source.meaning.period in (None, _LATEST)
+    ]
+    return pl.coalesce(*years, pl.lit(None, pl.Int32))
+
+
+def _merge_years_given_twice(statements: pl.DataFrame) -> pl.DataFrame:
+    """2019 may also be the last available year. The figures headed 2019 come first."""
+    dated, undated = (statements.filter(pl.col("year").is_null() == null) for null in (False, True))
+    merged = dated.group_by(ROW, "year").agg(pl.all().drop_nulls().first())
+    return pl.concat([merged, undated], how="diagonal")
+
+
+def _fields(values: pl.DataFrame, sources: list[Source], default_unit: str) -> pl.DataFrame:
+    by_field: dict[str, list[Source]] = {}
+    for source in sources:
+        by_field.setdefault(source.meaning.field, []).append(source)
+    unit = pl.coalesce(*(s.position for s in by_field.get("unit", ())), pl.lit(None, pl.String))
+    values = values.with_columns(unit=unit)
+    per_million = map_distinct(values["unit"].fill_null(default_unit), _per_million, pl.Float64)
+    problems = [pl.col(bad_column(s)) for s in sources if bad_column(s) in values.columns]
+    problems.append(bad_cell("unit", pl.col("unit"), pl.col(_PER_MILLION).is_null()))
+    return values.with_columns(per_million.alias(_PER_MILLION)).select(
+        ROW,
+        *(_value(field, group).alias(field) for field, group in by_field.items()),
+        pl.coalesce(problems).alias(BAD_CELL),
+    )
+
+
+def _per_million(text: str) -> float | None:
+    return UNITS_PER_MILLION.get(parse_unit(text) or "")
+
+
+def _value(field: str, sources: list[Source]) -> pl.Expr:
+    """The first source that is filled. Headers that the user maps to one amount add up."""
+    if not is_amount(field):
+        return pl.coalesce(source.position for source in sources)
+    by_label: dict[str, list[pl.Expr]] = {}
+    for source in sources:
+        by_label.setdefault(source.meaning.label, []).append(_in_millions(source))
+    amounts = [pl.coalesce(twins) for twins in by_label.values()]
+    adds_up = len(amounts) > 1 and sources[0].meaning.rank == MAPPED_BY_USER
+    return sum_of_filled(amounts) if adds_up else pl.coalesce(amounts)
+
+
+def _in_millions(source: Source) -> pl.Expr:
+    unit = source.meaning.unit
+    return pl.col(source.position) / (UNITS_PER_MILLION[unit] if unit else pl.col(_PER_MILLION))
