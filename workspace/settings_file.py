@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.reading.encodings import UTF8, WINDOWS, marked_encoding
+from baselmap.ingest.reading.text_encodings import UTF8, WINDOWS, marked_encoding
 from baselmap.schemas.section import explain
 from baselmap.workspace.settings import Settings
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from baselmap.errors import BaselmapError
 from baselmap.ingest.reading import limits
 from baselmap.ingest.reading.containers import Part, damaged
-from baselmap.ingest.reading.encodings import UTF8, WINDOWS, marked_encoding
+from baselmap.ingest.reading.text_encodings import UTF8, WINDOWS, marked_encoding
 
 _FIRST_BLOCK_BYTES = limits.LINE_BYTES // 4
 _BLOCK_BYTES = 16_000_000

@@ -96,7 +96,11 @@ class _Text:
             schema = {c: pl.Float64 if c in numbers else pl.String for c in positions(self.width)}
             with suppress(pl.exceptions.PolarsError):
                 cells = pl.read_csv(
-                    block, has_header=False, separator=self.delimiter, schema=schema, quote_char='"' if self.is_quoted else None
+                    block,
+                    has_header=False,
+                    separator=self.delimiter,
+                    schema=schema,
+                    quote_char='"' if self.is_quoted else None,
                 )
                 return cells if self._is_rectangular(block, cells) else None
         return None

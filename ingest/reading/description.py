@@ -39,8 +39,8 @@ def _format(reading: Reading) -> Iterator[tuple[str, str]]:
             text = _MARK_NAMES.get(str(value), str(value)) + (" (assumed)" if is_assumed else "")
             yield name.replace("_", " "), text
     if reading.statements.height:
-        if currencies := reading.statements["currency"].drop_nulls().unique().sort().to_list():
-            yield "currency", ", ".join(currencies)
+        currencies = reading.statements["currency"].drop_nulls().unique().sort()
+        yield "currency", ", ".join(currencies) or "not stated"
 
 
 def _columns(reading: Reading) -> Iterator[tuple[str, str]]:

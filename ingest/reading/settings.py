@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, field_validator
 
 from baselmap.errors import unknown_name
-from baselmap.ingest.reading.fields import COLUMN_NAMES, IGNORE
 from baselmap.schemas.section import Section
 
 DecimalMark = Literal[".", ","]
@@ -19,6 +18,8 @@ def _currency_code(code: str) -> str:
 
 
 def _column_name(name: str) -> str:
+    from baselmap.ingest.reading.fields import COLUMN_NAMES, IGNORE  # loads Polars, which is slow
+
     if name not in (*COLUMN_NAMES, IGNORE):
         hint = 'Write "Header in the file" = "column"'
         raise ValueError(f"{unknown_name('column', name, (*COLUMN_NAMES, IGNORE))}. {hint}")

@@ -1,5 +1,6 @@
 """`baselmap check`: how files would be read."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,14 +8,14 @@ import typer
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.cli.options import OutputFormat, WorkspaceOption
-from baselmap.pipelines.cli.output import print_rows, print_text
+from baselmap.pipelines.cli.output import plain, print_rows
 
 if TYPE_CHECKING:
     import polars as pl
 
     from baselmap.ingest.reading.inbox import InboxFile
 
-_ROWS_SHOWN = 5
+_ROWS_SHOWN = 3
 _COLUMNS_LEFT_OUT = ("statement_id", "is_key_metrics", "problem", "problem_detail")
 
 
@@ -75,5 +76,6 @@ def _shown(value: Any) -> str:
 
 
 def _print_lines(lines: list[str]) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
     for line in lines:
-        print_text(line)
+        print(plain(line).encode(encoding, "backslashreplace").decode(encoding))
