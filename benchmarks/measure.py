@@ -1,0 +1,70 @@
+"""Time and memory of a Python process, and of each step of a refresh."""
+
+import contextlib
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+
+import dagster as dg
+import psutil
+
+from baselmap.pipelines.instance import open_instance
+from baselmap.pipelines.job import job_definitions
+
+SAMPLING_SECONDS = 0.01
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of a process's life, with samples of (time, resident bytes)."""
+
+    start: float
+    end: float
+    samples: list[tuple[float, int]]
+
+    @property
+    def seconds(self):
+        return self.end - self.start
+
+    @property
+    def peak_gb(self):
+        during = (size for at, size in self.samples if self.start <= at <= self.end)
+        return max(during, default=0) / 1e9
+
+
+def run_python(*arguments):
+    """Run a fresh interpreter to its end. It must succeed."""
+    samples = []
+    with tempfile.TemporaryFile() as output:
+        start = time.time()
+        process = psutil.Popen([sys.executable, *arguments], stdout=output, stderr=output)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                samples.append((time.time(), process.memory_info().rss))
+            time.sleep(SAMPLING_SECONDS)
+        end = time.time()
+        if process.returncode:
+            output.seek(0)
+            print(output.read().decode(errors="replace"), file=sys.stderr)
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+    return Span(start, end, samples)
+
+
+def refresh_steps(workspace, refresh):
+    """The span of each step of the latest refresh, from Dagster's own record."""
+    with open_instance(workspace) as instance:
+        (run,) = instance.get_runs(limit=1)
+        steps = sorted(instance.get_run_step_stats(run.run_id), key=lambda step: step.start_time)
+    return {step.step_key: Span(step.start_time, step.end_time, refresh.samples) for step in steps}
+
+
+def seconds_to(table, workspace, refresh, steps):
+    """From the start of the process until a table is stored, less the steps it does not need."""
+    graph = job_definitions(workspace).resolve_asset_graph()
+    upstream = dg.AssetSelection.assets(table).upstream().resolve(graph)
+    needed = {graph.get(key).assets_def.op.name for key in upstream}
+    end = max(steps[name].end for name in needed)
+    others = (step for name, step in steps.items() if name not in needed and step.end <= end)
+    return end - refresh.start - sum(step.seconds for step in others)
