@@ -6,7 +6,6 @@ import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.ingest.cleaning import clean_tables
-from baselmap.ingest.cleaning.components import absent_components
 from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
 from baselmap.ingest.cleaning.screening import kept_accounts, screen
 from baselmap.schemas.tables.filings import (
@@ -34,8 +33,7 @@ def winsorized_ratios(
     raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, settings: Settings
 ) -> pl.DataFrame:
     """Clips the capital ratios at percentiles of the cleaned sample (King 2010, section 4.2)."""
-    accounts = kept_accounts(raw_filings, screened_statements)
-    return winsorize_ratios(accounts, settings.sample).collect()
+    return winsorize_ratios(kept_accounts(raw_filings, screened_statements), settings.sample)
 
 
 @table_asset(RISK_WEIGHTED_ASSETS, group="cleaning")
@@ -43,26 +41,23 @@ def risk_weighted_assets(
     raw_filings: pl.LazyFrame, winsorized_ratios: pl.LazyFrame
 ) -> pl.DataFrame:
     """RWA as reported, else capital over its ratio (King 2010, section 4.2)."""
-    accounts = raw_filings.join(winsorized_ratios, on="statement_id", maintain_order="left")
-    return back_out_rwa(accounts).collect()
+    return back_out_rwa(raw_filings, winsorized_ratios)
 
 
 @table_asset(FILINGS, group="cleaning")
 def filings(
     raw_filings: pl.LazyFrame,
     source_files: pl.DataFrame,
-    winsorized_ratios: pl.LazyFrame,
     risk_weighted_assets: pl.LazyFrame,
     settings: Settings,
 ) -> Iterator[pl.DataFrame]:
     """The kept accounts with their residuals, annual income, RWA, peer group and size class."""
-    derived = winsorized_ratios.join(risk_weighted_assets, on="statement_id")
-    accounts = raw_filings.drop("rwa_m").join(derived, on="statement_id")
-    completed = accounts.with_columns(
-        absent_components(source_files, settings.sample.zero_if_absent)
-    )
     return clean_tables.filing_batches(
-        completed.collect(), settings.aggregation.size_class_limits_bn
+        raw_filings,
+        source_files,
+        risk_weighted_assets,
+        settings.sample.zero_if_absent,
+        settings.aggregation.size_class_limits_bn,
     )
 
 

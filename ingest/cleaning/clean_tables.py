@@ -11,30 +11,50 @@ from baselmap.ingest.cleaning.accounts import (
     residual,
     size_class,
 )
+from baselmap.ingest.cleaning.components import absent_components
 from baselmap.ingest.cleaning.scale import scale_conflict
 from baselmap.ingest.cleaning.specialisations import one_spelling
 from baselmap.schemas.common import OK
-from baselmap.schemas.tables.filings import REJECTED_FILINGS
+from baselmap.schemas.tables.filings import FILINGS, REJECTED_FILINGS
 
 _ORDER = ("country", "year", "bank_id")
 _BATCH_ROWS = 500_000
+_COLUMNS_AT_ONCE = 4
 
 
 def filing_batches(
-    accounts: pl.DataFrame, size_limits_bn: tuple[float, ...]
+    raw_filings: pl.LazyFrame,
+    source_files: pl.DataFrame,
+    risk_weighted_assets: pl.LazyFrame,
+    zero_if_absent: tuple[str, ...],
+    size_limits_bn: tuple[float, ...],
 ) -> Iterator[pl.DataFrame]:
-    """The kept accounts, completed and sorted. Batches spare a second copy of the wide table."""
+    """The kept accounts, completed and sorted."""
+    accounts = _sorted_accounts(raw_filings, risk_weighted_assets)
     spellings = one_spelling(accounts["specialisation"].drop_nulls().unique())
     bank_type = pl.col("specialisation").replace(spellings).fill_null(UNCLASSIFIED)
-    order = accounts.select(pl.arg_sort_by(_ORDER)).to_series()
-    for start in range(0, accounts.height, _BATCH_ROWS):
-        yield accounts[order.slice(start, _BATCH_ROWS)].with_columns(
+    for batch in accounts.iter_slices(_BATCH_ROWS):
+        yield batch.with_columns(
+            *absent_components(source_files, zero_if_absent),
             *(residual(name) for name in RESIDUAL_SIDES),
             annualised_income(),
             size_class(pl.col("total_assets_m"), size_limits_bn),
             bank_type=bank_type,
             peer_group=pl.col("peer_group").fill_null(bank_type),
         )
+
+
+def _sorted_accounts(raw_filings: pl.LazyFrame, derived: pl.LazyFrame) -> pl.DataFrame:
+    """Sorts the keys alone and then fetches a few columns at a time, so that memory holds the
+    wide table once. Sorting it whole takes three times as long."""
+    keys = raw_filings.select("statement_id", *_ORDER).with_row_index("row")
+    accounts = keys.join(derived, on="statement_id").sort(_ORDER).collect().rechunk()
+    wanted = set(FILINGS.column_names) - {*accounts.columns, *RESIDUAL_SIDES}
+    names = [name for name in raw_filings.collect_schema() if name in wanted]
+    for start in range(0, len(names), _COLUMNS_AT_ONCE):
+        columns = raw_filings.select(names[start : start + _COLUMNS_AT_ONCE]).collect()
+        accounts = accounts.hstack(columns.rechunk()[accounts["row"]])
+    return accounts
 
 
 def kept_reports(

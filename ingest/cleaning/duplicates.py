@@ -20,9 +20,7 @@ _RANKS = {
 
 def superseded(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
     """The statements that lose to another of the same bank and year, and to which."""
-    # Hashes find the few contested statements fast; a collision only adds one without a rival.
-    contested = statements.filter(pl.struct(_BANK_YEAR).hash().is_duplicated())
-    ranked = _with_figure_rank(contested.with_columns(**_ranks()).collect(), raw_filings).sort(
+    ranked = _with_figure_rank(_contested(statements).with_columns(**_ranks()), raw_filings).sort(
         *_RANKS, "file_rank", "figure_rank", -pl.col("statement_id")
     )
     winners = ranked.unique(_BANK_YEAR, keep="first")
@@ -30,7 +28,7 @@ def superseded(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFr
     is_copy = ~pl.any_horizontal(_differs(rank) for rank in _RANKS)
     conflicting = is_copy & _differs("figure_rank")
     return losers.lazy().select(
-        "statement_id",
+        "row",
         reason=pl.lit("superseded"),
         detail=pl.format(
             "row {} of {} was preferred: {}",
@@ -40,6 +38,13 @@ def superseded(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFr
         ),
         conflicting=conflicting,
     )
+
+
+def _contested(statements: pl.LazyFrame) -> pl.DataFrame:
+    """Sorted hashes find these few fast. A collision only adds a statement that has no rival."""
+    key = pl.struct(_BANK_YEAR).hash()
+    keys = statements.select(key).collect().to_series().sort()
+    return statements.filter(key.is_in(keys.filter(keys == keys.shift()).implode())).collect()
 
 
 def _ranks() -> dict[str, pl.Expr]:

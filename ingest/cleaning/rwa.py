@@ -15,7 +15,7 @@ _ROUTES = (
 )
 
 
-def winsorize_ratios(accounts: pl.LazyFrame, sample: SampleSettings) -> pl.LazyFrame:
+def winsorize_ratios(accounts: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
     """Positive ratios, clipped at linearly interpolated percentiles of the positive values."""
 
     def percentile(ratio: pl.Expr, pct: float) -> pl.Expr:
@@ -28,10 +28,10 @@ def winsorize_ratios(accounts: pl.LazyFrame, sample: SampleSettings) -> pl.LazyF
         upper = percentile(ratio, sample.winsorize_upper_pct)
         return ratio.clip(lower, upper).alias(f"winsorized_{name}")
 
-    return accounts.select("statement_id", *(winsorized(name) for name in _RATIOS))
+    return accounts.select("statement_id", *(winsorized(name) for name in _RATIOS)).collect()
 
 
-def back_out_rwa(accounts: pl.LazyFrame) -> pl.LazyFrame:
+def back_out_rwa(raw_filings: pl.LazyFrame, winsorized_ratios: pl.LazyFrame) -> pl.DataFrame:
     """RWA as reported, else capital over its ratio: reported for the bank, winsorized for sums."""
     sources = [
         pl.when(pl.col("rwa_m") > 0).then(pl.lit("reported")),
@@ -40,12 +40,13 @@ def back_out_rwa(accounts: pl.LazyFrame) -> pl.LazyFrame:
             for source, capital, ratio in _ROUTES
         ),
     ]
+    accounts = raw_filings.join(winsorized_ratios, on="statement_id", maintain_order="left")
     return accounts.select(
-        "statement_id",
+        *winsorized_ratios.collect_schema(),
         rwa_m=_rwa(ratio_prefix=""),
         aggregation_rwa_m=_rwa(ratio_prefix="winsorized_"),
         rwa_source=pl.coalesce(sources),
-    )
+    ).collect()
 
 
 def _rwa(ratio_prefix: str) -> pl.Expr:

@@ -34,9 +34,8 @@ def screen(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
     statements = _evidence(raw_filings)
     for rule in rules:
         verdicts = rule(statements.lazy().filter(pl.col("reason").is_null())).collect()
-        rows = statements["statement_id"].search_sorted(verdicts["statement_id"])
         statements = statements.with_columns(
-            statements[name].scatter(rows, verdicts[name]) for name in _VERDICT
+            statements[name].scatter(verdicts["row"], verdicts[name]) for name in _VERDICT
         )
     return statements
 
@@ -57,16 +56,20 @@ def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
     )
     mixed = raw_filings.filter(_IS_REPORT).filter(scale_conflict().is_not_null())
     mixed_ids = mixed.select("statement_id").collect().to_series()
-    return evidence.collect().with_columns(
-        mixed_scale=pl.col("statement_id").is_in(mixed_ids.implode()),
-        reason=pl.lit(None, pl.String),
-        detail=pl.lit(None, pl.String),
-        conflicting=False,
+    return (
+        evidence.collect()
+        .with_row_index("row")
+        .with_columns(
+            mixed_scale=pl.col("statement_id").is_in(mixed_ids.implode()),
+            reason=pl.lit(None, pl.String),
+            detail=pl.lit(None, pl.String),
+            conflicting=False,
+        )
     )
 
 
 def _verdict(statements: pl.LazyFrame, reason: pl.Expr, detail: pl.Expr) -> pl.LazyFrame:
-    return statements.select("statement_id", reason=reason, detail=detail, conflicting=False)
+    return statements.select("row", reason=reason, detail=detail, conflicting=False)
 
 
 def _size_name() -> pl.Expr:

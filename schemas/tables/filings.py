@@ -107,7 +107,7 @@ RISK_WEIGHTED_ASSETS = Table(
     "risk_weighted_assets",
     "The RWA of the accounts that were kept, as reported or backed out of a capital ratio.",
     key=(STATEMENT_ID,),
-    values=(_AMOUNTS["rwa"], AGGREGATION_RWA, RWA_SOURCE),
+    values=(*WINSORIZED_RATIO_COLUMNS, _AMOUNTS["rwa"], AGGREGATION_RWA, RWA_SOURCE),
     identities=_RWA_IDENTITIES,
     published=False,
 )
