@@ -3,9 +3,7 @@
 import polars as pl
 
 from baselmap.assets.table_asset import Warner, table_asset
-from baselmap.results import quality_of_countries as countries
-from baselmap.results import quality_of_files as files
-from baselmap.results.quality import warning_table
+from baselmap.results.quality_review import review
 from baselmap.schemas.tables.quality import DATA_WARNINGS, WARNING_KINDS
 from baselmap.workspace.settings import Settings
 
@@ -32,20 +30,14 @@ def data_warnings(
     settings: Settings,
 ) -> pl.DataFrame:
     """Looks for what would make a result misleading without making it invalid."""
-    limits = settings.quality
-    return warning_table(
-        [
-            *files.synthetic_mixed(source_files),
-            *files.absent_components(source_files, filings, settings.sample.zero_if_absent),
-            *files.asset_jumps(filings, rejected_filings),
-            *files.ratios_as_fractions(filings),
-            *files.duplicates(filings, rejected_filings, "rejected_filings"),
-            *files.duplicates(key_metrics, rejected_key_metrics, "rejected_key_metrics"),
-            *files.doubtful_reports(key_metrics, rejected_key_metrics),
-            *countries.blank_components(filings, limits),
-            *countries.assets_left_out(representative_banks, filings, rejected_filings, limits),
-            *countries.thin_samples(representative_banks, limits),
-            *countries.odd_items(representative_banks, limits),
-            *countries.assumed_share_changes(nsfr_components, limits),
-        ]
+    return review(
+        source_files,
+        filings,
+        rejected_filings,
+        key_metrics,
+        rejected_key_metrics,
+        representative_banks,
+        nsfr_components,
+        settings.sample,
+        settings.quality,
     )

@@ -26,7 +26,7 @@ def _with_capital_gaps(banks: pl.DataFrame, draw: pl.Expr) -> pl.DataFrame:
     no_tier1 = not_large & (draw < 0.2)
     no_capital = minor & (draw < 0.1)
     no_ratio = minor & (draw < 0.05)
-    outlier = pl.when(minor & (draw > 0.98)).then(12).when(minor & (draw > 0.96)).then(0.1)
+    outlier = pl.when(minor & (draw > 0.98)).then(12).when(minor & (draw > 0.96)).then(0.25)
     ratio_factor = outlier.otherwise(1)
     return banks.with_columns(
         pl.when(~not_large | draw.is_between(0.7, 0.96)).then("rwa"),
