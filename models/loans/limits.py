@@ -26,7 +26,7 @@ class Limits:
 
     def __str__(self) -> str:
         if self.high == np.inf:
-            return f"above {self.low:g}" if self.open else f"at least {self.low:g}"
+            return f"above {self.low:g}" if self.open else f"from {self.low:g} up"
         if self.open:
             return f"above {self.low:g} and below {self.high:g}"
         return f"from {self.low:g} to {self.high:g}"
