@@ -1,10 +1,12 @@
 """The integrated Basel III shortfall."""
 
+import logging
 from collections.abc import Iterator
+from functools import wraps
 
 import polars as pl
 
-from baselmap.assets.table_asset import table_asset
+from baselmap.assets.table_asset import Warner, table_asset
 from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.results.shortfall_inputs import gather_inputs, left_out_warnings
@@ -27,7 +29,22 @@ from baselmap.schemas.tables.shortfall import (
 from baselmap.workspace.settings import Settings
 
 
-@table_asset(SHORTFALL_INPUTS, group="shortfall", warnings={"banks_left_out": left_out_warnings})
+def _aloud(warner: Warner) -> Warner:
+    """A check whose messages also reach the command line, since they qualify the totals."""
+
+    @wraps(warner)
+    def check(table: pl.LazyFrame) -> list[str]:
+        messages = warner(table)
+        for message in messages:
+            logging.getLogger(__name__).warning("Warning: %s", message)
+        return messages
+
+    return check
+
+
+@table_asset(
+    SHORTFALL_INPUTS, group="shortfall", warnings={"banks_left_out": _aloud(left_out_warnings)}
+)
 def shortfall_inputs(
     filings: pl.LazyFrame, key_metrics: pl.DataFrame, settings: Settings
 ) -> Iterator[pl.DataFrame]:
@@ -40,7 +57,7 @@ def shortfall_inputs(
     SURCHARGES,
     THRESHOLD_SETS,
     group="shortfall",
-    warnings={"unused_surcharges": unused_surcharge_warnings},
+    warnings={"unused_surcharges": _aloud(unused_surcharge_warnings)},
 )
 def threshold_sets(
     shortfall_inputs: pl.LazyFrame, settings: Settings
@@ -57,7 +74,7 @@ def threshold_sets(
     SIZE_CLASS_SHORTFALLS,
     RATIO_DISTRIBUTIONS,
     group="shortfall",
-    warnings={"unsolved_banks": unsolved_warnings},
+    warnings={"unsolved_banks": _aloud(unsolved_warnings)},
 )
 def compliance_portfolios(
     shortfall_inputs: pl.LazyFrame, settings: Settings

@@ -8,7 +8,7 @@ import polars as pl
 
 from baselmap.models.shortfall.positions import Position
 from baselmap.models.shortfall.problem import Problem
-from baselmap.models.shortfall.programme import Floats
+from baselmap.models.shortfall.programme import Floats, Mask
 from baselmap.models.shortfall.radius import solution_radius
 from baselmap.models.shortfall.ratios import (
     LCR,
@@ -94,7 +94,7 @@ def _sensitivities(problem: Problem, solution: Solution) -> dict[str, Floats]:
     }
 
 
-def _cost_without_lcr(problem: Problem, bounds: Floats, cost: Floats, chosen: Floats) -> Floats:
+def _cost_without_lcr(problem: Problem, bounds: Floats, cost: Floats, chosen: Mask) -> Floats:
     row = RATIOS.index(LCR)
     short = np.logical_and(chosen, bounds[row] < 0)
     forgiven = bounds[:, short]
