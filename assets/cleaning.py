@@ -7,7 +7,8 @@ import polars as pl
 from baselmap.assets.table_asset import table_asset
 from baselmap.ingest.cleaning import clean_tables
 from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
-from baselmap.ingest.cleaning.screening import kept_accounts, screen
+from baselmap.ingest.cleaning.screening import screen
+from baselmap.ingest.cleaning.stages import kept_accounts
 from baselmap.schemas.tables.filings import (
     FILINGS,
     KEY_METRICS,

@@ -24,6 +24,12 @@ def synthetic_mixed(source_files: pl.DataFrame) -> Iterator[DataWarning]:
             yield DataWarning("synthetic_mixed", message, source_file=file)
 
 
+def reading_doubts(source_files: pl.DataFrame) -> Iterator[DataWarning]:
+    for file, doubts in source_files.select("source_file", "warnings").drop_nulls().iter_rows():
+        for doubt in doubts.split("\n"):
+            yield DataWarning("reading", f"{file}: {doubt.removesuffix('.')}.", source_file=file)
+
+
 def absent_components(
     source_files: pl.DataFrame, filings: pl.LazyFrame, zero_if_absent: tuple[str, ...]
 ) -> Iterator[DataWarning]:
@@ -65,7 +71,7 @@ def asset_jumps(filings: pl.LazyFrame, rejected_filings: pl.LazyFrame) -> Iterat
         "asset_jump",
         jumps,
         "total assets change a hundredfold or more in {statements}, first in row {source_row} "
-        "(bank {bank_id}, from {before_m:,.6g}m to {total_assets_m:,.6g}m in {year}). "
+        "(bank {bank_id}, from {before_m:,.9g}m to {total_assets_m:,.9g}m in {year}). "
         "Check the unit.",
     )
 

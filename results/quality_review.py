@@ -22,6 +22,7 @@ def review(
     return warning_table(
         [
             *files.synthetic_mixed(source_files),
+            *files.reading_doubts(source_files),
             *files.absent_components(source_files, filings, sample.zero_if_absent),
             *files.asset_jumps(filings, rejected_filings),
             *files.ratios_as_fractions(filings),

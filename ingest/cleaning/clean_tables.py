@@ -14,6 +14,7 @@ from baselmap.ingest.cleaning.accounts import (
 from baselmap.ingest.cleaning.components import absent_components
 from baselmap.ingest.cleaning.scale import scale_conflict
 from baselmap.ingest.cleaning.specialisations import one_spelling
+from baselmap.ingest.cleaning.stages import statements_in
 from baselmap.schemas.common import OK
 from baselmap.schemas.tables.filings import FILINGS, REJECTED_FILINGS
 
@@ -48,7 +49,7 @@ def _sorted_accounts(raw_filings: pl.LazyFrame, derived: pl.LazyFrame) -> pl.Dat
     """Sorts the keys alone and then fetches a few columns at a time, so that memory holds the
     wide table once. Sorting it whole takes three times as long."""
     keys = raw_filings.select("statement_id", *_ORDER).with_row_index("row")
-    accounts = keys.join(derived, on="statement_id").sort(_ORDER).collect().rechunk()
+    accounts = statements_in(derived, keys).sort(_ORDER).collect().rechunk()
     wanted = set(FILINGS.column_names) - {*accounts.columns, *RESIDUAL_SIDES}
     names = [name for name in raw_filings.collect_schema() if name in wanted]
     for start in range(0, len(names), _COLUMNS_AT_ONCE):
@@ -62,7 +63,7 @@ def kept_reports(
 ) -> pl.DataFrame:
     """The kept key-metrics reports, with those that mix scales flagged."""
     kept = screened_statements.filter(pl.col("reason").is_null(), "is_key_metrics")
-    reports = raw_filings.filter("is_key_metrics").join(kept, on="statement_id", how="semi")
+    reports = statements_in(kept, raw_filings.filter("is_key_metrics"))
     on_one_scale = scale_conflict().is_null()
     return (
         reports.collect()
@@ -81,7 +82,7 @@ def left_out(
     """The accounts and the key-metrics reports that have a reason, in the order read."""
     verdicts = screened_statements.filter(pl.col("reason").is_not_null())
     rejected = (
-        raw_filings.join(verdicts, on="statement_id", maintain_order="left")
+        statements_in(verdicts, raw_filings)
         .select(*REJECTED_FILINGS.column_names, "leverage_exposure_m", "is_key_metrics")
         .collect()
     )

@@ -3,6 +3,7 @@
 import polars as pl
 
 from baselmap.ingest.cleaning.settings import SampleSettings
+from baselmap.ingest.cleaning.stages import statements_in
 
 _RATIOS = ("tier1_ratio_pct", "total_capital_ratio_pct")
 
@@ -40,7 +41,7 @@ def back_out_rwa(raw_filings: pl.LazyFrame, winsorized_ratios: pl.LazyFrame) -> 
             for source, capital, ratio in _ROUTES
         ),
     ]
-    accounts = raw_filings.join(winsorized_ratios, on="statement_id", maintain_order="left")
+    accounts = statements_in(winsorized_ratios, raw_filings)
     return accounts.select(
         *winsorized_ratios.collect_schema(),
         rwa_m=_rwa(ratio_prefix=""),

@@ -40,11 +40,6 @@ def screen(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
     return statements
 
 
-def kept_accounts(raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame) -> pl.LazyFrame:
-    kept = screened_statements.filter(pl.col("reason").is_null(), ~_IS_REPORT)
-    return raw_filings.join(kept, on="statement_id", how="semi", maintain_order="left")
-
-
 def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
     """The few columns that the rules look at, and an empty verdict."""
     evidence = raw_filings.select(

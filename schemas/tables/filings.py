@@ -70,6 +70,7 @@ KEY_METRIC_ITEMS = items_in("capital", "regulatory")
 
 _AMOUNTS = {item.name: item.amount for item in ITEMS}
 _LABELS = {label.name: label for label in STATEMENT_LABELS}
+_IN_ORDER = {"statements are in the order read": pl.col("statement_id").diff() > 0}
 _RWA_IDENTITIES = {
     "RWA is positive": (pl.col("rwa_m") > 0) & (pl.col("aggregation_rwa_m") > 0),
     "RWA has a source": pl.col("rwa_m").is_null() == pl.col("rwa_source").is_null(),
@@ -91,7 +92,10 @@ SCREENED_STATEMENTS = Table(
         DETAIL.optional(),
         CONFLICTING,
     ),
-    identities={"a reason has a detail": pl.col("reason").is_null() == pl.col("detail").is_null()},
+    identities={
+        **_IN_ORDER,
+        "a reason has a detail": pl.col("reason").is_null() == pl.col("detail").is_null(),
+    },
     published=False,
 )
 
@@ -100,6 +104,7 @@ WINSORIZED_RATIOS = Table(
     "The winsorized capital ratios of the accounts that were kept.",
     key=(STATEMENT_ID,),
     values=WINSORIZED_RATIO_COLUMNS,
+    identities=_IN_ORDER,
     published=False,
 )
 
@@ -108,7 +113,7 @@ RISK_WEIGHTED_ASSETS = Table(
     "The RWA of the accounts that were kept, as reported or backed out of a capital ratio.",
     key=(STATEMENT_ID,),
     values=(*WINSORIZED_RATIO_COLUMNS, _AMOUNTS["rwa"], AGGREGATION_RWA, RWA_SOURCE),
-    identities=_RWA_IDENTITIES,
+    identities=_IN_ORDER | _RWA_IDENTITIES,
     published=False,
 )
 

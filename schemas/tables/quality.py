@@ -5,6 +5,7 @@ from baselmap.schemas.registry import Column, Table
 
 WARNING_KINDS = {
     "synthetic_mixed": "Synthetic and real filings are in one inbox.",
+    "reading": "A file was skipped, or may have been read only in part.",
     "missing_component": "A source lacks investments or wholesale funding, so it has no NSFR.",
     "absent_column": "A source lacks another part of the balance sheet.",
     "blank_component": "Much of a country's assets is in banks with an essential item blank.",

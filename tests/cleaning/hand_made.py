@@ -9,7 +9,8 @@ import polars as pl
 
 from baselmap.ingest.cleaning import clean_tables
 from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
-from baselmap.ingest.cleaning.screening import kept_accounts, screen
+from baselmap.ingest.cleaning.screening import screen
+from baselmap.ingest.cleaning.stages import kept_accounts
 from baselmap.ingest.reading.inbox import scan_inbox
 from baselmap.ingest.reading.statements import read_statements
 from baselmap.schemas.catalogue import all_tables

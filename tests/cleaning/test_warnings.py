@@ -27,9 +27,12 @@ def components(*assumed_shares, amount_pct=40.0):
 
 def warnings_for(*statements, absent_columns=None, nsfr_components=None):
     tables = cleaned(*statements, absent_columns=absent_columns)
-    settings = Settings()
+    settings, file = Settings(), pl.col("source_file")
     return review(
-        tables.source_files.with_columns(synthetic=pl.col("source_file") == "synthetic.csv"),
+        tables.source_files.with_columns(
+            synthetic=file == "synthetic.csv",
+            warnings=pl.when(file == "odd.csv").then(pl.lit("a sheet was skipped")),
+        ),
         tables.filings.lazy(),
         tables.rejected_filings.lazy(),
         tables.key_metrics.lazy(),
@@ -45,6 +48,7 @@ def warnings_for(*statements, absent_columns=None, nsfr_components=None):
     ("statements", "kind", "words"),
     [
         ([bank("a", rwa_m=1, source_file="synthetic.csv")], "synthetic_mixed", "synthetic.csv"),
+        ([bank("a", rwa_m=1, source_file="odd.csv")], "reading", "odd.csv: a sheet was skipped."),
         ([bank("a", rwa_m=1, wholesale_funding_m=None)], "blank_component", "25% of assets"),
         ([bank("a", times=0.2, tier1_ratio_pct=0.12)], "ratios_as_fractions", "row 5 (0.12)"),
         ([bank("a", rwa_m=1, interest_expense_m=-70)], "negative_item", "interest_expense"),
