@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import FileLock, Timeout
 
 from baselmap.workspace.paths import Workspace
 
@@ -18,7 +18,8 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
 
     The system frees the lock of a process that dies, so a killed refresh blocks nobody.
     """
-    lock = _lock(workspace)
+    workspace.internal.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(workspace.lock_file, is_singleton=True)
     if lock.is_locked:
         yield
         return
@@ -38,14 +39,10 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
 
 
 def is_held(workspace: Workspace) -> bool:
-    """Whether another process is refreshing the workspace now."""
+    """Whether a refresh is under way."""
+    workspace.internal.mkdir(parents=True, exist_ok=True)
     try:
-        with _lock(workspace).acquire(blocking=False):
+        with FileLock(workspace.lock_file, blocking=False):
             return False
     except Timeout:
         return True
-
-
-def _lock(workspace: Workspace) -> BaseFileLock:
-    workspace.internal.mkdir(parents=True, exist_ok=True)
-    return FileLock(workspace.internal / "refresh.lock", is_singleton=True)

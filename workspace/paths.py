@@ -40,6 +40,10 @@ class Workspace:
         return self.root / ".baselmap"
 
     @property
+    def lock_file(self) -> Path:
+        return self.internal / "refresh.lock"
+
+    @property
     def stages(self) -> Path:
         """Checked tables as Parquet, in one folder per fingerprint of the inputs."""
         return self.internal / "stages"

@@ -10,8 +10,8 @@ from baselmap.schemas.section import Section
 from baselmap.workspace.settings import Settings
 
 _INTRODUCTION = """\
-# Settings of this baselmap workspace. Each is shown at its default:
-# to change one, remove the # before it and edit the value.
+## Settings of this baselmap workspace. Each is shown at its default:
+## to change one, remove the # before it and edit the value.
 """
 _EXAMPLE_BANK = {
     "bank_id": "0001",

@@ -80,10 +80,7 @@ def _print_sample(connection: Connection, title: str, table: str) -> None:
 
 
 def _print_warnings(connection: Connection) -> None:
-    try:  # TEMPORARY
-        messages = connection.sql("SELECT message FROM data_warnings").fetchall()
-    except Exception:
-        return
+    messages = connection.sql("SELECT message FROM data_warnings ORDER BY warning_number").fetchall()
     if messages:
         print()
         _say(f"{_count(len(messages), 'warning')}:")
