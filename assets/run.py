@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import dagster as dg
-import duckdb
 
 from baselmap.errors import BaselmapError
+from baselmap.workspace.disk import disk_errors_explained
 from baselmap.workspace.inputs import Inputs, pinned_inputs
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.stage import Stage
@@ -28,7 +28,8 @@ def run_resource(root: Path) -> dg.ResourceDefinition:
     @dg.resource(description="The workspace, with the inputs that were pinned for this run.")
     def run(context: dg.InitResourceContext) -> Run:
         workspace = Workspace(root)
-        inputs = pinned_inputs(workspace, str(context.run_id))
+        assert context.run
+        inputs = pinned_inputs(workspace, context.run.run_id)
         return Run(workspace, inputs, Stage(workspace.stages / inputs.fingerprint))
 
     return run
@@ -38,15 +39,7 @@ def run_resource(root: Path) -> dg.ResourceDefinition:
 def short_failures() -> Iterator[None]:
     """Report what a user can cure as a message. Anything else is a bug and keeps its trace."""
     try:
-        yield
+        with disk_errors_explained():
+            yield
     except BaselmapError as error:
         raise dg.Failure(str(error), allow_retries=False) from None
-    except (OSError, duckdb.IOException) as error:
-        raise dg.Failure(disk_problem(error), allow_retries=False) from None
-
-
-def disk_problem(error: object) -> str:
-    return (
-        f"a file could not be read or written: {error}. "
-        "Check the free space and permissions, then refresh again."
-    )

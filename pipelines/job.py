@@ -14,7 +14,7 @@ JOB_NAME = "refresh"
 
 def job_definitions(workspace: Workspace) -> dg.Definitions:
     return dg.Definitions(
-        assets=_runnable(),
+        assets=dg.load_assets_from_package_module(assets),
         jobs=[dg.define_asset_job(JOB_NAME, description="From the inbox to the warehouse.")],
         resources={RUN: run_resource(workspace.root)},
         executor=workspace_executor(workspace),
@@ -24,12 +24,3 @@ def job_definitions(workspace: Workspace) -> dg.Definitions:
 def refresh_job(root: str) -> dg.JobDefinition:
     """The job for a workspace, in a form that another process can ask for by name."""
     return job_definitions(Workspace(Path(root))).resolve_job_def(JOB_NAME)
-
-
-def _runnable() -> list[dg.AssetsDefinition]:
-    loaded = dg.load_assets_from_package_module(assets)
-    found = [asset for asset in loaded if isinstance(asset, dg.AssetsDefinition)]
-    for _ in range(len(found)):
-        keys = {key for asset in found for key in asset.keys}
-        found = [a for a in found if a.op.name == "warehouse" or set(a.dependency_keys) <= keys]
-    return found

@@ -40,15 +40,9 @@ def fill(
             columns = ", ".join(f'"{c.name}" {_SQL_TYPES[c.kind]}' for c in table.columns)
             connection.execute(f"CREATE TABLE {table.name} ({columns})")
     for table in staged_tables():
-        if not (stage.folder / table.name).exists():  # TEMPORARY
-            continue
         connection.execute(
             f"INSERT INTO {table.name} FROM read_parquet(?, hive_partitioning = false)",
             [stage.patterns(table.name)],
-        )
-    for name in ("nsfr_estimates", "nim_impacts", "spread_mappings"):  # TEMPORARY
-        connection.execute(
-            f"CREATE TABLE IF NOT EXISTS {name} AS SELECT '' scenario, '' country, 1 AS year, 1.0 nsfr, 1.0 nim_change_bp, 1.0 capital_cost_bp, 1.0 nsfr_cost_bp, 1.0 nsfr_cost_with_rwa_relief_bp, 1 capital_increase_pp, '' status LIMIT 0"
         )
     if previous:
         for table in HISTORY_TABLES:

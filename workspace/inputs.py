@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.reading.inbox import InboxFile, inbox_paths, scan_inbox
+from baselmap.ingest.reading.inbox import InboxFile, inbox_paths, reason_to_skip, scan_inbox
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.settings_file import load_settings
@@ -44,7 +44,7 @@ class Inputs(BaseModel, frozen=True):
     def require_unchanged(self) -> None:
         """Refuse what was read from a file that no longer has the recorded checksum."""
         for file in self.files:
-            if stamp(file.path) != self.stamps.get(file.path):
+            if not reason_to_skip(file.name) and stamp(file.path) != self.stamps.get(file.path):
                 raise BaselmapError(
                     f"{file.name} changed while it was being read. "
                     "Refresh again once it is complete."

@@ -1,5 +1,6 @@
 """The `baselmap` command."""
 
+import gc
 import importlib
 import importlib.util
 import sys
@@ -7,6 +8,7 @@ import sys
 import typer
 
 from baselmap.errors import BaselmapError
+from baselmap.pipelines.cli.output import plain
 
 # Each is a module of this package with a function `command`.
 _COMMANDS = (
@@ -29,8 +31,12 @@ for _name in _COMMANDS:
 
 
 def main() -> None:
+    # Importing Dagster makes a million lasting objects; searching them for cycles costs a second.
+    gc.set_threshold(50_000)
     try:
         app()
     except BaselmapError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print("Error:", "\n".join(map(plain, str(error).split("\n"))), file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # spares one more search at exit

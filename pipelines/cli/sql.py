@@ -9,7 +9,7 @@ import typer
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.cli.options import FormatOption, OutputFormat, WorkspaceOption
-from baselmap.pipelines.cli.output import plain, print_rows
+from baselmap.pipelines.cli.output import print_rows
 from baselmap.workspace.paths import Workspace
 
 _MOST_TABLE_ROWS = 10_000
@@ -42,4 +42,4 @@ def command(
             if next(rest, None):
                 print(f"First {len(rows):,} rows only; --format csv gives all.", file=sys.stderr)
     except duckdb.Error as error:
-        raise BaselmapError("\n".join(map(plain, str(error).splitlines()))) from error
+        raise BaselmapError(str(error)) from error

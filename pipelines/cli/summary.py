@@ -14,6 +14,14 @@ from baselmap.workspace.warehouse import connect
 _MOST_LISTED = 10
 _WIDTH = 100
 
+_FILE_NOTES = (
+    "format('{}: {:,}', source_file, row_count) WHERE row_count > 0",
+    "source_file || ' states no unit, so thousands were assumed. If that is wrong, set input.unit.'"
+    " WHERE unit_assumed",
+    "source_file || ', columns ignored: ' || left(ignored_columns, 300)"
+    " || if(length(ignored_columns) > 300, '... (see source_files)', '') WHERE ignored_columns > ''",
+    "source_file || ': ' || unnest(string_split(warnings, chr(10))) WHERE warnings > ''",
+)
 _ACCOUNTS_HEADLINE = """
     SELECT country, year, bank_count, nsfr, nim_change_bp, capital_cost_bp, nsfr_cost_bp,
         nsfr_cost_with_rwa_relief_bp
@@ -47,20 +55,15 @@ def print_summary(workspace: Workspace) -> None:
 
 
 def _print_files(connection: Connection, currency: str) -> None:
-    files = connection.sql(
-        "SELECT source_file, row_count, unit_assumed, ignored_columns FROM source_files ORDER BY 1"
-    ).fetchall()
-    total = _count(sum(row_count for _, row_count, _, _ in files), "statement")
-    _say(f"Read {total} from {_count(len(files), 'file')}. Amounts are reported in {currency}.")
-    _list([f"{name}: {count:,}" for name, count, _, _ in files if count], "source_files")
-    _list(
-        [f"{name} states no unit, so one was assumed" for name, _, assumed, _ in files if assumed],
-        "source_files",
+    totals = "SELECT sum(row_count), count(*) FROM source_files WHERE layout != 'skipped'"
+    ((statements, files),) = connection.sql(totals).fetchall()
+    _say(
+        f"Read {_count(statements or 0, 'statement')} from {_count(files, 'file')}. "
+        f"Amounts are reported in {currency}."
     )
-    _list(
-        [f"{name}, columns ignored: {_clip(ignored)}" for name, _, _, ignored in files if ignored],
-        "source_files",
-    )
+    for note in _FILE_NOTES:
+        notes = connection.sql(f"FROM source_files SELECT {note} ORDER BY source_file").fetchall()
+        _list([text for (text,) in notes], "source_files")
 
 
 def _print_sample(connection: Connection, title: str, table: str) -> None:
@@ -80,7 +83,9 @@ def _print_sample(connection: Connection, title: str, table: str) -> None:
 
 
 def _print_warnings(connection: Connection) -> None:
-    messages = connection.sql("SELECT message FROM data_warnings ORDER BY warning_number").fetchall()
+    messages = connection.sql(
+        "SELECT message FROM data_warnings ORDER BY warning_number"
+    ).fetchall()
     if messages:
         print()
         _say(f"{_count(len(messages), 'warning')}:")
@@ -162,10 +167,6 @@ def _say(text: str, indent: int = 0) -> None:
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _clip(text: str) -> str:
-    return textwrap.shorten(text, 3 * _WIDTH, placeholder=" ... (see source_files)")
 
 
 def _rounded(value: float | None) -> Decimal | None:

@@ -2,9 +2,12 @@
 
 from baselmap.schemas.common import COUNTRY, SCENARIO, SOURCE_FILE, YEAR
 from baselmap.schemas.registry import Column, Table
+from baselmap.schemas.tables.margins import NIM_IMPACTS
+from baselmap.schemas.tables.nsfr import NSFR_ESTIMATES
 from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.schemas.tables.shortfall import COUNTRY_SHORTFALLS, THRESHOLDS
 from baselmap.schemas.tables.sources import REPORTING_CURRENCY, SOURCE_FILES, SYNTHETIC
+from baselmap.schemas.tables.spreads import SPREAD_MAPPINGS
 
 
 def _borrowed(table: Table, *names: str) -> tuple[Column, ...]:
@@ -113,15 +116,10 @@ COUNTRY_SUMMARY = Table(
             "rwa_pct",
             "roe_pct",
         ),
-        *(
-            Column(name, name)
-            for name in [
-                "nsfr",
-                "nim_change_bp",
-                "capital_cost_bp",
-                "nsfr_cost_bp",
-                "nsfr_cost_with_rwa_relief_bp",
-            ]
+        *_borrowed(NSFR_ESTIMATES, "nsfr"),
+        *_borrowed(NIM_IMPACTS, "nim_change_bp"),
+        *_borrowed(
+            SPREAD_MAPPINGS, "capital_cost_bp", "nsfr_cost_bp", "nsfr_cost_with_rwa_relief_bp"
         ),
         Column("shortfall_bank_count", "Banks in the totals of country_shortfalls.", "integer"),
         *_borrowed(

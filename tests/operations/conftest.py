@@ -1,10 +1,10 @@
 import shutil
 
 import pytest
+from operations.helpers import write_filings
 
 from baselmap.pipelines.refresh import refresh
 from baselmap.workspace.paths import Workspace
-from operations.helpers import write_filings
 
 
 @pytest.fixture(scope="session")

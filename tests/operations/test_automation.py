@@ -9,12 +9,6 @@ import urllib.request
 import dagster as dg
 import psutil
 import pytest
-
-from baselmap import BaselmapError
-from baselmap.pipelines.definitions import build_definitions
-from baselmap.pipelines.ui import serve
-from baselmap.workspace.lock import exclusive
-from baselmap.workspace.paths import Workspace
 from operations.helpers import (
     free_port,
     runs,
@@ -24,12 +18,18 @@ from operations.helpers import (
     write_filings,
     years,
 )
+
+from baselmap import BaselmapError
+from baselmap.pipelines.definitions import build_definitions
+from baselmap.pipelines.ui import serve
+from baselmap.workspace.lock import exclusive
+from baselmap.workspace.paths import Workspace
 from support import run_cli
 
 
 def sensor_of(workspace):
     """A function that ticks the sensor, and says whether it asked for a run."""
-    sensor = build_definitions(workspace).get_sensor_def("inbox_sensor")
+    sensor = build_definitions(workspace).resolve_sensor_def("inbox_sensor")
     context = dg.build_sensor_context()
     return lambda: isinstance(sensor(context), dg.RunRequest)
 
@@ -82,10 +82,10 @@ def test_the_schedule_follows_the_settings_and_runs_when_out_of_date(workspace):
         '[schedule]\ncron = "30 5 * * 1-5"\ntimezone = "Europe/Zurich"\nwatch_inbox = false\n'
     )
     definitions = build_definitions(workspace)
-    schedule = definitions.get_schedule_def("refresh_schedule")
+    schedule = definitions.resolve_schedule_def("refresh_schedule")
     assert schedule.cron_schedule == "30 5 * * 1-5"
     assert schedule.execution_timezone == "Europe/Zurich"
-    sensor = definitions.get_sensor_def("inbox_sensor")
+    sensor = definitions.resolve_sensor_def("inbox_sensor")
     assert sensor.default_status == dg.DefaultSensorStatus.STOPPED
 
     assert isinstance(schedule(dg.build_schedule_context()), dg.SkipReason)

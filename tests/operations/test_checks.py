@@ -5,6 +5,7 @@ import os
 import dagster as dg
 import polars as pl
 import pytest
+from operations.helpers import spoil_rwa, write_filings
 
 from baselmap import BaselmapError
 from baselmap.assets.metadata import preview
@@ -12,13 +13,12 @@ from baselmap.assets.run import RUN, Run
 from baselmap.assets.table_asset import table_asset
 from baselmap.assets.warehouse_asset import warehouse_asset
 from baselmap.pipelines.instance import open_instance
-from baselmap.pipelines.refresh import run_job
+from baselmap.pipelines.runner import run_job
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.common import YEAR
 from baselmap.schemas.registry import Table
 from baselmap.workspace.inputs import read_inputs
 from baselmap.workspace.stage import Draft, InvalidTableError, Stage
-from operations.helpers import spoil_rwa, write_filings
 from support import query
 
 YEARS = Table("years", "Years.", key=(YEAR,), values=())

@@ -6,14 +6,15 @@ import shutil
 from importlib.metadata import version
 
 import pytest
+from operations.helpers import assert_same_results, inbox_names, runs, write_filings, years
 
 from baselmap import BaselmapError
 from baselmap.pipelines.cli.summary import print_summary
-from baselmap.pipelines.refresh import refresh, run_job
+from baselmap.pipelines.refresh import refresh
+from baselmap.pipelines.runner import run_job
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings_file import load_settings
 from baselmap.workspace.warehouse import connect, stored_settings
-from operations.helpers import assert_same_results, inbox_names, runs, write_filings, years
 from support import query, run_cli
 
 

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import duckdb
 import pytest
+from operations.helpers import inbox_names, runs, start_cli, write_filings, years
 
 from baselmap import BaselmapError
 from baselmap.pipelines.instance import open_instance
-from baselmap.pipelines.refresh import refresh, run_job
+from baselmap.pipelines.refresh import refresh
+from baselmap.pipelines.runner import run_job
 from baselmap.workspace import publishing
 from baselmap.workspace.warehouse import connect
-from operations.helpers import inbox_names, runs, start_cli, write_filings, years
 from support import query, run_cli
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="Windows cannot do this")

@@ -7,10 +7,6 @@ import subprocess
 
 import dagster as dg
 import pytest
-
-from baselmap import BaselmapError
-from baselmap.pipelines.instance import open_instance
-from baselmap.pipelines.refresh import refresh, run_job
 from operations.helpers import (
     assert_same_results,
     free_port,
@@ -20,6 +16,11 @@ from operations.helpers import (
     stopped_afterwards,
     wait_until,
 )
+
+from baselmap import BaselmapError
+from baselmap.pipelines.instance import open_instance
+from baselmap.pipelines.refresh import refresh
+from baselmap.pipelines.runner import run_job
 
 celery = pytest.importorskip("celery", reason="the celery extra is not installed")
 
