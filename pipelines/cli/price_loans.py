@@ -20,6 +20,7 @@ _FILE_HELP = (
     "maturity_years, cost_of_capital_pct, intermediation_cost_pct."
 )
 _RULE_HELP = f"{', '.join(PARAMETERS['rules'])}, or given (the file's column capital_pct)."
+_TOTAL_LABELS = {"total", "totals", "grand total", "sum", "average"}
 
 
 def command(
@@ -87,6 +88,8 @@ def _how_it_was_read(book: "UserTable") -> Iterator[str]:
         yield f"Columns kept but not used: {', '.join(unread)}."
     if book.skipped_rows:
         yield f"Rows skipped as title or footer: {', '.join(map(str, book.skipped_rows))}."
+    if _TOTAL_LABELS & {cell.strip(" :").casefold() for cell in book.cells.row(-1) if cell}:
+        yield f"Warning: row {book.source_rows[-1]} looks like a total, but was priced as a loan."
 
 
 def _what_was_assumed(

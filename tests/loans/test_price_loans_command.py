@@ -124,6 +124,10 @@ def test_refusals(price, book, rule, message):
     assert message in price(book, rule=rule, status=1).stderr
 
 
+def test_a_row_of_totals_draws_a_warning(price):
+    assert "row 4 looks like a total" in price(BOOK + "Total:,,45,3.25,400\n").stderr
+
+
 def test_small_values_draw_a_warning_unless_the_units_are_vouched_for(price):
     warnings = price("pd_pct,lgd_pct\n0.01,45\n0.2,0.45\n").stderr
     assert "PDs look like fractions" in warnings
