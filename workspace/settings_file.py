@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.reading.text_encodings import UTF8, WINDOWS, marked_encoding
+from baselmap.ingest.reading.text_encodings import UTF8, marked_encoding, unmarked_encoding
 from baselmap.schemas.section import explain
 from baselmap.workspace.settings import Settings
 
@@ -53,9 +53,12 @@ def _read_text(path: Path) -> str:
     if len(content) > _LARGEST_BYTES:
         raise BaselmapError(f"{path.name} is too large to be settings. Check that it is the file.")
     try:
-        text = content.decode(marked_encoding(content) or UTF8)
-    except UnicodeDecodeError:
-        text = content.decode(WINDOWS, "replace")
+        text = content.decode(marked_encoding(content) or unmarked_encoding(content) or UTF8)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise BaselmapError(
+            f"{path.name}, line {line}, is in an unknown encoding. Save the file again as UTF-8."
+        ) from error
     return re.sub(r"\r+\n?", "\n", text).translate(_SPACE_LOOK_ALIKES).rstrip("\x1a")
 
 

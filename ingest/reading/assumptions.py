@@ -17,10 +17,12 @@ from baselmap.ingest.reading.scale import (
 )
 from baselmap.ingest.reading.settings import InputSettings
 from baselmap.ingest.reading.sheet import Sheet, quoted
+from baselmap.ingest.reading.texts import distinct
 from baselmap.ingest.reading.words import words
 
 ASSUMED_UNIT = "th"
 
+_NOT_A_UNIT = re.compile(r"\b[A-Za-z]\.")  # as in "5 p.m." and "M. Dupont"
 _CODES_THAT_ARE_WORDS = ("ALL", "TOP")
 
 
@@ -28,17 +30,22 @@ def unit_facts(
     statements: pl.DataFrame, sheet: Sheet, layout: Layout, settings: InputSettings
 ) -> dict[str, object]:
     """The `units` and `unit_assumed` entries of `source_files`."""
-    units = {s.meaning.unit for s in layout.sources if is_amount(s.meaning.field)}
-    if None in units and "unit" in statements.columns:
-        units.remove(None)
-        dated = statements.select("unit", "year").drop_nulls("year")["unit"].unique()
-        units |= {None} if dated.has_nulls() else set()
-        units |= set(filter(None, map(parse_unit, dated.drop_nulls())))
-    is_assumed = None in units and not settings.unit and not statements.is_empty()
+    amounts = [source.meaning for source in layout.sources if is_amount(source.meaning.field)]
+    units = {meaning.unit for meaning in amounts}
+    unstated = [meaning for meaning in amounts if not meaning.unit]
+    if unstated and "unit" in statements.columns:
+        cells = statements["unit"].filter(statements["year"].is_not_null())
+        units.update(map(parse_unit, distinct(cells)))
+        unstated = unstated if cells.has_nulls() else []
+    units.update(meaning.unit_if_unstated(settings.unit or ASSUMED_UNIT) for meaning in unstated)
+    is_assumed = not settings.unit and any(not meaning.currency for meaning in unstated)
     if is_assumed:
-        _refuse_other_unit_in_title(sheet)
-    used = sorted({unit or settings.unit or ASSUMED_UNIT for unit in units})
-    return {"units": ", ".join(used) or None, "unit_assumed": is_assumed}
+        _refuse_unit_in_title(
+            sheet, ("m", "bn"), "Add a unit column, or set unit under [input] in baselmap.toml"
+        )
+    if any(meaning.currency for meaning in unstated):
+        _refuse_unit_in_title(sheet, ("th", "m", "bn"), "Add a unit column")
+    return {"units": ", ".join(sorted(filter(None, units))) or None, "unit_assumed": is_assumed}
 
 
 def with_currency(
@@ -65,12 +72,12 @@ def with_currency(
     return statements.with_columns(pl.col("currency").fill_null(default))
 
 
-def _refuse_other_unit_in_title(sheet: Sheet) -> None:
+def _refuse_unit_in_title(sheet: Sheet, units: tuple[str, ...], cure: str) -> None:
     for title in sheet.header.titles:
-        if any(UNIT_WORDS.get(word) in ("m", "bn") for word in words(title)):
+        if any(UNIT_WORDS.get(word) in units for word in words(_NOT_A_UNIT.sub("", title))):
             raise BaselmapError(
                 f"{sheet.name} gives its amounts no unit, but its title says {quoted(title)}. "
-                'Add a unit column, or set unit = "th", "m" or "bn" under [input] in baselmap.toml.'
+                f"{cure}."
             )
 
 

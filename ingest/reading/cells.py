@@ -12,10 +12,10 @@ from baselmap.ingest.reading.dates import any_date
 from baselmap.ingest.reading.fields import FACTORS, is_amount, is_figure
 from baselmap.ingest.reading.headers import Vocabulary
 from baselmap.ingest.reading.layout import Layout, Source
-from baselmap.ingest.reading.number_formats import CURRENCY_SIGNS, parse_numbers
-from baselmap.ingest.reading.reading import bad_cell
+from baselmap.ingest.reading.number_formats import CURRENCY_SIGNS, are_ordinary, parse_numbers
+from baselmap.ingest.reading.reading import bad_cells
 from baselmap.ingest.reading.settings import DecimalMark
-from baselmap.ingest.reading.sheet import ROW, Sheet, as_text, positions, quoted
+from baselmap.ingest.reading.sheet import ROW, Sheet, positions, quoted
 from baselmap.ingest.reading.texts import tidy_text
 
 _LONGEST_INCOME_PERIOD_MONTHS = 24
@@ -48,11 +48,11 @@ def parse_cells(
         raw = cells[source.position]
         columns += _numbers(raw, source, mark) if is_numeric(source) else [tidy_text(raw)]
     values = pl.DataFrame(columns)
-    is_note = _is_note(values, layout)
-    notes = cells.filter(is_note)
-    notes = notes.filter(pl.any_horizontal(pl.exclude(ROW).cast(pl.String).str.contains(r"\S")))
-    _refuse_second_table(notes, sheet, vocabulary)
-    if is_note.any():
+    notes = cells.clear()
+    if (is_note := _is_note(values, layout)).any():
+        is_filled = pl.exclude(ROW).cast(pl.String).str.contains(r"\S")
+        notes = cells.filter(is_note).filter(pl.any_horizontal(is_filled))
+        _refuse_second_table(notes, sheet, vocabulary)
         values, cells = values.filter(~is_note), cells.filter(~is_note)
     _require_twins_to_agree(values, sheet, layout)
     return Parsed(values, notes.height, _currency_signs(cells, layout))
@@ -64,10 +64,10 @@ def _numbers(cells: pl.Series, source: Source, mark: DecimalMark) -> list[pl.Ser
     if field in FACTORS:
         too_long = values > _LONGEST_INCOME_PERIOD_MONTHS if field == "months" else False
         values = values.set(((values <= 0) | too_long).fill_null(False), nan)
-    if not (is_bad := values.is_nan()).any():
+    if are_ordinary(values):
         return [values]
-    problem = bad_cell(source.header, pl.lit(as_text(cells)), pl.lit(is_bad))
-    return [values.fill_nan(None), pl.select(problem.alias(bad_column(source))).to_series()]
+    problems = pl.select(bad_cells(source.header, cells, values.is_nan()))
+    return [values.fill_nan(None), *(problem.alias(bad_column(source)) for problem in problems)]
 
 
 def _is_note(values: pl.DataFrame, layout: Layout) -> pl.Series:

@@ -3,12 +3,14 @@
 import codecs
 from collections.abc import Iterator
 
+import numpy as np
+
 from baselmap.errors import BaselmapError
 from baselmap.ingest.reading import limits
 from baselmap.ingest.reading.containers import Part, damaged
-from baselmap.ingest.reading.text_encodings import UTF8, WINDOWS, marked_encoding
+from baselmap.ingest.reading.text_encodings import UTF8, WINDOWS, marked_encoding, unmarked_encoding
 
-_FIRST_BLOCK_BYTES = limits.LINE_BYTES // 4
+_SMALL_BLOCK_BYTES = 500_000
 _BLOCK_BYTES = 16_000_000
 _LINES_IN_A_CELL = 1_000
 
@@ -18,31 +20,39 @@ def detect_encoding(part: Part, legacy_encoding: str | None) -> str:
     with part.open() as stream:
         if marked := marked_encoding(stream.read(1000)):
             return marked
-    chunk = next((chunk for chunk in _chunks(part) if not chunk.isascii()), b"")
-    text = codecs.getincrementaldecoder(UTF8)("replace").decode(chunk)
-    invalid = text.count("\ufffd") - chunk.count("\ufffd".encode())
-    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    is_legacy = invalid > 0 if legacy_encoding else invalid > beyond_ascii / 2
-    return (legacy_encoding or WINDOWS) if is_legacy else UTF8
+    chunks = _chunks(part, _SMALL_BLOCK_BYTES)
+    chunk = next((chunk for chunk in chunks if not chunk.isascii()), b"")
+    encoding = unmarked_encoding(chunk, legacy_encoding)
+    if encoding is None:
+        raise BaselmapError(
+            f"{part.name} is neither Unicode nor Western text. Save it again as UTF-8, or set "
+            'its encoding, such as encoding = "cp1251", under [input] in baselmap.toml.'
+        )
+    return encoding
 
 
 def line_blocks(part: Part, encoding: str) -> Iterator[bytes]:
     """The text with plain line feeds, cut between rows. The first block is small."""
-    rest = b""
+    pending = b""
     for chunk in _decoded_chunks(part, encoding):
-        end = _end_of_last_row(rest, chunk)
-        if end:
-            yield _tidy(b"".join((rest, memoryview(chunk)[:end])))
-            rest = b""
-        rest += chunk[end:]
-    if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of old Windows programs
-        yield _tidy(rest)
+        text = pending.rstrip(b"\r")  # the line feed of a last return may be in this chunk
+        returns, text = pending[len(text) :], _with_line_feeds(text)
+        if end := _end_of_last_row(text):
+            yield text[:end]
+        pending = text[end:] + returns + chunk
+    if pending := pending.rstrip(b"\x1a"):  # the end-of-file mark of old Windows programs
+        yield _with_line_feeds(pending)
 
 
-def _chunks(part: Part) -> Iterator[bytes]:
+def count_character(block: bytes, character: str) -> int:
+    """Several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
+
+
+def _chunks(part: Part, block_bytes: int) -> Iterator[bytes]:
     size = 0
     with part.open() as stream:
-        while chunk := stream.read(_BLOCK_BYTES if size else _FIRST_BLOCK_BYTES):
+        while chunk := stream.read(block_bytes if size else _SMALL_BLOCK_BYTES):
             chunk += (line := stream.readline(limits.LINE_BYTES + 1))
             if b"\r" not in line:
                 limits.require_within(limits.LINE_BYTES, len(line), part.name, "bytes in a line")
@@ -55,7 +65,7 @@ def _decoded_chunks(part: Part, encoding: str) -> Iterator[bytes]:
     # Windows itself accepts the five bytes that its code page leaves undefined.
     decoder = codecs.getincrementaldecoder(encoding)("replace" if encoding == WINDOWS else "strict")
     try:
-        for chunk in _chunks(part):
+        for chunk in _chunks(part, _BLOCK_BYTES):
             if encoding != UTF8 or not chunk.isascii():
                 chunk = decoder.decode(chunk).replace("\ufeff", "").encode()
             if b"\0" in chunk:
@@ -71,25 +81,20 @@ def _decoded_chunks(part: Part, encoding: str) -> Iterator[bytes]:
         ) from error
 
 
-def _end_of_last_row(rest: bytes, chunk: bytes) -> int:
-    """Where to cut: after the last line break that is not inside quotes."""
-    line_break = b"\n" if b"\n" in chunk else b"\r"
-    last = end = chunk.rfind(line_break) + 1
-    if b'"' not in chunk and b'"' not in rest:
-        return last
-    quotes = rest.count(b'"') + chunk.count(b'"', 0, end)
+def _end_of_last_row(text: bytes) -> int:
+    """Where to cut: after the last line feed that is not inside quotes."""
+    last = end = text.rfind(b"\n") + 1
+    quotes = count_character(text[:end], '"') if b'"' in text else 0
     for _ in range(_LINES_IN_A_CELL):
-        if not end:
-            break
         if quotes % 2 == 0:
             return end
-        earlier = chunk.rfind(line_break, 0, end - 1) + 1
-        quotes -= chunk.count(b'"', earlier, end)
+        earlier = text.rfind(b"\n", 0, end - 1) + 1
+        quotes -= text.count(b'"', earlier, end)
         end = earlier
     return last  # the odd quote is a stray one, as in 5" Bank
 
 
-def _tidy(block: bytes) -> bytes:
-    if b"\r" not in block:
-        return block
-    return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+def _with_line_feeds(text: bytes) -> bytes:
+    if b"\r" not in text:
+        return text
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

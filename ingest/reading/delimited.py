@@ -12,7 +12,7 @@ import polars as pl
 from baselmap.errors import BaselmapError
 from baselmap.ingest.reading import limits
 from baselmap.ingest.reading.containers import Part
-from baselmap.ingest.reading.decoding import detect_encoding, line_blocks
+from baselmap.ingest.reading.decoding import count_character, detect_encoding, line_blocks
 from baselmap.ingest.reading.sheet import (
     ROW,
     ROWS_SEARCHED_FOR_HEADER,
@@ -114,7 +114,7 @@ class _Text:
             for column in cells.select(pl.col(pl.String)).iter_columns()
             if b'"' in block
         )
-        return block.count(self.delimiter.encode()) - in_text == cells.height * (self.width - 1)
+        return count_character(block, self.delimiter) - in_text == cells.height * (self.width - 1)
 
     def _parse_irregular(self, block: bytes, first_row: int) -> pl.DataFrame:
         rows: list[list[str]] = []

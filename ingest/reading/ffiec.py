@@ -12,7 +12,7 @@ from baselmap.ingest.reading.delimited import delimited_sheet
 from baselmap.ingest.reading.ffiec_files import CallReport, require_all_parts
 from baselmap.ingest.reading.formulas import sum_of_filled
 from baselmap.ingest.reading.number_formats import parse_numbers
-from baselmap.ingest.reading.reading import BAD_CELL, COUNTRY_TEXT, Reading, bad_cell
+from baselmap.ingest.reading.reading import BAD_CELL, COUNTRY_TEXT, Reading, bad_cells
 from baselmap.ingest.reading.scale import USD
 from baselmap.ingest.reading.sheet import ROW
 from baselmap.ingest.reading.texts import tidy_text
@@ -87,10 +87,10 @@ def _with_schedule(
 
 def _with_numbers(table: pl.DataFrame, header: str, cells: pl.Series) -> pl.DataFrame:
     """Ratios are fractions up to 2014 and have a percent sign after: both become fractions."""
-    numbers = pl.lit(parse_numbers(cells, ".", per_cent=0.01))
+    numbers = parse_numbers(cells, ".", per_cent=0.01)
     return table.with_columns(
         pl.coalesce(pl.col(f"^{header}$"), numbers.fill_nan(None)).alias(header),
-        pl.coalesce(BAD_CELL, bad_cell(header, pl.lit(cells), numbers.is_nan())),
+        pl.coalesce(BAD_CELL, *bad_cells(header, cells, numbers.is_nan())),
     )
 
 

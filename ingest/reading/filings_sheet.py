@@ -27,7 +27,7 @@ def read_sheet(sheet: Sheet, vocabulary: Vocabulary, settings: InputSettings) ->
     mark = _decimal_mark(sheet, layout, settings)
     numeric = [source.position for source in layout.sources if is_numeric(source)]
     batches, note_count, signs = [], 0, set[str]()
-    for cells in sheet.batches(numeric):
+    for cells in sheet.batches(numeric if mark == "." else ()):
         parsed = parse_cells(cells, sheet, layout, mark, vocabulary)
         batches.append(statements_of(parsed.values, layout, settings.unit or ASSUMED_UNIT))
         note_count += parsed.note_count

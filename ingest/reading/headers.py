@@ -49,6 +49,10 @@ class Meaning:
     period: Period | None = None
     is_percentage: bool = False
 
+    def unit_if_unstated(self, default: str) -> str:
+        """Vendors write a currency without a unit word for amounts in ones."""
+        return "1" if self.currency else default
+
 
 class Vocabulary:
     """The built-in labels, and the user's from [columns], which come first."""
@@ -120,7 +124,7 @@ def _qualifiers(tail: str, header: str) -> Meaning | None:
         is_meant = unit or code in _UNMISTAKABLE_CURRENCIES or code in spell_out_signs(header)
         if not code or (code in currency_codes() and is_meant):
             return Meaning(
-                unit=unit or ("1" if code else None),
+                unit=unit,
                 currency=code or None,
                 period=_period(found),
                 is_percentage="percent" in found,
@@ -135,12 +139,12 @@ def _period(found: dict[str, str | None]) -> Period | None:
 
 
 def _is_coherent(meaning: Meaning) -> bool:
-    """ "Equity (%)" is not equity, and only an amount has a unit."""
+    """Equity (%) is not equity, and only an amount has a unit."""
     if meaning.is_percentage:
         return meaning.field.endswith("_pct")
     if meaning.field == "exchange_rate":
         return meaning.currency in (None, USD)
-    return meaning.unit is None or is_amount(meaning.field)
+    return is_amount(meaning.field) or not (meaning.unit or meaning.currency)
 
 
 @cache

@@ -5,11 +5,11 @@ import polars as pl
 from baselmap.errors import BaselmapError
 from baselmap.ingest.reading.countries import country_code
 from baselmap.ingest.reading.dates import parse_date, possible_orders
-from baselmap.ingest.reading.reading import BAD_CELL, COUNTRY_TEXT, bad_cell
+from baselmap.ingest.reading.reading import BAD_CELL, COUNTRY_TEXT, bad_cells
 from baselmap.ingest.reading.scale import parse_currency
 from baselmap.ingest.reading.settings import DateOrder
 from baselmap.ingest.reading.sheet import ROW, quoted
-from baselmap.ingest.reading.texts import map_distinct
+from baselmap.ingest.reading.texts import distinct, map_distinct
 
 _TEXTS = (
     "bank_id",
@@ -30,7 +30,7 @@ def decide_date_order(
     """The order that the sheet's dates need, or None if they read the same in any."""
     if "closing_date" not in statements.columns:
         return None
-    texts = statements["closing_date"].drop_nulls().unique().to_list()
+    texts = distinct(statements["closing_date"]).to_list()
     orders = possible_orders(texts)
     order, *rivals = orders
     if not rivals:
@@ -52,15 +52,18 @@ def type_identity(statements: pl.DataFrame, order: DateOrder | None) -> pl.DataF
     texts = statements.with_columns(
         pl.lit(None, pl.String).alias(name) for name in _TEXTS if name not in statements.columns
     )
-    when = texts.select(pl.coalesce("closing_date", "year")).to_series()
+    when = (
+        texts["closing_date"].fill_null(texts["year"])
+        if texts["year"].count()
+        else texts["closing_date"]
+    )
     closing = map_distinct(when, lambda text: parse_date(text, order or "ymd"), pl.Date)
     country = map_distinct(texts["country"], country_code, pl.String)
     currency = map_distinct(texts["currency"], parse_currency, pl.String)
-    identifier = pl.col("bank_id")
     problems = (
-        bad_cell("bank_id", identifier, identifier.str.contains(_ROUNDED_IDENTIFIER)),
-        bad_cell("closing_date", pl.lit(when), pl.lit(closing).is_null()),
-        bad_cell("currency", pl.col("currency"), pl.lit(currency).is_null()),
+        *bad_cells("bank_id", texts["bank_id"], texts["bank_id"].str.contains(_ROUNDED_IDENTIFIER)),
+        *bad_cells("closing_date", when, closing.is_null()),
+        *bad_cells("currency", texts["currency"], currency.is_null()),
     )
     return texts.with_columns(
         pl.coalesce(BAD_CELL, *problems),

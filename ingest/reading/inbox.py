@@ -27,7 +27,8 @@ def inbox_paths(inbox: Path) -> list[Path]:
     return sorted(
         path
         for path in inbox.rglob("*")
-        if not is_hidden(path.relative_to(inbox).as_posix()) and path.is_file()
+        if not is_hidden(path.relative_to(inbox).as_posix())
+        if path.is_file() or path.is_symlink()  # a broken link must fail, not vanish
     )
 
 
@@ -43,7 +44,8 @@ def inbox_file(path: Path, name: str) -> InboxFile:
             return InboxFile(name, path, hashlib.file_digest(file, "sha256").hexdigest())
     except OSError as error:
         raise BaselmapError(
-            f"{name} cannot be opened: {error.strerror}. Close any program that is using it."
+            f"{name} cannot be opened: {error.strerror}. "
+            "Close any program that is using it, or replace a link by the files that it points to."
         ) from error
 
 

@@ -14,6 +14,7 @@ from baselmap.ingest.reading.headers import (
     Vocabulary,
     is_qualifier,
 )
+from baselmap.ingest.reading.number_formats import MISSING_MARKS
 from baselmap.ingest.reading.sheet import ROW, Sheet, as_text, quoted
 from baselmap.ingest.reading.words import data_file
 
@@ -77,10 +78,8 @@ def with_second_header(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
     headers, label = [], ""
     for above, text in zip(sheet.header.cells, below, strict=True):
         label = above or label  # a merged cell is filled in its first column only
-        meaning = vocabulary.meaning(label)
-        is_known = meaning and meaning.period  # then digits below are a code, not a year
-        adds = is_qualifier(text) and not (is_known and text.isdigit())
-        headers.append(f"{label} {text}" if adds else above)
+        joined = f"{label} {text}"
+        headers.append(joined if is_qualifier(text) and vocabulary.recognises(joined) else above)
 
     def batches(numeric: Collection[str]) -> Iterator[pl.DataFrame]:
         return (cells.filter(pl.col(ROW) > second_row) for cells in sheet.batches(numeric))
@@ -92,7 +91,7 @@ def with_second_header(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
 def _qualifies_header(headers: tuple[str, ...], below: list[str], vocabulary: Vocabulary) -> bool:
     fields = [meaning.field if (meaning := vocabulary.meaning(h)) else None for h in headers]
     filled = [(field, text) for field, text in zip(fields, below, strict=True) if field and text]
-    amounts = [text for field, text in filled if is_amount(field)]
+    amounts = [text for field, text in filled if is_amount(field) and text not in MISSING_MARKS]
     names_a_bank = any(field in ("bank_id", "bank_name") for field, _ in filled)
     could_be_data = names_a_bank and any(text.isdigit() for text in amounts)
     return bool(amounts) and all(map(is_qualifier, amounts)) and not could_be_data
@@ -122,7 +121,11 @@ def _of_one_shape(sources: list[Source]) -> list[Source]:
     undated = {meaning.field for meaning in figures if not meaning.period}
     if len(dated) > len(undated):
         return [s for s in sources if s.meaning.period or not is_figure(s.meaning.field)]
-    return [source for source in sources if not source.meaning.period]
+    return [
+        replace(source, meaning=replace(source.meaning, period=None))
+        for source in sources
+        if not source.meaning.period or source.meaning.rank == MAPPED_BY_USER
+    ]
 
 
 def _stated_currency(name: str, sources: list[Source]) -> str | None:

@@ -22,7 +22,7 @@ _LOOK_ALIKES = {
     **dict.fromkeys("−–‒‐‑", "-"),
     **dict.fromkeys("\xa0\u202f\u2009\u2007", " "),
     **dict.fromkeys("\u200b\u200e\u200f", ""),
-    "’": "'",
+    **dict(zip("０１２３４５６７８９．，－％（）’", "0123456789.,-%()'", strict=True)),
 }
 _AROUND_DIGITS = f" \t\n()+-%{CURRENCY_SIGNS}"
 # What may stand round the digits, shown as 0, once spaces and currency signs are gone.
@@ -36,7 +36,8 @@ def parse_numbers(cells: pl.Series, mark: DecimalMark, per_cent: float | None) -
     `per_cent` is the value of "1%" in this column, or None where a percentage makes no sense.
     """
     if cells.dtype != pl.String:
-        return _within_range(cells.cast(pl.Float64).fill_nan(None))
+        values = cells.cast(pl.Float64)
+        return values if are_ordinary(values) else _within_range(values.fill_nan(None))
     values = _parse_plain(cells, mark)
     if values.null_count() > cells.null_count():
         others = (values.is_null() & cells.is_not_null()).arg_true()
@@ -44,6 +45,11 @@ def parse_numbers(cells: pl.Series, mark: DecimalMark, per_cent: float | None) -
     if (doubtful := values.is_nan().arg_true()).len():
         values = values.scatter(doubtful.filter(_is_missing(cells.gather(doubtful))), None)
     return _within_range(values)
+
+
+def are_ordinary(values: pl.Series) -> bool:
+    """A quick test for the usual case: one NaN, infinite or absurd value spoils the sum."""
+    return abs(values.sum()) < _LARGEST
 
 
 def decide_decimal_mark(

@@ -8,7 +8,7 @@ from baselmap.ingest.reading.fields import LAST_YEAR, is_amount, is_figure
 from baselmap.ingest.reading.formulas import sum_of_filled
 from baselmap.ingest.reading.headers import MAPPED_BY_USER, Period
 from baselmap.ingest.reading.layout import Layout, Source
-from baselmap.ingest.reading.reading import BAD_CELL, bad_cell
+from baselmap.ingest.reading.reading import BAD_CELL, bad_cells
 from baselmap.ingest.reading.scale import UNITS_PER_MILLION, parse_unit
 from baselmap.ingest.reading.sheet import ROW
 from baselmap.ingest.reading.texts import map_distinct
@@ -73,13 +73,13 @@ def _fields(values: pl.DataFrame, sources: list[Source], default_unit: str) -> p
         by_field.setdefault(source.meaning.field, []).append(source)
     unit = pl.coalesce(*(s.position for s in by_field.get("unit", ())), pl.lit(None, pl.String))
     values = values.with_columns(unit=unit)
-    per_million = map_distinct(values["unit"].fill_null(default_unit), _per_million, pl.Float64)
+    per_million = map_distinct(values["unit"], _per_million, pl.Float64)
     problems = [pl.col(bad_column(s)) for s in sources if bad_column(s) in values.columns]
-    problems.append(bad_cell("unit", pl.col("unit"), pl.col(_PER_MILLION).is_null()))
+    problems += bad_cells("unit", values["unit"], per_million.is_null())
     return values.with_columns(per_million.alias(_PER_MILLION)).select(
         ROW,
-        *(_value(field, group).alias(field) for field, group in by_field.items()),
-        pl.coalesce(problems).alias(BAD_CELL),
+        *(_value(field, group, default_unit).alias(field) for field, group in by_field.items()),
+        pl.coalesce(*problems, pl.lit(None, pl.String)).alias(BAD_CELL),
     )
 
 
@@ -87,18 +87,21 @@ def _per_million(text: str) -> float | None:
     return UNITS_PER_MILLION.get(parse_unit(text) or "")
 
 
-def _value(field: str, sources: list[Source]) -> pl.Expr:
+def _value(field: str, sources: list[Source], default_unit: str) -> pl.Expr:
     """The first source that is filled. Headers that the user maps to one amount add up."""
     if not is_amount(field):
         return pl.coalesce(source.position for source in sources)
     by_label: dict[str, list[pl.Expr]] = {}
     for source in sources:
-        by_label.setdefault(source.meaning.label, []).append(_in_millions(source))
+        by_label.setdefault(source.meaning.label, []).append(_in_millions(source, default_unit))
     amounts = [pl.coalesce(twins) for twins in by_label.values()]
     adds_up = len(amounts) > 1 and sources[0].meaning.rank == MAPPED_BY_USER
     return sum_of_filled(amounts) if adds_up else pl.coalesce(amounts)
 
 
-def _in_millions(source: Source) -> pl.Expr:
-    unit = source.meaning.unit
-    return pl.col(source.position) / (UNITS_PER_MILLION[unit] if unit else pl.col(_PER_MILLION))
+def _in_millions(source: Source, default_unit: str) -> pl.Expr:
+    """The header's unit comes before the row's."""
+    if unit := source.meaning.unit:
+        return pl.col(source.position) / UNITS_PER_MILLION[unit]
+    default = UNITS_PER_MILLION[source.meaning.unit_if_unstated(default_unit)]
+    return pl.col(source.position) / pl.col(_PER_MILLION).fill_null(default)

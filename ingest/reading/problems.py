@@ -57,10 +57,11 @@ def require_few_bad_values(reading: Reading) -> None:
     total = reading.statements.height
     if total and (count := reading.statements[BAD_CELL].count()) > MOST_BAD_SHARE * total:
         row, cell = reading.statements.select(ROW, BAD_CELL).drop_nulls().row(0)
+        mark = reading.facts["decimal_mark"]
         raise BaselmapError(
             f"{reading.name}: {count:,} of {total:,} statements have a value that cannot be read, "
             f"which is over {MOST_BAD_SHARE:.0%}. The first is in row {row}, {quoted(cell, 160)}. "
-            "Correct such cells, or leave them empty."
+            f"Correct such cells, or leave them empty. The decimal mark was taken to be {mark!r}."
         )
 
 

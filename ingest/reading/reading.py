@@ -6,7 +6,7 @@ import polars as pl
 
 from baselmap.ingest.reading.fields import KEY_METRICS, REQUIRED_AMOUNTS
 from baselmap.ingest.reading.formulas import usable_formulas
-from baselmap.ingest.reading.sheet import ROW
+from baselmap.ingest.reading.sheet import ROW, as_text
 
 # Columns that statements carry while they are being read.
 BAD_CELL = "bad_cell"
@@ -14,6 +14,7 @@ COUNTRY_TEXT = "country_text"
 
 SKIPPED = "skipped"
 ACCOUNTS_ONLY = tuple(name for name in REQUIRED_AMOUNTS if name != "total_assets")
+_LONGEST_BAD_TEXT = 80
 _STAND_INS = {"bank_id": "bank_name", "closing_date": "year"}
 
 
@@ -64,6 +65,9 @@ def skipped(name: str, reason: str | None) -> Reading:
     return Reading(name, SKIPPED, warnings=[f"not read, since {reason}"] if reason else [])
 
 
-def bad_cell(header: str, text: pl.Expr, is_bad: pl.Expr) -> pl.Expr:
-    """For `BAD_CELL`: the column and text of a cell that cannot be read."""
-    return pl.when(is_bad).then(f"{' '.join(header.split())}: " + text.str.slice(0, 80))
+def bad_cells(header: str, cells: pl.Series, is_bad: pl.Series) -> list[pl.Expr]:
+    """For `BAD_CELL`: the header and text of the filled cells that are bad. Empty if none is."""
+    if not (is_bad & cells.is_not_null()).any():
+        return []
+    text = pl.lit(as_text(cells).str.slice(0, _LONGEST_BAD_TEXT))
+    return [pl.when(is_bad).then(f"{' '.join(header.split())}: " + text)]

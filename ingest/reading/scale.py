@@ -31,9 +31,9 @@ def parse_unit(text: str) -> str | None:
 
 
 def parse_currency(text: str) -> str | None:
-    if re.fullmatch("[A-Za-z]{3}", text):
-        return text.upper()
-    return CURRENCY_OF_SIGN.get(text) or _CURRENCY_NAMES.get(key(text))
+    if re.fullmatch("[a-z]{3}", letters := key(text)):
+        return letters.upper()
+    return CURRENCY_OF_SIGN.get(text) or _CURRENCY_NAMES.get(letters)
 
 
 def spell_out_signs(text: str) -> str:

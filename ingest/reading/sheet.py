@@ -62,10 +62,10 @@ def as_text(cells: pl.Series) -> pl.Series:
 
 
 def require_short_cells(cells: pl.DataFrame, name: str) -> None:
-    texts = cells.select(pl.col(pl.String))
-    for column in texts.iter_columns():
-        if (column.str.len_bytes() > limits.CELL_CHARACTERS).any():
-            lengths = column.str.len_chars()
+    longest = cells.select(pl.col(pl.String).str.len_bytes().max())
+    for column in longest.iter_columns():
+        if (column.item() or 0) > limits.CELL_CHARACTERS:
+            lengths = cells[column.name].str.len_chars()
             at = lengths.arg_max() or 0
             place = f"{name}, row {cells[ROW][at]}, column {int(column.name) + 1},"
             limits.require_within(

@@ -1,6 +1,7 @@
-"""The encodings that a file declares. Settings are read through this, so it stays light."""
+"""Telling a text's encoding. Settings are read through this, so it stays light."""
 
 import codecs
+import re
 
 UTF8 = "utf-8"
 WINDOWS = "cp1252"
@@ -24,3 +25,16 @@ def marked_encoding(start: bytes) -> str | None:
     if abs(even - odd) > len(start) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def unmarked_encoding(sample: bytes, legacy_encoding: str | None = None) -> str | None:
+    """UTF-8 if most of the sample is, else the legacy encoding or Windows-1252 if that can be."""
+    text = codecs.getincrementaldecoder(UTF8)("replace").decode(sample)
+    invalid = text.count("\ufffd") - sample.count("\ufffd".encode())
+    if invalid and legacy_encoding:
+        return legacy_encoding
+    if invalid <= (len(text) - len(text.encode("ascii", "ignore"))) / 2:
+        return UTF8
+    # Western words have an accent here and there. Other scripts have whole words beyond ASCII.
+    in_words = sum(map(len, re.findall(rb"[\xa1-\xff]{4,}", sample)))
+    return WINDOWS if in_words < invalid / 4 else None

@@ -19,7 +19,8 @@ _NAMIBIA = "na"
 def tidy_text(cells: pl.Series) -> pl.Series:
     """Text without stray spaces, and NULL where it is marked as missing."""
     cells = cells if cells.dtype == pl.String else as_text(cells)
-    untidy = cells.filter(cells.str.contains(_MAY_NEED_TIDYING)).unique()
+    candidates = cells.head(1) if _is_constant(cells) else cells
+    untidy = candidates.filter(candidates.str.contains(_MAY_NEED_TIDYING)).unique()
     changes = {text: tidy for text in untidy if (tidy := _tidy(text)) != text}
     return cells.replace(changes) if changes else cells
 
@@ -28,13 +29,27 @@ def map_distinct(
     cells: pl.Series, convert: Callable[[str], object], dtype: type[pl.DataType]
 ) -> pl.Series:
     """`convert` applied to every filled cell."""
-    distinct = cells.drop_nulls().unique()
-    converted = pl.Series([convert(text) for text in distinct], dtype=dtype)
-    if distinct.is_empty():
+    texts = distinct(cells)
+    if texts.is_empty():
         return cells.cast(dtype)
-    if dtype == pl.String and converted.equals(distinct):
+    converted = pl.Series([convert(text) for text in texts], dtype=dtype)
+    if dtype == pl.String and converted.equals(texts):
         return cells
-    return cells.replace_strict(distinct, converted, return_dtype=dtype)
+    if len(texts) == 1 and not cells.has_nulls():
+        return converted.new_from_index(0, len(cells))
+    return cells.replace_strict(texts, converted, return_dtype=dtype)
+
+
+def distinct(cells: pl.Series) -> pl.Series:
+    """The different texts in the filled cells."""
+    return cells.head(1) if _is_constant(cells) else cells.drop_nulls().unique()
+
+
+def _is_constant(cells: pl.Series) -> bool:
+    """Many columns hold one text throughout, and comparing is far cheaper than hashing."""
+    if cells.is_empty() or cells.has_nulls() or cells[0] != cells[-1]:
+        return False
+    return (cells == cells[0]).all()
 
 
 def _tidy(text: str) -> str | None:

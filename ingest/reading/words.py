@@ -6,10 +6,12 @@ import unicodedata
 from importlib.resources import files
 from typing import Any
 
+_ACCENTS = re.compile("[\u0300-\u036f]")
+
 
 def words(text: str) -> list[str]:
     decomposed = unicodedata.normalize("NFKD", text.replace("&", " and ")).casefold()
-    return re.findall(r"[^\W_]+", "".join(c for c in decomposed if not unicodedata.combining(c)))
+    return re.findall(r"[^\W_]+", _ACCENTS.sub("", decomposed))
 
 
 def key(text: str) -> str:

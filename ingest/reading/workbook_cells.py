@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 import polars as pl
 
+from baselmap.errors import BaselmapError
 from baselmap.ingest.reading import limits
 from baselmap.ingest.reading.sheet import EXACT
 
@@ -28,6 +29,8 @@ def stored_cells(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[str, pl.
         cells = _cells(archive.read(path).decode())
         area = cells.select((pl.col("row").max() + 1) * (pl.col("column").max() + 1)).item()
         limits.require_within(limits.WORKSHEET_CELLS, area or 0, name, "cells in a sheet")
+        if cells.filter(pl.col("reference").is_null())["style"].is_in(percent_styles).any():
+            raise BaselmapError(f"{name} has percentages that cannot be placed. Save it again.")
         yield title, cells.select("row", "column", text=_text(percent_styles)).drop_nulls()
 
 
