@@ -18,6 +18,7 @@ CURRENCY_SIGNS = "$€£¥₹"
 
 _LARGEST = 1e24
 _CELLS_THAT_DECIDE = 100
+_MARK_BEFORE_DIGIT = r"[.,．，]\d"
 _LOOK_ALIKES = {
     **dict.fromkeys("−–‒‐‑", "-"),
     **dict.fromkeys("\xa0\u202f\u2009\u2007", " "),
@@ -39,17 +40,19 @@ def parse_numbers(cells: pl.Series, mark: DecimalMark, per_cent: float | None) -
         values = cells.cast(pl.Float64)
         return values if are_ordinary(values) else _within_range(values.fill_nan(None))
     values = _parse_plain(cells, mark)
-    if values.null_count() > cells.null_count():
-        others = (values.is_null() & cells.is_not_null()).arg_true()
-        values = values.scatter(others, _parse_written(cells.gather(others), mark, per_cent))
-    if (doubtful := values.is_nan().arg_true()).len():
-        values = values.scatter(doubtful.filter(_is_missing(cells.gather(doubtful))), None)
+    if values.null_count() == cells.null_count() and are_ordinary(values):
+        return values
+    values = values.fill_nan(None)
+    others = (values.is_null() & cells.is_not_null()).arg_true()
+    written = others.filter(~_is_missing(cells.gather(others)))
+    if written.len():
+        values = values.scatter(written, _parse_written(cells.gather(written), mark, per_cent))
     return _within_range(values)
 
 
 def are_ordinary(values: pl.Series) -> bool:
     """A quick test for the usual case: one NaN, infinite or absurd value spoils the sum."""
-    return abs(values.sum()) < _LARGEST
+    return abs(float(values.sum())) < _LARGEST
 
 
 def decide_decimal_mark(
@@ -60,7 +63,8 @@ def decide_decimal_mark(
     doubtful: dict[str, tuple[int, str]] = {}
     for cells in sheet.batches(()):
         for column in (*rates, *amounts):
-            if cells[column].dtype != pl.String:
+            texts = cells[column]
+            if texts.dtype != pl.String or not texts.str.contains(_MARK_BEFORE_DIGIT).any():
                 continue
             readings = _readings(cells.select(ROW, text=column))
             votes["."] += readings.filter(pl.col("point") & ~pl.col("comma")).height
@@ -91,7 +95,7 @@ def _settle_doubt(
 def _readings(cells: pl.DataFrame) -> pl.DataFrame:
     """For cells with a point or comma, whether they are numbers under each decimal mark."""
     text = pl.col("text")
-    marked = cells.filter(text.str.contains("[.,]") & ~text.str.starts_with(EXACT))
+    marked = cells.filter(text.str.contains(_MARK_BEFORE_DIGIT) & ~text.str.starts_with(EXACT))
     digits = _tidy(marked["text"]).str.strip_chars(_AROUND_DIGITS)
     return marked.with_columns(
         point=digits.str.contains(_grammar(".")), comma=digits.str.contains(_grammar(","))

@@ -15,7 +15,6 @@ from baselmap.ingest.reading.texts import map_distinct
 
 _DATING_FIELDS = (LAST_YEAR, "year", "closing_date")
 _LATEST = Period(is_relative=True, number=0)
-_PER_MILLION = "units per million"
 
 
 def statements_of(values: pl.DataFrame, layout: Layout, default_unit: str) -> pl.DataFrame:
@@ -76,7 +75,10 @@ def _fields(values: pl.DataFrame, sources: list[Source], default_unit: str) -> p
     per_million = map_distinct(values["unit"], _per_million, pl.Float64)
     problems = [pl.col(bad_column(s)) for s in sources if bad_column(s) in values.columns]
     problems += bad_cells("unit", values["unit"], per_million.is_null())
-    return values.with_columns(per_million.alias(_PER_MILLION)).select(
+    divisors = (
+        per_million.fill_null(UNITS_PER_MILLION[u]).alias(_divisor(u)) for u in {default_unit, "1"}
+    )
+    return values.with_columns(divisors).select(
         ROW,
         *(_value(field, group, default_unit).alias(field) for field, group in by_field.items()),
         pl.coalesce(*problems, pl.lit(None, pl.String)).alias(BAD_CELL),
@@ -103,5 +105,8 @@ def _in_millions(source: Source, default_unit: str) -> pl.Expr:
     """The header's unit comes before the row's."""
     if unit := source.meaning.unit:
         return pl.col(source.position) / UNITS_PER_MILLION[unit]
-    default = UNITS_PER_MILLION[source.meaning.unit_if_unstated(default_unit)]
-    return pl.col(source.position) / pl.col(_PER_MILLION).fill_null(default)
+    return pl.col(source.position) / pl.col(_divisor(source.meaning.unit_if_unstated(default_unit)))
+
+
+def _divisor(default_unit: str) -> str:
+    return f"units per million, by default of {default_unit}"

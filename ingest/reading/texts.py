@@ -49,7 +49,7 @@ def _is_constant(cells: pl.Series) -> bool:
     """Many columns hold one text throughout, and comparing is far cheaper than hashing."""
     if cells.is_empty() or cells.has_nulls() or cells[0] != cells[-1]:
         return False
-    return (cells == cells[0]).all()
+    return bool((cells == cells[0]).all())
 
 
 def _tidy(text: str) -> str | None:
