@@ -4,6 +4,7 @@ import contextlib
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ import psutil
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.job import job_definitions
 
-SAMPLING_SECONDS = 0.01
+SAMPLING_SECONDS = 0.025  # sampling faster takes processor time from what is measured
 
 
 @dataclass(frozen=True)
@@ -39,17 +40,25 @@ def run_python(*arguments):
     samples = []
     with tempfile.TemporaryFile() as output:
         start = time.time()
-        process = psutil.Popen([sys.executable, *arguments], stdout=output, stderr=output)
-        while process.poll() is None:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                samples.append((time.time(), process.memory_info().rss))
-            time.sleep(SAMPLING_SECONDS)
+        process = subprocess.Popen([sys.executable, *arguments], stdout=output, stderr=output)
+        sampler = threading.Thread(target=_sample_memory, args=(process, samples))
+        sampler.start()
+        process.wait()
         end = time.time()
+        sampler.join()
         if process.returncode:
             output.seek(0)
             print(output.read().decode(errors="replace"), file=sys.stderr)
             raise subprocess.CalledProcessError(process.returncode, process.args)
     return Span(start, end, samples)
+
+
+def _sample_memory(process, samples):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        watched = psutil.Process(process.pid)
+        while process.returncode is None:
+            samples.append((time.time(), watched.memory_info().rss))
+            time.sleep(SAMPLING_SECONDS)
 
 
 def refresh_steps(workspace, refresh):
