@@ -19,7 +19,8 @@ _FILE_NOTES = (
     "source_file || ' states no unit, so thousands were assumed. If that is wrong, set input.unit.'"
     " WHERE unit_assumed",
     "source_file || ', columns ignored: ' || left(ignored_columns, 300)"
-    " || if(length(ignored_columns) > 300, '... (see source_files)', '') WHERE ignored_columns > ''",
+    " || if(length(ignored_columns) > 300, '... (see source_files)', '')"
+    " WHERE ignored_columns > ''",
     "source_file || ': ' || unnest(string_split(warnings, chr(10))) WHERE warnings > ''",
 )
 _ACCOUNTS_HEADLINE = """
