@@ -1,0 +1,92 @@
+"""What Dagster loads is pinned, and says enough to be worth opening."""
+
+import re
+
+import dagster as dg
+import pytest
+
+from baselmap.pipelines.definitions import defs
+from baselmap.schemas.catalogue import all_tables
+from baselmap.schemas.tables.warehouse import OWN_TABLES
+from baselmap.workspace.contents import staged_tables
+from support import REPOSITORY, query
+
+GROUPS = {
+    "reading": "raw_filings source_files",
+    "cleaning": "filings key_metrics rejected_filings rejected_key_metrics "
+    "risk_weighted_assets screened_statements statement_counts "
+    "winsorized_ratios",
+    "representative_banks": "group_banks long_run_banks representative_banks sample_composition",
+    "nsfr": "bank_nsfr bucket_totals nsfr_components nsfr_distribution "
+    "nsfr_estimates nsfr_rankings scenario_parameters",
+    "margins": "least_cost_adjustments least_cost_strategies nim_impacts "
+    "nim_sensitivities nsfr_adjustments",
+    "spreads": "funding_costs repricing_alternatives spread_comparisons "
+    "spread_mappings spread_steps uncertainty",
+    "groups_and_long_run": "group_nim_impacts group_nsfr_estimates group_spread_comparisons "
+    "group_spread_mappings long_run_funding_costs long_run_nim_impacts "
+    "long_run_nsfr_estimates long_run_spread_mappings",
+    "shortfall": "compliance_portfolios country_shortfalls custom_positions "
+    "ratio_distributions shortfall_inputs size_class_shortfalls "
+    "surcharges threshold_sets",
+    "loan_pricing": "loan_rate_curves paper_loan_prices",
+    "quality": "data_warnings",
+    "replication": "replication",
+    "warehouse": "warehouse",
+}
+
+
+@pytest.fixture(scope="module")
+def assets():
+    graph = defs.resolve_asset_graph()
+    return {key.to_user_string(): graph.get(key) for key in graph.get_all_asset_keys()}
+
+
+def test_the_assets_job_sensor_and_schedule_are_pinned(assets):
+    assert {name: asset.group_name for name, asset in assets.items()} == {
+        name: group for group, names in GROUPS.items() for name in names.split()
+    }
+    job = defs.resolve_job_def("refresh")
+    assert {key.to_user_string() for key in job.asset_layer.executable_asset_keys} == set(assets)
+    assert [job.name for job in defs.jobs] == ["refresh"]
+    assert [(sensor.name, sensor.default_status) for sensor in defs.sensors] == [
+        ("inbox_sensor", dg.DefaultSensorStatus.RUNNING)
+    ]
+    assert [(schedule.name, schedule.default_status) for schedule in defs.schedules] == [
+        ("refresh_schedule", dg.DefaultScheduleStatus.RUNNING)
+    ]
+
+
+def test_groups_read_left_to_right(assets):
+    order = list(GROUPS)
+    for asset in assets.values():
+        for parent in asset.parent_keys:
+            parent_group = assets[parent.to_user_string()].group_name
+            assert order.index(parent_group) <= order.index(asset.group_name), (parent, asset.key)
+
+
+def test_every_table_is_described_checked_and_upstream_of_the_warehouse(assets):
+    for table in set(all_tables().values()) - set(OWN_TABLES):
+        asset = assets[table.name]
+        assert table.description in asset.description
+        columns = asset.metadata["dagster/column_schema"].columns
+        assert [column.name for column in columns] == table.column_names
+        checks = {
+            spec.name: spec for spec in asset.assets_def.check_specs if spec.asset_key == asset.key
+        }
+        assert [name for name, spec in checks.items() if spec.blocking] == ["schema"]
+    assert assets["warehouse"].parent_keys == {dg.AssetKey(table.name) for table in staged_tables()}
+    assert "```sql" in assets["representative_banks"].description
+
+
+def test_telemetry_is_off_in_the_checkout_and_in_a_workspace(published):
+    for folder in (REPOSITORY, published.dagster_home):
+        assert "telemetry:\n  enabled: false" in (folder / "dagster.yaml").read_text()
+
+
+def test_the_ten_documented_queries_find_rows_in_the_demo(demo_workspace):
+    page = (REPOSITORY / "docs" / "queries.md").read_text("utf-8")
+    queries = re.findall(r"```sql\n(.*?)```", page, re.DOTALL)
+    assert len(queries) == 10
+    for sql in queries:
+        assert query(demo_workspace, sql).is_empty() == ("FROM revisions" in sql), sql
