@@ -1,0 +1,43 @@
+"""Tables of the warehouse as CSV or Parquet, a file each."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from baselmap.errors import BaselmapError
+from baselmap.report.files import replacing
+from baselmap.report.source import Source
+from baselmap.workspace.warehouse import literal
+
+# They go with every export, since they hold its units, its currency and its origin.
+_COMPANIONS = ("warehouse_info", "data_dictionary")
+_OPTIONS = {"csv": "FORMAT csv, HEADER", "parquet": "FORMAT parquet, COMPRESSION zstd"}
+# Text that a spreadsheet would run as a formula: it starts like one and is not just a number.
+_FORMULA = r"(?s)^([=+\-@\t\r].*[^0-9.,% ].*|[=@].+)$"
+
+
+def write_files(source: Source, tables: Sequence[str], suffix: str, folder: Path) -> list[Path]:
+    paths = {table: folder / f"{table}.{suffix}" for table in (*_COMPANIONS, *tables)}
+    in_the_way = [path for path in paths.values() if path.exists()]
+    if in_the_way and paths[_COMPANIONS[0]] not in in_the_way:
+        raise BaselmapError(
+            f"{in_the_way[0]} exists and is not from an earlier export. Move it, or name another "
+            "folder with --output."
+        )
+    for table, path in paths.items():
+        query = f"SELECT {', '.join(_columns(source, table, suffix))} FROM {table}"
+        with replacing(path) as draft:
+            source.connection.execute(f"COPY ({query}) TO {literal(draft)} ({_OPTIONS[suffix]})")
+    return list(paths.values())
+
+
+def _columns(source: Source, table: str, suffix: str) -> list[str]:
+    found = source.connection.sql(f"FROM {table} LIMIT 0").description
+    columns = {
+        name: f"""regexp_replace("{name}", {literal(_FORMULA)}, '''\\1')"""
+        if suffix == "csv" and str(kind) == "VARCHAR"
+        else f'"{name}"'
+        for name, kind, *_ in found
+    }
+    if source.info["synthetic"]:
+        columns.setdefault("synthetic", "true")
+    return [f'{sql} AS "{name}"' for name, sql in columns.items()]

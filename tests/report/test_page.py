@@ -1,0 +1,113 @@
+"""The file: what it holds without JavaScript, and how it is written."""
+
+import json
+import os
+import re
+from importlib.resources import files
+
+import jsonschema
+import pytest
+from awkward_filings import FILINGS, SCRIPT
+
+from baselmap.errors import BaselmapError
+from baselmap.pipelines.runner import run_job
+from baselmap.report import page, toolkit
+from baselmap.report.charts import specifications
+from baselmap.workspace.paths import Workspace
+from support import query, run_cli
+
+
+def markup(root):
+    return (root / "report.html").read_text(encoding="utf-8").partition('<script id="payload"')[0]
+
+
+def sections(root):
+    return re.findall(r'<section id="([\w-]+)"', markup(root))
+
+
+def test_the_demo_has_every_section_and_is_flagged_first(demo_workspace):
+    assert sections(demo_workspace) == [
+        "findings", "stable-funding", "balance-sheets", "banks", "margins", "spreads",
+        "shortfalls", "loans", "quality", "assumptions",
+    ]  # fmt: skip
+    body = markup(demo_workspace).partition("<body>")[2]
+    assert body.index("SYNTHETIC DATA") < body.index("<h1>")
+
+
+def test_findings_and_checksums_need_no_script(awkward):
+    text = markup(awkward)
+    nsfr = query(awkward, "SELECT nsfr FROM country_summary WHERE (country, year) = ('IT', 2020)")
+    assert f"estimated NSFR of {nsfr.item():.2f}" in text
+    assert all(sha256 in text for sha256 in query(awkward, "FROM source_files")["sha256"])
+    assert "SYNTHETIC" not in text
+
+
+def test_users_text_stays_text(awkward):
+    assert "&lt;script&gt;alert(1)" in markup(awkward)
+    assert "accounts &amp; notes.csv" in markup(awkward)
+    assert SCRIPT not in (awkward / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.real_data
+def test_sections_without_data_are_left_out(eu_workspace):
+    assert sections(eu_workspace) == ["findings", "shortfalls", "quality", "assumptions"]
+
+
+def test_a_refresh_that_keeps_nothing_says_why(tmp_path, cache):
+    (tmp_path / "baselmap.toml").write_text("[sample]\nmin_assets_m = 1e6\n")
+    (tmp_path / "thin.csv").write_text(FILINGS["thin.csv"])
+    run_cli("refresh", "thin.csv", cwd=tmp_path, env=os.environ | {"BASELMAP_CACHE": cache})
+    assert sections(tmp_path) == ["findings", "quality", "assumptions"]
+    assert "Left out: smaller than the size limit" in markup(tmp_path)
+    run_cli("export", cwd=tmp_path)
+
+
+def test_the_command_needs_only_the_warehouse(workspace, awkward):
+    for path in (
+        workspace / "report.html",
+        workspace / "baselmap.toml",
+        *workspace.glob("inbox/*"),
+    ):
+        path.unlink()
+    assert "report.html" in run_cli("report", "-w", workspace).stdout
+    assert markup(workspace) == markup(awkward)
+
+
+def test_the_command_asks_for_a_refresh_first(tmp_path):
+    assert "no warehouse" in run_cli("report", "-w", tmp_path, status=1).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_failed_report_leaves_the_warehouse_and_no_old_report(workspace, monkeypatch):
+    def full_disk(path, *_, **__):
+        path.write_bytes(b"half a report")
+        raise OSError(28, "No space left on device")
+
+    write_text = type(workspace).write_text
+    monkeypatch.setattr(
+        type(workspace),
+        "write_text",
+        lambda path, *a, **k: (full_disk if path.suffix == ".draft" else write_text)(path, *a, **k),
+    )
+    with pytest.raises(BaselmapError, match=r"warehouse is published.*No space left"):
+        run_job(Workspace(workspace), ["warehouse", "report"])
+    assert query(workspace, "SELECT refresh_id FROM warehouse_info").item() == 2
+    assert not [*workspace.glob("report.html"), *workspace.glob(".*.draft")]
+
+
+@pytest.mark.parametrize("kept", ['{"recipe": "of an older version"}', '{"recipe": "cut sh'])
+def test_an_outdated_or_damaged_toolkit_is_made_again(workspace, tmp_path, monkeypatch, kept):
+    monkeypatch.setenv("BASELMAP_CACHE", str(tmp_path))
+    monkeypatch.setattr("vl_convert.javascript_bundle", lambda _: "bundledAgain()")
+    (tmp_path / "report_toolkit.json").write_text(kept)
+    page.write_report(Workspace(workspace))
+    assert "bundledAgain()" in (workspace / "report.html").read_text(encoding="utf-8")
+    with toolkit.making_ahead(Workspace(workspace)) as process:
+        assert process is None
+
+
+def test_the_charts_are_valid_vega_lite():
+    schema = files("altair.vegalite.v6.schema").joinpath("vega-lite-schema.json").read_bytes()
+    validator = jsonschema.Draft7Validator(json.loads(schema))
+    charts = json.loads(json.dumps(specifications()))
+    assert [name for name, chart in charts.items() if not validator.is_valid(chart)] == []
