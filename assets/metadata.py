@@ -6,6 +6,8 @@ import dagster as dg
 import polars as pl
 
 from baselmap.schemas.registry import Table
+from baselmap.schemas.tables.sources import SOURCE_FILES
+from baselmap.workspace.stage import Stage
 
 _PREVIEW_ROWS = 5
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
@@ -30,6 +32,14 @@ def preview(rows: pl.LazyFrame) -> dg.MarkdownMetadataValue:
     head = rows.head(_PREVIEW_ROWS).collect()
     lines = [head.columns, ["---"] * head.width, *(map(_cell, row) for row in head.rows())]
     return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+
+def synthetic_label(stage: Stage) -> dict[str, str]:
+    """An entry for the metadata if the files that were read hold synthetic data."""
+    name = SOURCE_FILES.name
+    if stage.has(name) and stage.scan(name).select("synthetic").collect().to_series().any():
+        return {"data": "SYNTHETIC: the inbox holds invented banks"}
+    return {}
 
 
 def bullet_list(messages: list[str]) -> dg.MarkdownMetadataValue:

@@ -10,7 +10,13 @@ from typing import Any
 import dagster as dg
 import polars as pl
 
-from baselmap.assets.metadata import as_markdown, bullet_list, column_schema, preview
+from baselmap.assets.metadata import (
+    as_markdown,
+    bullet_list,
+    column_schema,
+    preview,
+    synthetic_label,
+)
 from baselmap.assets.run import RUN, Run, short_failures
 from baselmap.schemas.registry import Table
 from baselmap.workspace.stage import Draft, InvalidTableError, Stage
@@ -111,13 +117,13 @@ class _Step:
                 description=as_markdown(str(error)),
             )
             raise dg.Failure(str(error), allow_retries=False) from None
-        seconds = time.perf_counter() - started
+        shared = {"seconds": time.perf_counter() - started, **synthetic_label(run.stage)}
         for draft in drafts:
             name = draft.table.name
             metadata: dict[str, Any] = {
                 "dagster/row_count": draft.row_count,
                 "preview": preview(run.stage.scan(name)),
-                "seconds": seconds,
+                **shared,
             }
             yield dg.MaterializeResult(asset_key=name, metadata=metadata)
             yield dg.AssetCheckResult(asset_key=name, check_name=SCHEMA_CHECK, passed=True)

@@ -15,6 +15,10 @@ compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
 
+# For the terminal. The UI shows every event whatever the level.
+python_logs:
+  python_log_level: WARNING
+
 retention:
   sensor:
     purge_after_days:

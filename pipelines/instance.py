@@ -9,12 +9,18 @@ import dagster as dg
 import sqlalchemy
 from dagster._core.instance.config import dagster_instance_config
 
+from baselmap.errors import BaselmapError
 from baselmap.pipelines.event_log import PooledEventLog
 from baselmap.workspace.paths import Workspace
 
 
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:
     home = workspace.dagster_home
+    if sqlalchemy.make_url(f"sqlite:///{home.as_posix()}").database != home.as_posix():
+        raise BaselmapError(
+            f"Dagster cannot work in {workspace.root}, since it reads ? and codes such as %20 "
+            "in the path as in a web address. Rename the folder."
+        )
     if not home.exists():
         _create(home)
     configured, _ = dagster_instance_config(str(home))

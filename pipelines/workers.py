@@ -1,5 +1,6 @@
 """Running the steps on Celery workers that share the workspace. Needs the `celery` extra."""
 
+import warnings
 from importlib.util import find_spec
 from typing import Any
 
@@ -18,6 +19,8 @@ def celery_executor(settings: ExecutionSettings) -> tuple[dg.ExecutorDefinition,
             raise BaselmapError("no worker answers. Start one with `baselmap worker`.")
     import dagster_celery
 
+    # dagster-celery registers its task anew for every step, to no ill effect.
+    warnings.filterwarnings("ignore", "Task name 'execute_plan' is already registered")
     return dagster_celery.celery_executor, _connection(settings)
 
 

@@ -30,10 +30,14 @@ def admit(workspace: Workspace) -> Iterator[str]:
         # The inbox may be on another disk, so the file arrives under a hidden name.
         arrival = workspace.inbox / f".{uuid4().hex}"
         shutil.move(path, arrival)
-        kept = target.exists() and shutil.move(target, keeping_place(workspace, path.name))
-        arrival.rename(target)
-        if kept:
-            yield f"{path.name} replaced a different one in the inbox, which is kept as {kept}"
+        if target.exists():
+            kept = keeping_place(workspace, path.name)
+            if target.is_file() and arrival.is_file():
+                shutil.copy2(target, kept)  # not moved, so that the inbox never lacks the file
+            else:
+                shutil.move(target, kept)
+            yield f"{path.name} replaces a different one, which is kept as {kept}"
+        arrival.replace(target)
 
 
 def keeping_place(workspace: Workspace, name: str) -> Path:

@@ -18,6 +18,9 @@ class Stage:
 
     folder: Path
 
+    def has(self, name: str) -> bool:
+        return (self.folder / name).exists()
+
     def files(self, name: str) -> list[Path]:
         files = sorted((self.folder / name).glob("*.parquet"))
         if not files:

@@ -21,7 +21,6 @@ _FILE_NOTES = (
     "source_file || ', columns ignored: ' || left(ignored_columns, 300)"
     " || if(length(ignored_columns) > 300, '... (see source_files)', '')"
     " WHERE ignored_columns > ''",
-    "source_file || ': ' || unnest(string_split(warnings, chr(10))) WHERE warnings > ''",
 )
 _ACCOUNTS_HEADLINE = """
     SELECT country, year, bank_count, nsfr, nim_change_bp, capital_cost_bp, nsfr_cost_bp,

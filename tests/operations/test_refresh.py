@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shutil
 from importlib.metadata import version
 
@@ -117,6 +118,14 @@ def test_nothing_to_read_is_an_error_that_makes_no_folder(tmp_path):
     with pytest.raises(BaselmapError, match=r"absent\.csv does not exist"):
         refresh(workspace, [tmp_path / "absent.csv"])
     assert not workspace.root.exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such name")
+def test_a_path_that_dagster_would_misread_is_refused(tmp_path):
+    file = write_filings(tmp_path / "2020.csv", 2020)
+    with pytest.raises(BaselmapError, match="Rename the folder"):
+        refresh(Workspace(tmp_path / "which?"), [file])
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["2020.csv", "which?"]
 
 
 def test_files_that_cannot_be_received(workspace, tmp_path):

@@ -1,8 +1,11 @@
 """What SQL users find in the warehouse."""
 
+import dagster as dg
 import pytest
 
+from baselmap.pipelines.instance import open_instance
 from baselmap.workspace.contents import published_tables
+from baselmap.workspace.paths import Workspace
 from support import query
 
 COLUMNS = (
@@ -32,6 +35,16 @@ def test_synthetic_data_is_labelled_in_every_comment_and_real_data_in_none(
     info = "SELECT format_version, reporting_currency, synthetic FROM warehouse_info"
     assert query(demo_workspace, info).rows() == [(1, "USD", True)]
     assert query(published.root, info).rows() == [(1, "USD", False)]
+
+
+def test_dagster_labels_synthetic_data(demo_workspace, published):
+    def metadata(workspace):
+        with open_instance(workspace) as instance:
+            event = instance.get_latest_materialization_event(dg.AssetKey("nsfr_estimates"))
+        return event.asset_materialization.metadata
+
+    assert "SYNTHETIC" in metadata(Workspace(demo_workspace))["data"].value
+    assert "data" not in metadata(published)
 
 
 def test_country_summary_has_each_country_and_year_once_under_basel3(demo_workspace):
