@@ -1,6 +1,7 @@
 """Running the refresh job from this process, and raising what went wrong."""
 
 import sqlite3
+import warnings
 from collections.abc import Sequence
 
 import dagster as dg
@@ -39,7 +40,9 @@ def _execute(workspace: Workspace, assets: Sequence[str]) -> dg.JobExecutionResu
     job = dg.build_reconstructable_job(
         refresh_job.__module__, refresh_job.__name__, (str(workspace.root),)
     )
-    with open_instance(workspace) as instance:
+    with open_instance(workspace) as instance, warnings.catch_warnings():
+        # In a notebook, Dagster's clean-up meets the running event loop, harmlessly.
+        warnings.filterwarnings("ignore", "coroutine .*shutdown_asyncgens")
         return dg.execute_job(
             job,
             instance,
