@@ -33,7 +33,7 @@ def command(
     tables: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[TABLE]...",
+            metavar="TABLE",
             help="Tables to export whole. Without any, xlsx gives the papers' tables, and csv and "
             "parquet give every table.",
         ),

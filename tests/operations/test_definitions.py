@@ -32,7 +32,7 @@ GROUPS = {
     "loan_pricing": "loan_rate_curves paper_loan_prices",
     "quality": "data_warnings",
     "replication": "replication",
-    "warehouse": "warehouse",
+    "warehouse": "report warehouse",
 }
 
 
