@@ -1,9 +1,9 @@
 """What a refresh read, kept, left out and found, as the warehouse tells it."""
 
 import textwrap
-from decimal import Decimal
 
 from duckdb import DuckDBPyConnection as Connection
+from duckdb import DuckDBPyRelation
 
 from baselmap.pipelines.cli.options import OutputFormat
 from baselmap.pipelines.cli.output import plain, print_rows
@@ -23,13 +23,20 @@ _FILE_NOTES = (
     " WHERE ignored_columns > ''",
 )
 _ACCOUNTS_HEADLINE = """
-    SELECT country, year, bank_count, nsfr, nim_change_bp, capital_cost_bp, nsfr_cost_bp,
-        nsfr_cost_with_rwa_relief_bp
+    SELECT country, year, bank_count AS banks, nsfr AS "NSFR",
+        nim_change_bp::DECIMAL(38, 1) AS "NIM change",
+        capital_cost_bp::DECIMAL(38, 1) AS capital,
+        nsfr_cost_bp::DECIMAL(38, 1) AS "NSFR cost",
+        nsfr_cost_with_rwa_relief_bp::DECIMAL(38, 1) AS "with relief"
     FROM country_summary WHERE is_headline_year AND bank_count IS NOT NULL
 """
 _SHORTFALL_HEADLINE = """
-    SELECT country, year, shortfall_bank_count, noncompliant_count, cet1_ratio_before_pct,
-        leverage_ratio_before_pct, lcr_before_pct, nsfr_before_pct, cost_m
+    SELECT country, year, shortfall_bank_count AS banks, noncompliant_count AS short,
+        cet1_ratio_before_pct::DECIMAL(38, 1) AS "CET1 %",
+        leverage_ratio_before_pct::DECIMAL(38, 1) AS "leverage %",
+        lcr_before_pct::DECIMAL(38, 1) AS "LCR %",
+        nsfr_before_pct::DECIMAL(38, 1) AS "NSFR %",
+        cost_m::DECIMAL(38, 1) AS cost
     FROM country_summary WHERE is_headline_year AND bank_count IS NULL
 """
 
@@ -93,55 +100,30 @@ def _print_warnings(connection: Connection) -> None:
 
 
 def _print_headlines(connection: Connection, currency: str, label: str) -> None:
-    accounts = connection.sql(_ACCOUNTS_HEADLINE).fetchall()
-    reports = connection.sql(_SHORTFALL_HEADLINE).fetchall()
-    if accounts:
-        _print_table(
-            f"Latest year under basel3, estimated from accounts{label}",
-            [
-                "country",
-                "year",
-                "banks",
-                "NSFR",
-                "NIM change",
-                "capital",
-                "NSFR cost",
-                "with relief",
-            ],
-            [(*row[:4], *(_rounded(value) for value in row[4:])) for row in accounts],
-            "In basis points: the change in net interest margin from meeting the NSFR, then the "
-            "rise in lending spreads for one more point of capital, and for the NSFR without and "
-            "with RWA relief.",
-        )
-    if reports:
-        _print_table(
-            f"Latest year under basel3, from key-metrics reports{label}",
-            [
-                "country",
-                "year",
-                "banks",
-                "short",
-                "CET1 %",
-                "leverage %",
-                "LCR %",
-                "NSFR %",
-                "cost",
-            ],
-            [(*row[:4], *(_rounded(value) for value in row[4:])) for row in reports],
-            "short: banks that miss a threshold. cost: first-year cost of meeting all six, in "
-            f"millions of {currency}.",
-        )
-    if any(None in row for row in accounts + reports):
+    _print_table(
+        connection.sql(_ACCOUNTS_HEADLINE),
+        f"Latest year under basel3, estimated from accounts{label}",
+        "In basis points: the change in net interest margin from meeting the NSFR, then the rise "
+        "in lending spreads for one more point of capital, and for the NSFR without and with RWA "
+        "relief.",
+    )
+    _print_table(
+        connection.sql(_SHORTFALL_HEADLINE),
+        f"Latest year under basel3, from key-metrics reports{label}",
+        "short: banks that miss a threshold. cost: first-year cost of meeting all six, in "
+        f"millions of {currency}.",
+    )
+    if not connection.sql("FROM country_summary LIMIT 1").fetchall():
+        print("\nNo statement was kept, so there are no results.")
+
+
+def _print_table(figures: DuckDBPyRelation, title: str, legend: str) -> None:
+    if rows := figures.fetchall():
+        print(f"\n{title}")
+        print_rows(figures.columns, rows, OutputFormat.TABLE)
+        _say(legend)
+    if any(None in row for row in rows):
         _say("For the reason behind a NULL, see status in country_summary.")
-    if not accounts and not reports:
-        print()
-        _say("No statement was kept, so there are no results.")
-
-
-def _print_table(title: str, columns: list[str], rows: list[tuple[object, ...]], key: str) -> None:
-    print(f"\n{title}")
-    print_rows(columns, rows, OutputFormat.TABLE)
-    _say(key)
 
 
 def _list(lines: list[str], table: str) -> None:
@@ -167,7 +149,3 @@ def _say(text: str, indent: int = 0) -> None:
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _rounded(value: float | None) -> Decimal | None:
-    return None if value is None else Decimal(f"{value:z.1f}")
