@@ -2,7 +2,6 @@
 
 import gc
 import importlib
-import importlib.util
 import sys
 
 import typer
@@ -25,9 +24,8 @@ def _about() -> None:
 
 
 for _name in _COMMANDS:
-    if importlib.util.find_spec(f"baselmap.pipelines.cli.{_name}"):
-        _module = importlib.import_module(f"baselmap.pipelines.cli.{_name}")
-        app.command(_name.replace("_", "-"))(_module.command)
+    _module = importlib.import_module(f"baselmap.pipelines.cli.{_name}")
+    app.command(_name.replace("_", "-"))(_module.command)
 
 
 def main() -> None:
