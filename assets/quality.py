@@ -3,6 +3,8 @@
 import polars as pl
 
 from baselmap.assets.table_asset import Warner, table_asset
+from baselmap.results.quality import warning_table
+from baselmap.results.quality_of_models import banks_without_shortfall, unused_settings
 from baselmap.results.quality_review import review
 from baselmap.schemas.tables.quality import DATA_WARNINGS, WARNING_KINDS
 from baselmap.workspace.settings import Settings
@@ -27,10 +29,13 @@ def data_warnings(
     rejected_key_metrics: pl.LazyFrame,
     representative_banks: pl.LazyFrame,
     nsfr_components: pl.LazyFrame,
+    shortfall_inputs: pl.LazyFrame,
+    compliance_portfolios: pl.LazyFrame,
+    surcharges: pl.LazyFrame,
     settings: Settings,
 ) -> pl.DataFrame:
     """Looks for what would make a result misleading without making it invalid."""
-    return review(
+    of_the_data = review(
         source_files,
         filings,
         rejected_filings,
@@ -41,3 +46,6 @@ def data_warnings(
         settings.sample,
         settings.quality,
     )
+    unsolved = banks_without_shortfall(shortfall_inputs, compliance_portfolios)
+    unused = unused_settings(settings.resolved_scenarios, representative_banks, surcharges)
+    return warning_table([*of_the_data, *unsolved, *unused])

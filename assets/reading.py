@@ -6,16 +6,14 @@ import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.ingest.reading.inbox import InboxFile
-from baselmap.ingest.reading.statements import read_statements, reading_warnings
+from baselmap.ingest.reading.statements import read_statements
 from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
 from baselmap.workspace.settings import Settings
 
 _BATCH_ROWS = 500_000
 
 
-@table_asset(
-    SOURCE_FILES, RAW_FILINGS, group="reading", warnings={"read_in_full": reading_warnings}
-)
+@table_asset(SOURCE_FILES, RAW_FILINGS, group="reading")
 def read_inbox(
     inbox: list[InboxFile], settings: Settings
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:

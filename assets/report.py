@@ -34,8 +34,6 @@ with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
         workspace = context.resources.run.workspace
         with short_failures():
             try:
-                # First, so that no failure or kill leaves the old report beside the new warehouse.
-                workspace.report.unlink(missing_ok=True)
                 if maker := context.resources.toolkit_maker:
                     maker.wait()
                 write_report(workspace)

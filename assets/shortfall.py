@@ -1,20 +1,17 @@
 """The integrated Basel III shortfall."""
 
-import logging
 from collections.abc import Iterator
-from functools import wraps
 
 import polars as pl
 
-from baselmap.assets.table_asset import Warner, table_asset
+from baselmap.assets.table_asset import table_asset
 from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.thresholds import resolve_thresholds
-from baselmap.results.shortfall_inputs import gather_inputs, left_out_warnings
-from baselmap.results.shortfall_portfolios import shortfall_tables, unsolved_warnings
+from baselmap.results.shortfall_inputs import gather_inputs
+from baselmap.results.shortfall_portfolios import shortfall_tables
 from baselmap.results.shortfall_thresholds import (
     surcharge_table,
     threshold_table,
-    unused_surcharge_warnings,
 )
 from baselmap.schemas.tables.shortfall import (
     COMPLIANCE_PORTFOLIOS,
@@ -29,22 +26,7 @@ from baselmap.schemas.tables.shortfall import (
 from baselmap.workspace.settings import Settings
 
 
-def _aloud(warner: Warner) -> Warner:
-    """A check whose messages also reach the command line, since they qualify the totals."""
-
-    @wraps(warner)
-    def check(table: pl.LazyFrame) -> list[str]:
-        messages = warner(table)
-        for message in messages:
-            logging.getLogger(__name__).warning("Warning: %s", message)
-        return messages
-
-    return check
-
-
-@table_asset(
-    SHORTFALL_INPUTS, group="shortfall", warnings={"banks_left_out": _aloud(left_out_warnings)}
-)
+@table_asset(SHORTFALL_INPUTS, group="shortfall")
 def shortfall_inputs(
     filings: pl.LazyFrame, key_metrics: pl.DataFrame, settings: Settings
 ) -> Iterator[pl.DataFrame]:
@@ -53,12 +35,7 @@ def shortfall_inputs(
     return gather_inputs(filings, key_metrics, scenario, settings.shortfall.estimates)
 
 
-@table_asset(
-    SURCHARGES,
-    THRESHOLD_SETS,
-    group="shortfall",
-    warnings={"unused_surcharges": _aloud(unused_surcharge_warnings)},
-)
+@table_asset(SURCHARGES, THRESHOLD_SETS, group="shortfall")
 def threshold_sets(
     shortfall_inputs: pl.LazyFrame, settings: Settings
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -74,7 +51,6 @@ def threshold_sets(
     SIZE_CLASS_SHORTFALLS,
     RATIO_DISTRIBUTIONS,
     group="shortfall",
-    warnings={"unsolved_banks": _aloud(unsolved_warnings)},
 )
 def compliance_portfolios(
     shortfall_inputs: pl.LazyFrame, settings: Settings

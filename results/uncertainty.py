@@ -91,13 +91,12 @@ def percentiles(
 
 def _metrics(bank: Bank, scenario: Scenario) -> dict[str, Array]:
     ladder = climb(bank.buckets, scenario)
-    start = raise_capital(bank, 0, scenario).after
-    reweighted = climb(start.bank.buckets, scenario) if scenario.rwa_change_pct else ladder
-    nsfr = meet_nsfr(start, reweighted, scenario)
+    capital = raise_capital(bank, 1, scenario)
+    nsfr = meet_nsfr(capital.after, climb(capital.after.bank.buckets, scenario), scenario)
     return {
         "nsfr": stable_funding(bank.buckets, scenario).nsfr,
         "nim_change_bp": margin_impact(bank, ladder, scenario).change_bp,
-        "capital_cost_bp": spread_bp(raise_capital(bank, 1, scenario).capital_cost, bank.loans),
+        "capital_cost_bp": spread_bp(capital.capital_cost, bank.loans),
         "nsfr_cost_bp": spread_bp(nsfr.cost, nsfr.loans_after),
         "nsfr_cost_with_rwa_relief_bp": spread_bp(nsfr.cost_with_relief, nsfr.loans_after),
     }

@@ -7,6 +7,9 @@ from baselmap.schemas.registry import Column
 
 Group = Literal["total", "assets", "funding", "income", "capital", "detail", "regulatory"]
 
+# Other assets or liabilities below this part of total assets mean that a sheet does not balance.
+LOWEST_RESIDUAL_PCT = -2
+
 
 @dataclass(frozen=True)
 class Item:

@@ -26,7 +26,7 @@ def pandera_schema(table: Table) -> pa.DataFrameSchema:
 
     def rules_hold(data: pa.PolarsData) -> bool:
         held = data.lazyframe.select(rule.all().alias(name) for name, rule in rules.items())
-        return all(held.collect().row(0))
+        return all(held.collect().row(0)) and _key_is_unique(table, data.lazyframe)
 
     return pa.DataFrameSchema(
         {column.name: pa.Column(column.dtype, nullable=True) for column in table.columns},
@@ -36,8 +36,14 @@ def pandera_schema(table: Table) -> pa.DataFrameSchema:
     )
 
 
+def _key_is_unique(table: Table, rows: pl.LazyFrame) -> bool:
+    """Hashes are several times faster to compare than keys, which only a collision needs."""
+    keys = rows.select(table.key_names).collect()
+    return keys.hash_rows().n_unique() == keys.height or not keys.is_duplicated().any()
+
+
 def _rules(table: Table) -> dict[str, pl.Expr]:
-    rules = {"the key is unique": pl.struct(table.key_names).is_unique()}
+    rules: dict[str, pl.Expr] = {}
     for column in table.columns:
         rules |= _column_rules(column)
     return rules | dict(table.identities)
@@ -61,7 +67,8 @@ def _column_rules(column: Column) -> dict[str, pl.Expr]:
 
 def _broken_rules(table: Table, frame: pl.DataFrame) -> list[str]:
     lines = []
-    for name, rule in _rules(table).items():
+    unique = {"the key is unique": pl.struct(table.key_names).is_unique()}
+    for name, rule in (unique | _rules(table)).items():
         failing = frame.filter(~rule).select(table.key_names)
         if failing.height:
             first = ", ".join(f"{key}={value}" for key, value in failing.row(0, named=True).items())

@@ -24,9 +24,20 @@ def pytest_runtest_setup(item):
         pytest.skip("the real filings are not in ../shared/data")
 
 
-def _built_once(tmp_path_factory, name, *command):
+def _shared_folder(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
-    workspace = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
+    return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_charting_bundle_for_all_workspaces(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BASELMAP_CACHE", str(_shared_folder(tmp_path_factory) / "cache"))
+        yield
+
+
+def _built_once(tmp_path_factory, name, *command):
+    workspace = _shared_folder(tmp_path_factory) / name
     with FileLock(f"{workspace}.lock"):
         if not (workspace / "warehouse.duckdb").exists():
             run_cli(*command, "-w", workspace)

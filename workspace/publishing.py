@@ -53,6 +53,7 @@ def publish(workspace: Workspace, inputs: Inputs, stage: Stage) -> Iterator[str]
             f"does not carry over. The old warehouse is kept as {_keep_copy(workspace)}"
         )
     _swap(built, workspace)
+    workspace.report.unlink(missing_ok=True)  # it must not pass for the new warehouse's report
 
 
 def _build(

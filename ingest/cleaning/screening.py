@@ -10,11 +10,11 @@ from baselmap.ingest.cleaning.duplicates import superseded
 from baselmap.ingest.cleaning.scale import scale_conflict
 from baselmap.ingest.cleaning.settings import SampleSettings
 from baselmap.ingest.cleaning.specialisations import excluded_spellings
+from baselmap.schemas.items import LOWEST_RESIDUAL_PCT
 
 Rule = Callable[[pl.LazyFrame], pl.LazyFrame]
 """Takes the statements still in the sample, and gives a verdict on each that it leaves out."""
 
-_LOWEST_RESIDUAL_PCT = -2
 _VERDICT = ("reason", "detail", "conflicting")
 _IS_REPORT = pl.col("is_key_metrics")
 
@@ -91,7 +91,7 @@ def _non_positive_assets(statements: pl.LazyFrame) -> pl.LazyFrame:
 def _unbalanced(statements: pl.LazyFrame, name: str) -> pl.LazyFrame:
     # Rounding keeps a residual of exactly -2% in the sample, whatever the unit.
     residual_pct = (100 * pl.col(name) / pl.col("size_m")).round(9)
-    failing = statements.filter(residual_pct < _LOWEST_RESIDUAL_PCT, ~_IS_REPORT)
+    failing = statements.filter(residual_pct < LOWEST_RESIDUAL_PCT, ~_IS_REPORT)
     detail = pl.format(
         f"{name.removesuffix('_m')} would be {{}}% of total assets", residual_pct.round(2)
     )

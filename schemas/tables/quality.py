@@ -21,6 +21,8 @@ WARNING_KINDS = {
     "large_residual": "Other assets or other liabilities are a large part of the balance sheet.",
     "few_banks": "A representative bank rests on very few banks.",
     "assumed_share_change": "The assumed part of an NSFR bucket changes between years.",
+    "no_shortfall": "Some banks' figures, or the positions, allow no compliance portfolio.",
+    "unused_setting": "An override or surcharge names a country or bank that is not in the data.",
 }
 
 DATA_WARNINGS = Table(

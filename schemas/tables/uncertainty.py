@@ -31,8 +31,7 @@ UNCERTAINTY = COUNTRY_LEVEL.table(
     per=(
         Column(
             "metric",
-            "The result, in the unit of its name. The capital cost is that of one point; the "
-            "NSFR's costs are those without added capital.",
+            "The result, in the unit of its name. Spreads are for one more point of capital.",
             "text",
             nullable=False,
             allowed=METRICS,

@@ -102,7 +102,8 @@ COUNTRY_SUMMARY = Table(
     "country_summary",
     "View: the headline figures of each country and year, under the scenario and thresholds "
     "basel3, with spreads for one more point of capital. Balance sheet, NSFR, margin and spreads "
-    "come from accounts; the ratios before and cost_m are over the banks of country_shortfalls.",
+    "come from accounts; the ratios before and cost_m are over the banks of country_shortfalls. "
+    "An LCR estimated from accounts is a rough proxy, so read the figures without it too.",
     key=(COUNTRY, YEAR),
     values=(
         *_borrowed(
@@ -131,6 +132,8 @@ COUNTRY_SUMMARY = Table(
             "nsfr_before_pct",
             "cost_m",
             "cost_to_exposure_bp",
+            "noncompliant_without_lcr_proxy_count",
+            "cost_without_lcr_proxy_m",
         ),
         Column(
             "status",

@@ -46,6 +46,8 @@ SELECT
     shortfalls.nsfr_before_pct,
     shortfalls.cost_m,
     shortfalls.cost_to_exposure_bp,
+    shortfalls.noncompliant_without_lcr_proxy_count,
+    shortfalls.cost_without_lcr_proxy_m,
     coalesce(nullif(concat_ws(
         '; ',
         CASE WHEN bank.status IS NULL THEN 'no_accounts' END,

@@ -21,7 +21,7 @@ WITH wide AS (
     SELECT
         country, year, thresholds, bank_count AS shortfall_bank_count, noncompliant_count,
         cet1_ratio_before_pct, leverage_ratio_before_pct, lcr_before_pct, nsfr_before_pct,
-        cost_m, cost_to_exposure_bp
+        cost_m, cost_to_exposure_bp, noncompliant_without_lcr_proxy_count, cost_without_lcr_proxy_m
     FROM country_shortfalls
 )
 

@@ -16,7 +16,7 @@ from baselmap.models.scenario import DEFAULT_SCENARIO, built_in_scenario
 from baselmap.results import margins, nsfr, spreads
 from baselmap.results.cases import Case
 from baselmap.results.typed_banks import typed_case
-from baselmap.schemas.items import items_in
+from baselmap.schemas.items import LOWEST_RESIDUAL_PCT, items_in
 from baselmap.schemas.registry import Table
 from baselmap.schemas.section import Section, explain
 from baselmap.schemas.tables import margins as margin_tables
@@ -38,7 +38,6 @@ __all__ = [
     "spread_steps",
 ]
 
-_LOWEST_RESIDUAL_PCT = -2
 
 
 class Bank(Section):
@@ -88,7 +87,7 @@ class Bank(Section):
             raise BaselmapError(explain(error)) from None
         shares = bank._shares_of_assets()
         for side, residual in (("assets", "other_assets"), ("funding", "other_liabilities")):
-            if shares[f"{residual}_pct"] < _LOWEST_RESIDUAL_PCT:
+            if shares[f"{residual}_pct"] < LOWEST_RESIDUAL_PCT:
                 raise BaselmapError(f"the parts of {side} add up to more than total_assets.")
         return bank
 

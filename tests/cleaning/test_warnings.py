@@ -5,7 +5,7 @@ import pytest
 from cleaning.hand_made import bank, cleaned, report
 
 from baselmap.assets.quality import data_warnings
-from baselmap.results.quality import year_spans
+from baselmap.results.quality import warning_table, year_spans
 from baselmap.results.quality_review import review
 from baselmap.schemas.tables.quality import WARNING_KINDS
 from baselmap.workspace.settings import Settings
@@ -28,7 +28,7 @@ def components(*assumed_shares, amount_pct=40.0):
 def warnings_for(*statements, absent_columns=None, nsfr_components=None):
     tables = cleaned(*statements, absent_columns=absent_columns)
     settings, file = Settings(), pl.col("source_file")
-    return review(
+    found = review(
         tables.source_files.with_columns(
             synthetic=file == "synthetic.csv",
             warnings=pl.when(file == "odd.csv").then(pl.lit("a sheet was skipped")),
@@ -42,6 +42,7 @@ def warnings_for(*statements, absent_columns=None, nsfr_components=None):
         settings.sample,
         settings.quality,
     )
+    return warning_table(found)
 
 
 @pytest.mark.parametrize(

@@ -94,6 +94,11 @@ def test_a_missing_component_leaves_nulls_with_that_status(workspace):
         assert all(rows[column].count() == 0 for column in results.split() if column in rows), name
 
 
+def test_an_override_for_an_absent_country_draws_a_warning(workspace):
+    warnings = baselmap.read_table("data_warnings", workspace).filter(kind="unused_setting")
+    assert warnings["country"].to_list() == ["GE"]
+
+
 def test_the_long_run_bank_of_a_one_year_window_is_that_year(workspace):
     for table, column in (("nsfr_estimates", "nsfr"), ("spread_mappings", "total_cost_bp")):
         long_run = baselmap.read_table(f"long_run_{table}", workspace)
@@ -113,8 +118,8 @@ def test_ranges_of_no_width_give_the_point_estimate(workspace):
             "nsfr": german(workspace, "nsfr_estimates", "tough")["nsfr"].item(),
             "nim_change_bp": german(workspace, "nim_impacts", "tough")["nim_change_bp"].item(),
             "capital_cost_bp": spreads["capital_cost_bp"][1],
-            "nsfr_cost_bp": spreads["nsfr_cost_bp"][0],
-            "nsfr_cost_with_rwa_relief_bp": spreads["nsfr_cost_with_rwa_relief_bp"][0],
+            "nsfr_cost_bp": spreads["nsfr_cost_bp"][1],
+            "nsfr_cost_with_rwa_relief_bp": spreads["nsfr_cost_with_rwa_relief_bp"][1],
         }
     )
 

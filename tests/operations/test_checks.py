@@ -11,7 +11,6 @@ from baselmap import BaselmapError
 from baselmap.assets.metadata import preview
 from baselmap.assets.run import RUN, Run
 from baselmap.assets.table_asset import table_asset
-from baselmap.assets.warehouse_asset import warehouse_asset
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.runner import run_job
 from baselmap.schemas.catalogue import all_tables
@@ -117,16 +116,6 @@ def test_a_file_that_changes_while_it_is_read_is_not_recorded(run):
         materialise(run, years)
     with pytest.raises(BaselmapError):
         run.stage.files("years")
-
-
-def test_a_warehouse_asset_is_handed_the_workspace(run):
-    @warehouse_asset
-    def note(workspace):
-        (workspace.root / "note.txt").write_text("written")
-
-    dg.materialize([note], resources={RUN: run})
-    assert note.dependency_keys == {dg.AssetKey("warehouse")}
-    assert (run.workspace.root / "note.txt").read_text() == "written"
 
 
 def test_a_preview_keeps_text_as_text():

@@ -1,6 +1,5 @@
 """A small workspace full of awkward cases, and a browser."""
 
-import os
 import shutil
 
 import pytest
@@ -16,27 +15,20 @@ _QUIET = (
 
 
 @pytest.fixture(scope="session")
-def cache(demo_workspace):
-    """A folder that already holds the charting library."""
-    return os.environ.get("BASELMAP_CACHE") or str(demo_workspace / ".baselmap")
-
-
-@pytest.fixture(scope="session")
-def awkward(tmp_path_factory, cache):
+def awkward(tmp_path_factory):
     """Read it only."""
     root = tmp_path_factory.mktemp("awkward")
     (root / "inbox").mkdir()
     for name, text in FILINGS.items():
         (root / "inbox" / name).write_text(text, encoding="utf-8")
     (root / "baselmap.toml").write_text(SETTINGS, encoding="utf-8")
-    run_cli("refresh", "-w", root, env=os.environ | {"BASELMAP_CACHE": cache})
+    run_cli("refresh", "-w", root)
     return root
 
 
 @pytest.fixture
-def workspace(awkward, tmp_path, cache, monkeypatch):
+def workspace(awkward, tmp_path):
     """A copy of it to change."""
-    monkeypatch.setenv("BASELMAP_CACHE", cache)
     return shutil.copytree(awkward, tmp_path / "the bank's workspace")
 
 

@@ -1,7 +1,6 @@
 """The file: what it holds without JavaScript, and how it is written."""
 
 import json
-import os
 import re
 from importlib.resources import files
 
@@ -53,10 +52,10 @@ def test_sections_without_data_are_left_out(eu_workspace):
     assert sections(eu_workspace) == ["findings", "shortfalls", "quality", "assumptions"]
 
 
-def test_a_refresh_that_keeps_nothing_says_why(tmp_path, cache):
+def test_a_refresh_that_keeps_nothing_says_why(tmp_path):
     (tmp_path / "baselmap.toml").write_text("[sample]\nmin_assets_m = 1e6\n")
     (tmp_path / "thin.csv").write_text(FILINGS["thin.csv"])
-    run_cli("refresh", "thin.csv", cwd=tmp_path, env=os.environ | {"BASELMAP_CACHE": cache})
+    run_cli("refresh", "thin.csv", cwd=tmp_path)
     assert sections(tmp_path) == ["findings", "quality", "assumptions"]
     assert "Left out: smaller than the size limit" in markup(tmp_path)
     run_cli("export", cwd=tmp_path)
