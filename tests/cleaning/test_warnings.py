@@ -107,5 +107,5 @@ def test_each_kind_is_a_check_that_does_not_block():
     assert unblocking == set(WARNING_KINDS)
 
 
-def test_the_demo_raises_no_warning(demo_workspace):
-    assert query(demo_workspace, "SELECT message FROM data_warnings").rows() == []
+def test_the_demo_warns_only_of_its_planted_gaps_in_capital(demo_workspace):
+    assert query(demo_workspace, "SELECT kind FROM data_warnings").rows() == [("no_shortfall",)]
