@@ -66,7 +66,8 @@ def write_panel(path, size, real_panel):
     copies = max(1, round(size / panel.height))
     with path.open("wb") as file:
         for copy in range(copies):
-            ids = pl.col("^(bank|parent)_id$") + (f"-{copy}" if copy else "")
+            # With a suffix, a bank's copies would sort together and compress unrealistically well.
+            ids = (f"{copy}-" + pl.col("^(bank|parent)_id$")).name.keep()
             panel.with_columns(ids).write_csv(file, include_header=copy == 0)
     return f"{copies * panel.height:,} statements: {real_panel.name} times {copies}"
 

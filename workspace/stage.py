@@ -93,7 +93,11 @@ class Draft:
 
     def _write(self, batch: pl.DataFrame) -> None:
         self._parts.append(self._folder / f"{len(self._parts):06}.parquet")
-        batch.write_parquet(self._parts[-1], compression="lz4")
+        # Compression more than doubles the time to write and read the wide table of statements.
+        # The results are many and mostly zeros, so for them it is worth it.
+        batch.write_parquet(
+            self._parts[-1], compression="lz4" if self.table.published else "uncompressed"
+        )
 
 
 def _remove(folder: Path) -> None:

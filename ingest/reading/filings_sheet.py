@@ -34,9 +34,9 @@ def read_sheet(sheet: Sheet, vocabulary: Vocabulary, settings: InputSettings) ->
         signs |= parsed.currency_signs
     if not batches:
         return reading
-    statements = pl.concat(batches)
-    order = decide_date_order(statements, sheet.name, settings.date_order)
-    statements = type_identity(statements, order)
+    order = decide_date_order(pl.concat(batches), sheet.name, settings.date_order)
+    # Batch by batch, since new columns on the joined table would make Polars copy all of it.
+    statements = pl.concat(type_identity(batch, order) for batch in batches)
     reading.statements = with_currency(statements, sheet, layout, signs, settings)
     reading.facts |= unit_facts(statements, sheet, layout, settings) | {
         "decimal_mark": mark,
