@@ -54,11 +54,13 @@ def run_python(*arguments):
 
 
 def _sample_memory(process, samples):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        watched = psutil.Process(process.pid)
-        while process.returncode is None:
-            samples.append((time.time(), watched.memory_info().rss))
-            time.sleep(SAMPLING_SECONDS)
+    while process.returncode is None:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            watched = psutil.Process(process.pid)
+            # A workspace's first refresh prepares the report in a second process.
+            family = (watched, *watched.children())
+            samples.append((time.time(), sum(member.memory_info().rss for member in family)))
+        time.sleep(SAMPLING_SECONDS)
 
 
 def refresh_steps(workspace, refresh):
