@@ -14,6 +14,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: UTF8,
 }
+# Western words have an accent here and there. Other scripts have whole words beyond ASCII,
+# except that in Shift JIS the second byte of each character can be an ASCII letter.
+_NON_WESTERN_WORD = re.compile(rb"[\xa1-\xff]{4,}|(?:[\x81-\x9f][\x40-\xfc]){3,}")
 
 
 def marked_encoding(start: bytes) -> str | None:
@@ -35,6 +38,5 @@ def unmarked_encoding(sample: bytes, legacy_encoding: str | None = None) -> str 
         return legacy_encoding
     if invalid <= (len(text) - len(text.encode("ascii", "ignore"))) / 2:
         return UTF8
-    # Western words have an accent here and there. Other scripts have whole words beyond ASCII.
-    in_words = sum(map(len, re.findall(rb"[\xa1-\xff]{4,}", sample)))
+    in_words = sum(map(len, _NON_WESTERN_WORD.findall(sample)))
     return WINDOWS if in_words < invalid / 4 else None

@@ -219,8 +219,17 @@ def test_rows_without_their_empty_last_cells(tmp_path):
     assert_is_panel(read_inbox(tmp_path, {"banks.csv": [[*HEADER, "cash", "rwa"], *BODY]})[1])
 
 
-def test_another_script_needs_its_encoding(tmp_path):
-    content = as_csv(long_rows(bank_name="Сбережения")).encode("cp1251")
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Сбережения", "cp1251"), ("サンプル銀行", "cp932")]
+)
+def test_another_script_needs_its_encoding(tmp_path, name, encoding):
+    content = as_csv(long_rows(bank_name=name)).encode(encoding)
     with pytest.raises(BaselmapError, match="encoding"):
         read_inbox(tmp_path, {"banks.csv": content})
-    assert read_inbox(tmp_path, {}, encoding="cp1251")[1]["bank_name"][0] == "Сбережения"
+    assert read_inbox(tmp_path, {}, encoding=encoding)[1]["bank_name"][0] == name
+
+
+def test_curly_punctuation_is_western(tmp_path):
+    name = "“L’Épargne”–Škoda’s"
+    content = as_csv(long_rows(bank_name=name)).encode("cp1252")
+    assert read_inbox(tmp_path, {"banks.csv": content})[1]["bank_name"][0] == name
