@@ -30,8 +30,8 @@ _CONFIG = {
     "padding": {"left": 2, "right": 12, "top": 4, "bottom": 4},
     "view": {"stroke": None},
     "axis": _TEXT | {"titleFontWeight": "normal", "gridColor": "#e4e7eb", "titlePadding": 8},
-    "axisQuantitative": {"tickCount": 6, "labelFlush": False},
-    "axisYDiscrete": {"ticks": False, "domain": False, "labelPadding": 6, "labelLimit": 175},
+    "axisQuantitative": {"tickCount": 6, "labelFlush": False, "labelSeparation": 6},
+    "axisYDiscrete": {"ticks": False, "domain": False, "labelPadding": 6, "labelLimit": 200},
     "legend": _TEXT | {"orient": "top", "title": None, "labelLimit": 220, "columnPadding": 14},
     "mark": {"tooltip": True},
 }
