@@ -13,6 +13,7 @@ from baselmap.ingest.reading.periods import is_dated, statements_of
 from baselmap.ingest.reading.reading import Reading
 from baselmap.ingest.reading.settings import DecimalMark, InputSettings
 from baselmap.ingest.reading.sheet import Sheet
+from baselmap.ingest.reading.texts import distinct
 from baselmap.ingest.reading.words import key
 
 _TRUE = ("true", "1", "yes", "y", "t", "wahr", "vrai", "verdadero", "vero", "waar")
@@ -73,4 +74,4 @@ def _decimal_mark(sheet: Sheet, layout: Layout, settings: InputSettings) -> Deci
 def _is_synthetic(statements: pl.DataFrame) -> bool:
     if "synthetic" not in statements.columns:
         return False
-    return any(key(text) in _TRUE for text in statements["synthetic"].drop_nulls().unique())
+    return any(key(text) in _TRUE for text in distinct(statements["synthetic"]))

@@ -1,6 +1,5 @@
 """`baselmap check`: how files would be read."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +7,7 @@ import typer
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.cli.options import OutputFormat, WorkspaceOption
-from baselmap.pipelines.cli.output import plain, print_rows
+from baselmap.pipelines.cli.output import plain, print_line, print_rows
 
 if TYPE_CHECKING:
     import polars as pl
@@ -76,6 +75,5 @@ def _shown(value: Any) -> str:
 
 
 def _print_lines(lines: list[str]) -> None:
-    encoding = sys.stdout.encoding or "utf-8"
     for line in lines:
-        print(plain(line).encode(encoding, "backslashreplace").decode(encoding))
+        print_line(plain(line))

@@ -7,18 +7,13 @@ import polars as pl
 from baselmap.pipelines.cli.options import OutputFormat
 from baselmap.pipelines.cli.output import print_rows
 
-_MOST_TABLE_ROWS = 10_000
 _BATCH_ROWS = 50_000
 _FORMULA = r"^[=+\-@\t\r](?s:.*)[^0-9.,% ]"  # starts as a formula does, and is not a number
 
 
 def print_frame(frame: pl.DataFrame, output_format: OutputFormat) -> None:
     """Print the rows. Polars writes those that go to a file or pipe, which no terminal acts on."""
-    if output_format is OutputFormat.TABLE:
-        print_rows(frame.columns, frame.head(_MOST_TABLE_ROWS).iter_rows(), output_format)
-        if frame.height > _MOST_TABLE_ROWS:
-            print(f"First {_MOST_TABLE_ROWS:,} rows only; --format csv gives all.", file=sys.stderr)
-    elif sys.stdout.isatty():
+    if output_format is OutputFormat.TABLE or sys.stdout.isatty():
         print_rows(frame.columns, frame.iter_rows(), output_format)
     elif output_format is OutputFormat.CSV:
         _write_csv(frame)

@@ -8,6 +8,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from baselmap.errors import BaselmapError
@@ -15,6 +16,7 @@ from baselmap.pipelines.cli.options import OutputFormat
 
 Row = Sequence[Any]
 
+_MOST_TABLE_ROWS = 10_000
 _UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -41,6 +43,12 @@ def plain(text: str) -> str:
     )
 
 
+def print_line(text: str) -> None:
+    """Print it, spelling out the characters that standard output cannot encode."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
 def show_progress() -> None:
     """Send the package's progress messages to standard error."""
     log = logging.getLogger("baselmap")
@@ -55,12 +63,14 @@ class _ProgressHandler(logging.Handler):
 
 
 def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
-    """Never wrapped or cut, so that no digit is lost."""
-    listed = list(rows)
+    """A line is never wrapped or cut, so that no digit is lost."""
+    rest = iter(rows)
+    listed = list(islice(rest, _MOST_TABLE_ROWS))
     aligned = [_align(name, [row[at] for row in listed]) for at, name in enumerate(columns)]
-    encoding = sys.stdout.encoding or "utf-8"
     for cells in zip(*aligned, strict=True):
-        print("  ".join(cells).rstrip().encode(encoding, "backslashreplace").decode(encoding))
+        print_line("  ".join(cells).rstrip())
+    if next(rest, None):
+        print(f"First {len(listed):,} rows only; --format csv gives all.", file=sys.stderr)
 
 
 def _align(name: str, values: list[Any]) -> list[str]:

@@ -1,6 +1,5 @@
 """`baselmap sql`."""
 
-import sys
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +11,7 @@ from baselmap.pipelines.cli.options import FormatOption, OutputFormat, Workspace
 from baselmap.pipelines.cli.output import print_rows
 from baselmap.workspace.paths import Workspace
 
-_MOST_TABLE_ROWS = 10_000
+_BATCH_ROWS = 10_000
 # Others, such as COPY, ATTACH and INSTALL, write files or use the network. PIVOT is a MULTI.
 _READING_STATEMENTS = ("SELECT", "MULTI", "EXPLAIN", "PRAGMA")
 
@@ -33,13 +32,8 @@ def command(
             if len(statements) != 1 or statements[0].type.name not in _READING_STATEMENTS:
                 raise BaselmapError("give one query that only reads, such as SELECT or DESCRIBE.")
             columns = [name for name, *_ in connection.execute(query).description]
-            rows = connection.fetchmany(_MOST_TABLE_ROWS)
-            rest = chain.from_iterable(iter(lambda: connection.fetchmany(_MOST_TABLE_ROWS), []))
-            if output_format is not OutputFormat.TABLE:
-                print_rows(columns, chain(rows, rest), output_format)
-                return
-            print_rows(columns, rows, output_format)
-            if next(rest, None):
-                print(f"First {len(rows):,} rows only; --format csv gives all.", file=sys.stderr)
+            rows = connection.fetchmany(_BATCH_ROWS)
+            rest = chain.from_iterable(iter(lambda: connection.fetchmany(_BATCH_ROWS), []))
+            print_rows(columns, chain(rows, rest), output_format)
     except duckdb.Error as error:
         raise BaselmapError(str(error)) from error

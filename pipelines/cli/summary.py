@@ -7,6 +7,8 @@ from duckdb import DuckDBPyRelation
 
 from baselmap.pipelines.cli.options import OutputFormat
 from baselmap.pipelines.cli.output import plain, print_rows
+from baselmap.report.source import SYNTHETIC_LABEL
+from baselmap.results.quality import counted
 from baselmap.schemas.tables.filings import REASONS
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse import connect
@@ -46,7 +48,7 @@ def print_summary(workspace: Workspace) -> None:
         info = connection.sql("SELECT reporting_currency, synthetic FROM warehouse_info")
         ((currency, synthetic),) = info.fetchall()
         if synthetic:
-            _say("SYNTHETIC DATA: these figures come from invented banks.")
+            _say(SYNTHETIC_LABEL)
         _print_files(connection, currency)
         _print_sample(connection, "Accounts", "filings")
         _print_sample(connection, "Key-metrics reports", "key_metrics")
@@ -55,7 +57,7 @@ def print_summary(workspace: Workspace) -> None:
         ((revised,),) = connection.sql("SELECT count(*) FROM revisions").fetchall()
     print()
     if revised:
-        _say(f"{_count(revised, 'figure')} moved since the previous refresh; see revisions.")
+        _say(f"{counted(revised, 'figure')} moved since the previous refresh; see revisions.")
     print(plain(f"Warehouse: {workspace.warehouse}"))
     if workspace.report.exists():
         print(plain(f"Report: {workspace.report}"))
@@ -65,7 +67,7 @@ def _print_files(connection: Connection, currency: str) -> None:
     totals = "SELECT sum(row_count), count(*) FROM source_files WHERE layout != 'skipped'"
     ((statements, files),) = connection.sql(totals).fetchall()
     _say(
-        f"Read {_count(statements or 0, 'statement')} from {_count(files, 'file')}. "
+        f"Read {counted(statements or 0, 'statement')} from {counted(files, 'file')}. "
         f"Amounts are reported in {currency}."
     )
     for note in _FILE_NOTES:
@@ -95,7 +97,7 @@ def _print_warnings(connection: Connection) -> None:
     ).fetchall()
     if messages:
         print()
-        _say(f"{_count(len(messages), 'warning')}:")
+        _say(f"{counted(len(messages), 'warning')}:")
         _list([message for (message,) in messages], "data_warnings")
 
 
@@ -145,7 +147,3 @@ def _say(text: str, indent: int = 0) -> None:
             break_on_hyphens=False,
         )
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
