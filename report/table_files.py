@@ -6,13 +6,12 @@ from pathlib import Path
 from baselmap.errors import BaselmapError
 from baselmap.report.files import replacing
 from baselmap.report.source import Source
+from baselmap.report.spreadsheet_text import FORMULA_PATTERN
 from baselmap.workspace.warehouse import literal
 
 # They go with every export, since they hold its units, its currency and its origin.
 _COMPANIONS = ("warehouse_info", "data_dictionary")
 _OPTIONS = {"csv": "FORMAT csv, HEADER", "parquet": "FORMAT parquet, COMPRESSION zstd"}
-# Text that a spreadsheet would run as a formula: it starts like one and is not just a number.
-_FORMULA = r"(?s)^([=+\-@\t\r].*[^0-9.,% ].*|[=@].+)$"
 
 
 def write_files(source: Source, tables: Sequence[str], suffix: str, folder: Path) -> list[Path]:
@@ -33,7 +32,7 @@ def write_files(source: Source, tables: Sequence[str], suffix: str, folder: Path
 def _columns(source: Source, table: str, suffix: str) -> list[str]:
     found = source.connection.sql(f"FROM {table} LIMIT 0").description
     columns = {
-        name: f"""regexp_replace("{name}", {literal(_FORMULA)}, '''\\1')"""
+        name: f"""regexp_replace("{name}", {literal(FORMULA_PATTERN)}, '''\\0')"""
         if suffix == "csv" and str(kind) == "VARCHAR"
         else f'"{name}"'
         for name, kind, *_ in found

@@ -6,9 +6,9 @@ import polars as pl
 
 from baselmap.pipelines.cli.options import OutputFormat
 from baselmap.pipelines.cli.output import print_rows
+from baselmap.report.spreadsheet_text import FORMULA_PATTERN
 
 _BATCH_ROWS = 50_000
-_FORMULA = r"^[=+\-@\t\r](?s:.*)[^0-9.,% ]"  # starts as a formula does, and is not a number
 
 
 def print_frame(frame: pl.DataFrame, output_format: OutputFormat) -> None:
@@ -25,7 +25,7 @@ def print_frame(frame: pl.DataFrame, output_format: OutputFormat) -> None:
 def _write_csv(frame: pl.DataFrame) -> None:
     print_rows(frame.columns, [], OutputFormat.CSV)
     sys.stdout.flush()
-    as_text = frame.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$0"))
+    as_text = frame.with_columns(pl.col(pl.String).str.replace(FORMULA_PATTERN, "'$0"))
     for batch in as_text.iter_slices(_BATCH_ROWS):
         sys.stdout.buffer.write(batch.write_csv(include_header=False).encode())
 

@@ -4,6 +4,7 @@ import csv
 import json
 import logging
 import math
+import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -13,12 +14,13 @@ from typing import Any
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.cli.options import OutputFormat
+from baselmap.report.spreadsheet_text import FORMULA_PATTERN
 
 Row = Sequence[Any]
 
 _MOST_TABLE_ROWS = 10_000
 _UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = re.compile(FORMULA_PATTERN)
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: OutputFormat) -> None:
@@ -105,13 +107,9 @@ def _csv_cell(value: Any, on_terminal: bool) -> Any:
     """An apostrophe goes before text that a spreadsheet would run as a formula."""
     if not isinstance(value, str):
         return value
-    if value.startswith(_FORMULA_STARTS) and not _is_number(value):
+    if _FORMULA.match(value):
         value = f"'{value}"
     return plain(value) if on_terminal else value
-
-
-def _is_number(text: str) -> bool:
-    return not text[1:].strip("0123456789.,% ")
 
 
 def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:

@@ -62,6 +62,11 @@ def test_sql_keeps_text_as_text_and_numbers_whole(published):
     ]
 
 
+def test_csv_guards_formulas_of_digits_alone_but_not_signed_numbers(published):
+    lines = sql(published, "SELECT unnest(['=5', '@1', '-5', '+1.5%', '-A1', '=']) a", "csv").stdout
+    assert lines.split() == ["a", "'=5", "'@1", "-5", "+1.5%", "'-A1", "="]
+
+
 def test_sql_says_when_a_table_is_cut_and_never_cuts_csv(published):
     assert "First 10,000 rows only" in sql(published, "FROM range(10001)").stderr
     assert len(sql(published, "FROM range(25000)", "csv").stdout.splitlines()) == 25_001
