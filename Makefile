@@ -1,28 +1,39 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# One tree of links to the five source folders, which editors, mypy and the import rules can follow.
+EDITABLE := --config-settings editable_mode=strict --editable
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test test-install lint docs bench
+.PHONY: demo install install-dev test test-fast test-install lint docs bench FORCE
 
-demo: .venv/installed ## Set up, and run the main job on synthetic filings
+demo: install ## Set up, and run the main job on synthetic filings
 	$(BIN)/baselmap demo
 
-test: .venv/installed-dev ## Set up, and run the tests
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not install"
+install: .venv/installed ## Install into .venv; run it again after adding a source file
+	@$(MAKE) --silent .venv/linked
 
-test-install: .venv/installed-dev ## Install a wheel and a git URL into clean environments
-	$(BIN)/pytest --numprocesses 2 -m install
+install-dev: .venv/installed-dev install
 
-lint: .venv/installed-dev ## Style, types and the direction of imports
+test: install-dev ## Set up, and run the tests
+	$(PYTEST) --dist loadfile -m "not install"
+
+test-fast: install-dev ## The unit tests alone
+	$(PYTEST) --dist loadfile tests/unit
+
+test-install: install-dev ## Install a wheel and a git URL into clean environments
+	$(PYTEST) -m install tests/system/test_packaging.py
+
+lint: install-dev ## Style, types and the direction of imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	MYPYPATH=$$(echo build/__editable__.baselmap-*) $(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: .venv/installed ## Rewrite the generated parts of docs/
+docs: install ## Rewrite the generated parts of docs/
 	$(BIN)/python docs/generate.py
 
-bench: .venv/installed-bench ## Time the pipeline; pass options in ARGS
+bench: .venv/installed-bench install ## Time the pipeline; pass options in ARGS
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 $(BIN)/python:
@@ -30,10 +41,20 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing baselmap into .venv; this takes a minute."
-	$(INSTALL) .
+	$(PIP) setuptools $(EDITABLE) .
 	@touch $@
 
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing baselmap and its $* tools into .venv; this takes a minute."
-	$(INSTALL) ".[$*]"
+	$(PIP) $(EDITABLE) ".[$*]" setuptools
 	@touch $@ .venv/installed
+
+# The tree lists files, so it is made anew whenever one comes or goes.
+.venv/linked: .venv/sources .venv/installed
+	rm -rf build
+	$(PIP) --no-deps --no-build-isolation $(EDITABLE) .
+	@touch $@
+
+.venv/sources: FORCE
+	@find pipelines assets schemas sql src/baselmap -type f -not -name '*.pyc' | sort > $@.now
+	@cmp -s $@.now $@ && test -d build || cp $@.now $@

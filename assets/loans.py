@@ -3,7 +3,7 @@
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.results.loan_curves import country_curves, paper_prices
+from baselmap.models.loans.tables import country_curves, paper_prices
 from baselmap.schemas.tables.loans import LOAN_RATE_CURVES, PAPER_LOAN_PRICES
 from baselmap.workspace.settings import Settings
 

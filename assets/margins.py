@@ -3,9 +3,9 @@
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.results import margins
-from baselmap.results.cases import cases, tabulate
-from baselmap.schemas.levels import COUNTRY_LEVEL
+from baselmap.models.cases import cases, tabulate
+from baselmap.models.nsfr import margin_tables as margins
+from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import margins as tables
 from baselmap.workspace.settings import Settings
 

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.results import bank_buckets, nsfr, parameters, single_banks
-from baselmap.results.cases import cases, tabulate
-from baselmap.schemas.levels import COUNTRY_LEVEL
+from baselmap.models import scenario_parameters as parameters
+from baselmap.models.cases import cases, tabulate
+from baselmap.models.nsfr import bank_buckets
+from baselmap.models.nsfr import bank_tables as single_banks
+from baselmap.models.nsfr import ratio_tables as nsfr
+from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import nsfr as tables
 from baselmap.workspace.settings import Settings
 

@@ -3,9 +3,11 @@
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.results import margins, nsfr, spreads
-from baselmap.results.cases import cases, tabulate
-from baselmap.schemas.levels import GROUP_LEVEL, LONG_RUN_LEVEL
+from baselmap.models.cases import cases, tabulate
+from baselmap.models.nsfr import margin_tables as margins
+from baselmap.models.nsfr import ratio_tables as nsfr
+from baselmap.models.spreads import tables as spreads
+from baselmap.schemas.common import GROUP_LEVEL, LONG_RUN_LEVEL
 from baselmap.schemas.tables.margins import GROUP_NIM_IMPACTS, LONG_RUN_NIM_IMPACTS
 from baselmap.schemas.tables.nsfr import GROUP_NSFR_ESTIMATES, LONG_RUN_NSFR_ESTIMATES
 from baselmap.schemas.tables.spreads import (

@@ -3,9 +3,8 @@
 import polars as pl
 
 from baselmap.assets.table_asset import Warner, table_asset
-from baselmap.results.quality import warning_table
-from baselmap.results.quality_of_models import banks_without_shortfall, unused_settings
-from baselmap.results.quality_review import review
+from baselmap.ingest.cleaning.data_warnings import warning_table
+from baselmap.models.data_warnings import banks_without_shortfall, review, unused_settings
 from baselmap.schemas.tables.quality import DATA_WARNINGS, WARNING_KINDS
 from baselmap.workspace.settings import Settings
 

@@ -5,13 +5,13 @@ from pathlib import Path
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
+from baselmap.models.representative import aggregate, aggregation_sql
 from baselmap.schemas.tables.representative import (
     GROUP_BANKS,
     LONG_RUN_BANKS,
     REPRESENTATIVE_BANKS,
     SAMPLE_COMPOSITION,
 )
-from baselmap.sql.aggregation import aggregate, aggregation_sql
 from baselmap.workspace.settings import Settings
 
 

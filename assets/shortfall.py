@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
+from baselmap.models.shortfall.inputs import gather_inputs
 from baselmap.models.shortfall.positions import resolve_positions
-from baselmap.models.shortfall.thresholds import resolve_thresholds
-from baselmap.results.shortfall_inputs import gather_inputs
-from baselmap.results.shortfall_portfolios import shortfall_tables
-from baselmap.results.shortfall_thresholds import (
+from baselmap.models.shortfall.tables import (
+    shortfall_tables,
     surcharge_table,
     threshold_table,
 )
+from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.schemas.tables.shortfall import (
     COMPLIANCE_PORTFOLIOS,
     COUNTRY_SHORTFALLS,

@@ -3,10 +3,10 @@
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.results import spreads
-from baselmap.results.cases import cases, tabulate
-from baselmap.results.uncertainty import percentiles, pools
-from baselmap.schemas.levels import COUNTRY_LEVEL
+from baselmap.models.cases import cases, tabulate
+from baselmap.models.spreads import tables as spreads
+from baselmap.models.uncertainty.tables import percentiles, pools
+from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import spreads as tables
 from baselmap.schemas.tables.uncertainty import UNCERTAINTY
 from baselmap.workspace.settings import Settings

@@ -17,7 +17,7 @@ import psutil
 from measure import refresh_steps, run_python, seconds_to
 from polars.testing import assert_frame_equal
 
-from baselmap.demo.filings import synthetic_filings
+from baselmap.replication.demo.filings import synthetic_filings
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse import connect
 

@@ -8,8 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from baselmap.models.parameters import Parameter, built_in_scenarios, calibrations
-from baselmap.models.scenario import Scenario
+from baselmap.models.scenario import Parameter, Scenario, built_in_scenarios, calibrations
 from baselmap.replication.ledger import ledger, totals
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.catalogue import all_tables

@@ -1,1 +1,1 @@
-"""Dagster definitions and the command line."""
+"""Dagster alone: the job, its sensor, schedule and executor, and the servers that run them."""

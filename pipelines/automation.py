@@ -5,11 +5,10 @@ from dagster._utils.schedules import is_valid_cron_string
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.job import JOB_NAME
-from baselmap.workspace.changes import glance, is_published
-from baselmap.workspace.inputs import read_inputs
+from baselmap.workspace.inputs import inputs_stamp, is_published, read_inputs
 from baselmap.workspace.lock import is_held
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.run_settings import ScheduleSettings
+from baselmap.workspace.settings import ScheduleSettings
 
 Decision = dg.RunRequest | dg.SkipReason
 
@@ -39,7 +38,7 @@ def _inbox_sensor(workspace: Workspace, settings: ScheduleSettings) -> dg.Sensor
         default_status=status.RUNNING if settings.watch_inbox else status.STOPPED,
     )
     def inbox_sensor(context: dg.SensorEvaluationContext) -> Decision:
-        now = glance(workspace)
+        now = inputs_stamp(workspace)
         seen, handled = f"seen {now}", f"handled {now}"
         if context.cursor == handled:
             return dg.SkipReason("No file has changed.")

@@ -10,7 +10,7 @@ from baselmap.errors import BaselmapError
 from baselmap.pipelines.automation import automation, require_valid_cron
 from baselmap.pipelines.job import job_definitions
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.run_settings import ScheduleSettings
+from baselmap.workspace.settings import ScheduleSettings
 from baselmap.workspace.settings_file import load_settings
 
 

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.reading.inbox import inbox_paths
-from baselmap.workspace.changes import is_published, published_fingerprint
+from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.workspace.disk import disk_errors_explained
 from baselmap.workspace.incoming import receive
-from baselmap.workspace.inputs import EMPTY_INBOX, read_inputs
+from baselmap.workspace.inputs import EMPTY_INBOX, is_published, published_fingerprint, read_inputs
 from baselmap.workspace.lock import exclusive
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings_file import load_settings

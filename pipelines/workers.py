@@ -7,7 +7,7 @@ from typing import Any
 import dagster as dg
 
 from baselmap.errors import BaselmapError
-from baselmap.workspace.run_settings import ExecutionSettings
+from baselmap.workspace.settings import ExecutionSettings
 
 _PING_SECONDS = 10
 

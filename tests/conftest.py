@@ -1,12 +1,15 @@
 """Workspaces that are refreshed once and then only read."""
 
 import os
+import shutil
 
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from baselmap.workspace.paths import Workspace
 from support import EU_KEY_METRICS, REAL_DATA, US_PANEL, run_cli
+from support.awkward_filings import FILINGS, SETTINGS
 
 settings.register_profile(
     "seeded",
@@ -36,10 +39,11 @@ def _one_charting_bundle_for_all_workspaces(tmp_path_factory):
         yield
 
 
-def _built_once(tmp_path_factory, name, *command):
+def _built_once(tmp_path_factory, name, *command, prepare=lambda _: None):
     workspace = _shared_folder(tmp_path_factory) / name
     with FileLock(f"{workspace}.lock"):
         if not (workspace / "warehouse.duckdb").exists():
+            prepare(workspace)
             run_cli(*command, "-w", workspace)
     return workspace
 
@@ -57,3 +61,39 @@ def us_workspace(tmp_path_factory):
 @pytest.fixture(scope="session")
 def eu_workspace(tmp_path_factory):
     return _built_once(tmp_path_factory, "eu", "refresh", EU_KEY_METRICS)
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """A small workspace refreshed once, from 2020.csv. Read it only."""
+    from support.operations import write_filings  # it loads Dagster, which unit tests do without
+
+    def prepare(root):
+        write_filings(root / "inbox" / "2020.csv", 2020)
+
+    return Workspace(_built_once(tmp_path_factory, "small", "refresh", prepare=prepare))
+
+
+@pytest.fixture
+def workspace(published, tmp_path):
+    """A copy of it to change."""
+    return Workspace(shutil.copytree(published.root, tmp_path / "the bank's workspace"))
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """A small workspace full of awkward cases. Read it only."""
+
+    def prepare(root):
+        (root / "inbox").mkdir(parents=True, exist_ok=True)
+        for name, text in FILINGS.items():
+            (root / "inbox" / name).write_text(text, encoding="utf-8")
+        (root / "baselmap.toml").write_text(SETTINGS, encoding="utf-8")
+
+    return _built_once(tmp_path_factory, "awkward", "refresh", prepare=prepare)
+
+
+@pytest.fixture
+def awkward_copy(awkward, tmp_path):
+    """A copy of it to change."""
+    return shutil.copytree(awkward, tmp_path / "the bank's workspace")

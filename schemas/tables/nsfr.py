@@ -8,12 +8,15 @@ from baselmap.schemas.common import (
     BANK_COUNT,
     BANK_ID,
     COUNTRY,
+    COUNTRY_LEVEL,
+    GROUP_LEVEL,
+    LONG_RUN_LEVEL,
     SCENARIO,
     SIZE_CLASS,
     YEAR,
+    Level,
 )
 from baselmap.schemas.items import items_in
-from baselmap.schemas.levels import COUNTRY_LEVEL, GROUP_LEVEL, LONG_RUN_LEVEL, Level
 from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.sources import STATEMENT_LABELS
 

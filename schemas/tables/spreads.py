@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from baselmap.schemas.levels import COUNTRY_LEVEL, GROUP_LEVEL, LONG_RUN_LEVEL, Level
+from baselmap.schemas.common import COUNTRY_LEVEL, GROUP_LEVEL, LONG_RUN_LEVEL, Level
 from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.margins import LEVER, MOVED, NSFR_AFTER, STEP, TARGET_NOT_REACHED
 from baselmap.schemas.tables.nsfr import ASF, NO_REQUIRED_FUNDING, RSF

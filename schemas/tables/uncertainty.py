@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from baselmap.schemas.levels import COUNTRY_LEVEL
+from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.registry import Column
 
 METRICS = (

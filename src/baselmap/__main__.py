@@ -1,5 +1,5 @@
 """`python -m baselmap`."""
 
-from baselmap.pipelines.cli.app import main
+from baselmap.cli.app import main
 
 main()

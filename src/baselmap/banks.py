@@ -11,18 +11,18 @@ import polars as pl
 from pydantic import Field, NonNegativeFloat, PositiveFloat, ValidationError, model_validator
 
 from baselmap.errors import BaselmapError, unknown_name
-from baselmap.models.parameters import built_in_scenarios
-from baselmap.models.scenario import DEFAULT_SCENARIO, built_in_scenario
-from baselmap.results import margins, nsfr, spreads
-from baselmap.results.cases import Case
-from baselmap.results.typed_banks import typed_case
+from baselmap.models.cases import Case, typed_case
+from baselmap.models.nsfr import margin_tables as margins
+from baselmap.models.nsfr import ratio_tables as nsfr
+from baselmap.models.representative import AggregationSettings
+from baselmap.models.scenario import DEFAULT_SCENARIO, built_in_scenario, built_in_scenarios
+from baselmap.models.spreads import tables as spreads
 from baselmap.schemas.items import LOWEST_RESIDUAL_PCT, items_in
 from baselmap.schemas.registry import Table
 from baselmap.schemas.section import Section, explain
 from baselmap.schemas.tables import margins as margin_tables
 from baselmap.schemas.tables import nsfr as nsfr_tables
 from baselmap.schemas.tables import spreads as spread_tables
-from baselmap.sql.settings import AggregationSettings
 
 __all__ = [
     "Bank",
@@ -37,7 +37,6 @@ __all__ = [
     "spread_mappings",
     "spread_steps",
 ]
-
 
 
 class Bank(Section):
@@ -121,13 +120,17 @@ def nsfr_adjustments(bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: An
     return _run(margin_tables.NSFR_ADJUSTMENTS, margins.ladder_adjustments, bank, scenario, changes)
 
 
-def least_cost_strategy(bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any) -> pl.DataFrame:
+def least_cost_strategy(
+    bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any
+) -> pl.DataFrame:
     """The cheapest way to meet the NSFR: a row of `least_cost_strategies`."""
     table = margin_tables.LEAST_COST_STRATEGIES
     return _run(table, margins.least_cost_strategy, bank, scenario, changes)
 
 
-def least_cost_adjustments(bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any) -> pl.DataFrame:
+def least_cost_adjustments(
+    bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any
+) -> pl.DataFrame:
     """That strategy's levers: rows of `least_cost_adjustments`."""
     table = margin_tables.LEAST_COST_ADJUSTMENTS
     return _run(table, margins.least_cost_adjustments, bank, scenario, changes)
@@ -143,13 +146,17 @@ def spread_steps(bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any) -
     return _run(spread_tables.SPREAD_STEPS, spreads.steps, bank, scenario, changes)
 
 
-def repricing_alternatives(bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any) -> pl.DataFrame:
+def repricing_alternatives(
+    bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any
+) -> pl.DataFrame:
     """Other ways to bear the cost: rows of `repricing_alternatives`."""
     table = spread_tables.REPRICING_ALTERNATIVES
     return _run(table, spreads.repricing_alternatives, bank, scenario, changes)
 
 
-def spread_comparisons(bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any) -> pl.DataFrame:
+def spread_comparisons(
+    bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any
+) -> pl.DataFrame:
     """King's mapping beside the OECD's formula: rows of `spread_comparisons`."""
     return _run(spread_tables.SPREAD_COMPARISONS, spreads.comparisons, bank, scenario, changes)
 

@@ -26,7 +26,7 @@ from baselmap.models.loans.parameters import (
     STANDARDISED_CAPITAL_PCT,
 )
 from baselmap.models.loans.rules import Rule, capital_charge, value_count
-from baselmap.results.loan_prices import economy_rows, price_rows
+from baselmap.models.loans.tables import economy_rows, price_rows
 
 __all__ = [
     "Demand",

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from baselmap.results.shortfall_by_hand import assess_given_banks
+from baselmap.models.shortfall.by_hand import assess_given_banks
 
 __all__ = ["solve_bank", "solve_banks"]
 

@@ -9,11 +9,10 @@ import typer
 from pydantic import BaseModel
 
 import baselmap
+from baselmap.cli.app import app
 from baselmap.models.nsfr.levers import LEVERS
-from baselmap.models.parameters import built_in_scenarios, calibrations
-from baselmap.models.scenario import Scenario
+from baselmap.models.scenario import Scenario, built_in_scenarios, calibrations
 from baselmap.models.shortfall.thresholds import resolve_thresholds
-from baselmap.pipelines.cli.app import app
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.workspace.contents import published_tables
 from baselmap.workspace.settings import Settings

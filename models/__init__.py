@@ -1,1 +1,0 @@
-"""The economics: pure, vectorised functions and their parameter files."""

@@ -1,0 +1,47 @@
+"""`baselmap demo`."""
+
+from pathlib import Path
+
+from baselmap.cli.options import WorkspaceOption
+from baselmap.cli.refresh import refresh_and_summarise
+from baselmap.errors import BaselmapError
+from baselmap.workspace.paths import Workspace
+
+_FILE_NAME = "synthetic_filings.csv"
+
+
+def command(workspace: WorkspaceOption = Path("baselmap-demo")) -> None:
+    """Make a workspace of synthetic filings, refresh it and print the headline figures."""
+    from baselmap.replication.demo.filings import synthetic_filings
+    from baselmap.workspace.lock import exclusive
+
+    demo = Workspace(workspace.resolve())
+    with exclusive(demo):
+        if other := _other_data(demo):
+            raise BaselmapError(
+                f"{other} is not the demo's, and synthetic filings must not mix with real ones. "
+                "Name a new folder with --workspace."
+            )
+        file = demo.scratch / _FILE_NAME
+        synthetic_filings().write_csv(file)
+        refresh_and_summarise(demo, [file])
+
+
+def _other_data(workspace: Workspace) -> Path | None:
+    """A file in the inbox, or a warehouse, that the demo did not make."""
+    from baselmap.ingest.files.inbox import inbox_paths
+    from baselmap.workspace.warehouse import connect
+
+    for path in inbox_paths(workspace.inbox):
+        if path != workspace.inbox / _FILE_NAME or not _has_synthetic_column(path):
+            return path
+    if workspace.warehouse.exists():
+        with connect(workspace) as connection:
+            if connection.sql("FROM source_files WHERE NOT synthetic").fetchall():
+                return workspace.warehouse
+    return None
+
+
+def _has_synthetic_column(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b"synthetic" in file.readline()

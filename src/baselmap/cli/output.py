@@ -1,0 +1,134 @@
+"""Rows on standard output, and progress on standard error."""
+
+import csv
+import json
+import logging
+import math
+import re
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from baselmap.cli.options import OutputFormat
+from baselmap.errors import BaselmapError
+from baselmap.report.spreadsheet_text import FORMULA_PATTERN
+
+Row = Sequence[Any]
+
+_MOST_TABLE_ROWS = 10_000
+_UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")
+_FORMULA = re.compile(FORMULA_PATTERN)
+
+
+def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: OutputFormat) -> None:
+    """Print a table for people, or CSV or JSON, in full precision, for programs."""
+    printers = {
+        OutputFormat.TABLE: _print_table,
+        OutputFormat.CSV: _print_csv,
+        OutputFormat.JSON: _print_json,
+    }
+    printers[output_format](columns, rows)
+
+
+def plain(text: str) -> str:
+    """The text with its control characters spelt out, so that a terminal only shows it."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(character)[1:-1]
+        if unicodedata.category(character) in _UNSAFE_CATEGORIES
+        else character
+        for character in text
+    )
+
+
+def print_line(text: str) -> None:
+    """Print it, spelling out the characters that standard output cannot encode."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def show_progress() -> None:
+    """Send the package's progress messages to standard error."""
+    log = logging.getLogger("baselmap")
+    log.handlers = [_ProgressHandler()]
+    log.setLevel(logging.INFO)
+    log.propagate = False
+
+
+class _ProgressHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(plain(record.getMessage()), file=sys.stderr, flush=True)
+
+
+def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """A line is never wrapped or cut, so that no digit is lost."""
+    rest = iter(rows)
+    listed = list(islice(rest, _MOST_TABLE_ROWS))
+    aligned = [_align(name, [row[at] for row in listed]) for at, name in enumerate(columns)]
+    for cells in zip(*aligned, strict=True):
+        print_line("  ".join(cells).rstrip())
+    if next(rest, None):
+        print(f"First {len(listed):,} rows only; --format csv gives all.", file=sys.stderr)
+
+
+def _align(name: str, values: list[Any]) -> list[str]:
+    from rich.cells import cell_len
+
+    cells = [plain(name), *map(_readable, values)]
+    width = max(map(cell_len, cells))
+    cells.insert(1, "-" * width)
+    if any(isinstance(value, int | float | Decimal) for value in values):
+        return [" " * (width - cell_len(cell)) + cell for cell in cells]
+    return [cell + " " * (width - cell_len(cell)) for cell in cells]
+
+
+def _readable(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.3g}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "NULL" if value is None else plain(str(value))
+
+
+def _print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(encoding="utf-8")
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    on_terminal = sys.stdout.isatty()
+    writer.writerow(_csv_cell(name, on_terminal) for name in columns)
+    writer.writerows([_csv_cell(value, on_terminal) for value in row] for row in rows)
+
+
+def _csv_cell(value: Any, on_terminal: bool) -> Any:
+    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+    if not isinstance(value, str):
+        return value
+    if _FORMULA.match(value):
+        value = f"'{value}"
+    return plain(value) if on_terminal else value
+
+
+def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    if repeated := [name for name in columns if columns.count(name) > 1]:
+        raise BaselmapError(f"two columns are called {repeated[0]!r}; JSON needs distinct names.")
+    separator = "\n"
+    sys.stdout.write("[")
+    for row in rows:
+        record = _jsonable(dict(zip(columns, row, strict=True)))
+        sys.stdout.write(separator + json.dumps(record, default=str))
+        separator = ",\n"
+    sys.stdout.write("\n]\n")
+
+
+def _jsonable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -1,0 +1,21 @@
+"""`baselmap ui`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from baselmap.cli.options import WorkspaceOption
+from baselmap.cli.output import show_progress
+from baselmap.workspace.paths import Workspace
+
+
+def command(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="Port on 127.0.0.1.")] = 3000,
+    workspace: WorkspaceOption = Path(),
+) -> None:
+    """Serve the Dagster UI and run the sensor and the schedule, until Ctrl-C."""
+    from baselmap.pipelines.ui import serve
+
+    show_progress()
+    serve(Workspace(workspace.resolve()), port)

@@ -1,0 +1,123 @@
+"""The rules that leave statements out, in their order."""
+
+from collections.abc import Callable
+from functools import partial
+
+import polars as pl
+
+from baselmap.ingest.cleaning.accounts import RESIDUAL_SIDES, excluded_spellings, residual
+from baselmap.ingest.cleaning.duplicates import superseded
+from baselmap.ingest.cleaning.scale import scale_conflict
+from baselmap.ingest.cleaning.settings import SampleSettings
+from baselmap.schemas.items import LOWEST_RESIDUAL_PCT
+
+ScreeningRule = Callable[[pl.LazyFrame], pl.LazyFrame]
+"""Takes the statements still in the sample, and gives a verdict on each that it leaves out."""
+
+_VERDICT = ("reason", "detail", "conflicting")
+_IS_REPORT = pl.col("is_key_metrics")
+
+
+def screen(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
+    """Every statement with the first reason to leave it out, or with none."""
+    rules: list[ScreeningRule] = [
+        _unreadable,
+        _bad_period,
+        _non_positive_assets,
+        *(partial(_unbalanced, name=name) for name in RESIDUAL_SIDES),
+        partial(_excluded_specialisation, excluded=sample.excluded_specialisations),
+        partial(superseded, raw_filings=raw_filings),
+        *([_subsidiary] if sample.drop_subsidiaries else []),
+        partial(_below_size_limit, min_assets_m=sample.min_assets_m),
+    ]
+    statements = _evidence(raw_filings)
+    for rule in rules:
+        verdicts = rule(statements.lazy().filter(pl.col("reason").is_null())).collect()
+        statements = statements.with_columns(
+            statements[name].scatter(verdicts["row"], verdicts[name]) for name in _VERDICT
+        )
+    return statements
+
+
+def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
+    """The few columns that the rules look at, and an empty verdict."""
+    evidence = raw_filings.select(
+        *("statement_id", "source_file", "source_row", "problem", "problem_detail", _IS_REPORT),
+        *("bank_id", "parent_id", "country", "year", "closing_date", "months"),
+        *("consolidation_code", "accounting_standard", "specialisation"),
+        *(residual(name) for name in RESIDUAL_SIDES),
+        size_m=pl.when(_IS_REPORT).then("leverage_exposure_m").otherwise("total_assets_m"),
+    )
+    mixed = raw_filings.filter(_IS_REPORT).filter(scale_conflict().is_not_null())
+    mixed_ids = mixed.select("statement_id").collect().to_series()
+    return (
+        evidence.collect()
+        .with_row_index("row")
+        .with_columns(
+            mixed_scale=pl.col("statement_id").is_in(mixed_ids.implode()),
+            reason=pl.lit(None, pl.String),
+            detail=pl.lit(None, pl.String),
+            conflicting=False,
+        )
+    )
+
+
+def _verdict(statements: pl.LazyFrame, reason: pl.Expr, detail: pl.Expr) -> pl.LazyFrame:
+    return statements.select("row", reason=reason, detail=detail, conflicting=False)
+
+
+def _size_name() -> pl.Expr:
+    return pl.when(_IS_REPORT).then(pl.lit("leverage_exposure")).otherwise(pl.lit("total_assets"))
+
+
+def _unreadable(statements: pl.LazyFrame) -> pl.LazyFrame:
+    failing = statements.filter(pl.col("problem").is_not_null())
+    return _verdict(failing, pl.col("problem"), pl.coalesce("problem_detail", "problem"))
+
+
+def _bad_period(statements: pl.LazyFrame) -> pl.LazyFrame:
+    failing = statements.filter(pl.col("months") <= 0, ~_IS_REPORT)
+    detail = pl.format("months is {}, so income cannot be annualised", "months")
+    return _verdict(failing, pl.lit("bad_value"), detail)
+
+
+def _non_positive_assets(statements: pl.LazyFrame) -> pl.LazyFrame:
+    failing = statements.filter(pl.col("size_m") <= 0)
+    detail = pl.format("{} is {}m", _size_name(), pl.col("size_m").round_sig_figs(6))
+    return _verdict(failing, pl.lit("non_positive_assets"), detail)
+
+
+def _unbalanced(statements: pl.LazyFrame, name: str) -> pl.LazyFrame:
+    # Rounding keeps a residual of exactly -2% in the sample, whatever the unit.
+    residual_pct = (100 * pl.col(name) / pl.col("size_m")).round(9)
+    failing = statements.filter(residual_pct < LOWEST_RESIDUAL_PCT, ~_IS_REPORT)
+    detail = pl.format(
+        f"{name.removesuffix('_m')} would be {{}}% of total assets", residual_pct.round(2)
+    )
+    return _verdict(failing, pl.lit("unbalanced"), detail)
+
+
+def _excluded_specialisation(statements: pl.LazyFrame, excluded: tuple[str, ...]) -> pl.LazyFrame:
+    specialisation = pl.col("specialisation")
+    spellings = statements.select(specialisation.drop_nulls().unique()).collect().to_series()
+    failing = statements.filter(specialisation.is_in(excluded_spellings(spellings, excluded)))
+    detail = pl.format("specialisation is {}", specialisation)
+    return _verdict(failing, pl.lit("excluded_specialisation"), detail)
+
+
+def _subsidiary(statements: pl.LazyFrame) -> pl.LazyFrame:
+    children = statements.filter(pl.col("parent_id") != pl.col("bank_id"))
+    unconsolidated = pl.col("consolidation_code").str.contains("^[Uu]").fill_null(False)
+    parents = statements.filter(~unconsolidated).select(
+        "is_key_metrics", "country", "year", parent_id="bank_id"
+    )
+    failing = children.join(parents, on=parents.collect_schema().names(), how="semi")
+    detail = pl.format("its parent {} is in the sample", "parent_id")
+    return _verdict(failing, pl.lit("subsidiary"), detail)
+
+
+def _below_size_limit(statements: pl.LazyFrame, min_assets_m: float) -> pl.LazyFrame:
+    # The size of a report that mixes scales is unknown, so it stays, flagged.
+    failing = statements.filter(pl.col("size_m") < min_assets_m, ~pl.col("mixed_scale"))
+    detail = _size_name() + f" is under the limit of {min_assets_m:,.15g}m"
+    return _verdict(failing, pl.lit("below_size_limit"), detail)

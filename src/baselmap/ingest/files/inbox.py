@@ -1,0 +1,73 @@
+"""Which files in the inbox are input."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.files import limits
+
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
+_UNFINISHED_SUFFIXES = (".part", ".partial", ".crdownload", ".download", ".filepart", ".tmp")
+_BACKUP_SUFFIXES = (".bak", ".xlk")
+_DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".jpeg")
+
+
+@dataclass(frozen=True)
+class InboxFile:
+    """An input file. `name` is its path below the inbox, with forward slashes."""
+
+    name: str
+    path: Path
+    sha256: str
+
+
+def inbox_paths(inbox: Path) -> list[Path]:
+    """The files that the user put there, sorted by name. Cheap: no file is opened."""
+    return sorted(
+        path
+        for path in inbox.rglob("*")
+        if not is_hidden(path.relative_to(inbox).as_posix())
+        if path.is_file() or path.is_symlink()  # a broken link must fail, not vanish
+    )
+
+
+def scan_inbox(inbox: Path) -> list[InboxFile]:
+    """The files with their checksums."""
+    return [inbox_file(path, path.relative_to(inbox).as_posix()) for path in inbox_paths(inbox)]
+
+
+def inbox_file(path: Path, name: str) -> InboxFile:
+    try:
+        limits.require_within(limits.FILE_BYTES, path.stat().st_size, name, "bytes in a file")
+        with path.open("rb") as file:
+            return InboxFile(name, path, hashlib.file_digest(file, "sha256").hexdigest())
+    except OSError as error:
+        raise BaselmapError(
+            f"{name} cannot be opened: {error.strerror}. "
+            "Close any program that is using it, or replace a link by the files that it points to."
+        ) from error
+
+
+def is_hidden(name: str) -> bool:
+    """Whether a path is one that a file manager would not show: hidden, lock and system files."""
+    return any(
+        part.casefold() in _SYSTEM_FILES or (part.startswith((".", "~$")) and part != "..")
+        for part in PurePosixPath(name).parts
+    )
+
+
+def reason_to_skip(name: str) -> str | None:
+    """Why a visible file is not read. Anything else is read, or fails the refresh."""
+    path = PurePosixPath(name.casefold())
+    if any(part.endswith(_UNFINISHED_SUFFIXES) for part in path.parts):
+        return "its name marks an unfinished copy or download"
+    if path.name.endswith(("~", *_BACKUP_SUFFIXES)):
+        return "its name marks a backup"
+    if path.suffix in _DOCUMENT_SUFFIXES or is_readme(name):
+        return "it is a document, not a table"
+    return None
+
+
+def is_readme(name: str) -> bool:
+    return PurePosixPath(name.casefold()).name in ("readme", "readme.txt", "readme.md")

@@ -1,0 +1,159 @@
+"""Numbers as people write them. The decimal mark is decided for a whole sheet."""
+
+from collections import Counter
+from collections.abc import Collection
+from math import nan
+
+import polars as pl
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.files.sheet import EXACT, ROW, Sheet, quoted
+from baselmap.ingest.settings import DecimalMark
+
+MISSING_MARKS = (
+    "", "n.a.", "n.a", "na", "n/a", "#n/a", "<na>", "n.s.", "n.s", "nan", "null", "none", "\\n",
+    "-", "--", "–", "—", ".", "..", "...", "conf",
+)  # fmt: skip
+CURRENCY_SIGNS = "$€£¥₹"
+
+_LARGEST = 1e24
+_CELLS_THAT_DECIDE = 100
+_MARK_BEFORE_DIGIT = r"[.,．，]\d"
+_LOOK_ALIKES = {
+    **dict.fromkeys("−–‒‐‑", "-"),
+    **dict.fromkeys("\xa0\u202f\u2009\u2007", " "),
+    **dict.fromkeys("\u200b\u200e\u200f", ""),
+    **dict(zip("０１２３４５６７８９．，－％（）’", "0123456789.,-%()'", strict=True)),
+}
+_AROUND_DIGITS = f" \t\n()+-%{CURRENCY_SIGNS}"
+# What may stand round the digits, shown as 0, once spaces and currency signs are gone.
+_POSITIVE_FORMS = ("0", "+0", "0%", "+0%")
+_NEGATIVE_FORMS = ("-0", "0-", "(0)", "-0%", "(0%)", "(0)%")
+
+
+def parse_numbers(cells: pl.Series, mark: DecimalMark, per_cent: float | None) -> pl.Series:
+    """The cells' values: NULL where missing, NaN where they are not numbers.
+
+    `per_cent` is the value of "1%" in this column, or None where a percentage makes no sense.
+    """
+    if cells.dtype != pl.String:
+        values = cells.cast(pl.Float64)
+        return values if are_ordinary(values) else _within_range(values.fill_nan(None))
+    values = _parse_plain(cells, mark)
+    if values.null_count() == cells.null_count() and are_ordinary(values):
+        return values
+    values = values.fill_nan(None)
+    others = (values.is_null() & cells.is_not_null()).arg_true()
+    written = others.filter(~_is_missing(cells.gather(others)))
+    if written.len():
+        values = values.scatter(written, _parse_written(cells.gather(written), mark, per_cent))
+    return _within_range(values)
+
+
+def are_ordinary(values: pl.Series) -> bool:
+    """A quick test for the usual case: one NaN, infinite or absurd value spoils the sum."""
+    return abs(float(values.sum())) < _LARGEST
+
+
+def decide_decimal_mark(
+    sheet: Sheet, amounts: Collection[str], rates: Collection[str], setting: DecimalMark | None
+) -> DecimalMark:
+    """The mark that most cells need. `rates` are columns whose values stay below a thousand."""
+    votes: Counter[DecimalMark] = Counter()
+    doubtful: dict[str, tuple[int, str]] = {}
+    for cells in sheet.batches(()):
+        for column in (*rates, *amounts):
+            texts = cells[column]
+            if texts.dtype != pl.String or not texts.str.contains(_MARK_BEFORE_DIGIT).any():
+                continue
+            readings = _readings(cells.select(ROW, text=column))
+            votes["."] += readings.filter(pl.col("point") & ~pl.col("comma")).height
+            votes[","] += readings.filter(pl.col("comma") & ~pl.col("point")).height
+            if not (both := readings.filter("point", "comma")).is_empty():
+                doubtful.setdefault(column, (both[ROW][0], both["text"][0]))
+        if votes.total() >= _CELLS_THAT_DECIDE:
+            break
+    if votes["."] != votes[","]:
+        return votes.most_common(1)[0][0]
+    return (setting or _settle_doubt(sheet, doubtful, rates)) if doubtful else "."
+
+
+def _settle_doubt(
+    sheet: Sheet, doubtful: dict[str, tuple[int, str]], rates: Collection[str]
+) -> DecimalMark:
+    in_rates = {"," in text for column, (_, text) in doubtful.items() if column in rates}
+    if len(in_rates) == 1:
+        return "," if in_rates.pop() else "."
+    column, (row, text) = next(iter(doubtful.items()))
+    raise BaselmapError(
+        f"{sheet.name}, row {row}, column {quoted(sheet.header.cells[int(column)])}: "
+        f"{quoted(text)} is ambiguous, and no other number shows the decimal mark. "
+        'Set decimal_mark = "." or decimal_mark = "," under [input] in baselmap.toml.'
+    )
+
+
+def _readings(cells: pl.DataFrame) -> pl.DataFrame:
+    """For cells with a point or comma, whether they are numbers under each decimal mark."""
+    text = pl.col("text")
+    marked = cells.filter(text.str.contains(_MARK_BEFORE_DIGIT) & ~text.str.starts_with(EXACT))
+    digits = _tidy(marked["text"]).str.strip_chars(_AROUND_DIGITS)
+    return marked.with_columns(
+        point=digits.str.contains(_grammar(".")), comma=digits.str.contains(_grammar(","))
+    )
+
+
+def _grammar(mark: DecimalMark) -> str:
+    """Digits in groups of three, in Indian groups, or ungrouped with an optional exponent."""
+    decimals = rf"(?:[{mark}][0-9]*)?"
+    grouped = (
+        rf"(?:[1-9][0-9]{{0,2}}(?:[{gap}][0-9]{{3}})*|[1-9][0-9]?(?:[{gap}][0-9]{{2}})+)"
+        rf"[{gap}][0-9]{{3}}{decimals}"
+        for gap in ("," if mark == "." else ".", " ", "'")
+    )
+    plain = rf"(?:[0-9]+{decimals}|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
+    return f"^(?:{'|'.join((plain, *grouped))})$"
+
+
+def _parse_plain(cells: pl.Series, mark: DecimalMark) -> pl.Series:
+    if mark == ",":  # a point is spoiled, so that 1.234 is left to the full grammar
+        cells = cells.str.replace(".", "_", literal=True).str.replace(",", ".", literal=True)
+    return cells.str.strip_prefix(EXACT).cast(pl.Float64, strict=False)
+
+
+def _parse_written(cells: pl.Series, mark: DecimalMark, per_cent: float | None) -> pl.Series:
+    text, digits, form = pl.col("text"), pl.col("digits"), pl.col("form")
+    bare = digits.str.replace_all(f"[^0-9eE+\\-{mark}]", "").str.replace(",", ".", literal=True)
+    size = (
+        pl.when(text.str.starts_with(EXACT))
+        .then(digits)
+        .when(digits.str.contains(_grammar(mark)))
+        .then(bare)
+        .cast(pl.Float64, strict=False)
+    )
+    signs = dict.fromkeys(_POSITIVE_FORMS, 1.0) | dict.fromkeys(_NEGATIVE_FORMS, -1.0)
+    scale = pl.when(form.str.contains("%", literal=True)).then(per_cent).otherwise(1.0)
+    return (
+        pl.DataFrame({"text": _tidy(cells)})
+        .with_columns(digits=text.str.strip_chars(EXACT + _AROUND_DIGITS))
+        .with_columns(
+            form=text.str.replace(r"(?s)[0-9.,](?:.*[0-9.,])?", "0").str.replace_all(
+                rf"[\s\x00{CURRENCY_SIGNS}]", ""
+            )
+        )
+        .select((size * form.replace_strict(signs, default=None) * scale).fill_null(nan))
+        .to_series()
+    )
+
+
+def _tidy(cells: pl.Series) -> pl.Series:
+    """Plain minus signs and spaces, and no apostrophe that marks a cell as text."""
+    return cells.str.replace_many(_LOOK_ALIKES).str.strip_prefix("'")
+
+
+def _is_missing(cells: pl.Series) -> pl.Series:
+    return cells.str.strip_chars(" \t\n\xa0$€£").str.to_lowercase().is_in(MISSING_MARKS)
+
+
+def _within_range(values: pl.Series) -> pl.Series:
+    too_large = values.abs() >= _LARGEST
+    return values.set(too_large.fill_null(False), nan) if too_large.any() else values

@@ -1,0 +1,107 @@
+"""Faults of a table, which fail the refresh, and of single statements, which do not."""
+
+import difflib
+
+import polars as pl
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.files.sheet import ROW, quoted
+from baselmap.ingest.parsing.text import key
+from baselmap.ingest.sources.fields import KEY_METRICS, REQUIRED_AMOUNTS
+from baselmap.ingest.sources.headers import labels_of
+from baselmap.ingest.sources.reading import ACCOUNTS_ONLY, BAD_CELL, COUNTRY_TEXT, Reading
+
+MOST_BAD_SHARE = 0.01
+
+_ALTERNATIVES = {
+    "bank_id": "bank_id (or bank_name)",
+    "closing_date": "closing_date (or year, or Last avail. year)",
+}
+_NEAR_ENOUGH = 0.6
+
+
+def require_columns(reading: Reading) -> None:
+    if reading.joined_to or not (missing := reading.missing):
+        return
+    if not reading.headers:
+        raise BaselmapError(
+            f"{reading.name} has no header that is known. If it holds filings, map its headers "
+            "under [columns] in baselmap.toml; if not, move it out of the inbox."
+        )
+    example = nearest_header(missing[0], reading) or "Its header"
+    raise BaselmapError(
+        f"{reading.name} has no column {', '.join(describe_missing(n, reading) for n in missing)}. "
+        "Add it, or map a header under [columns] in baselmap.toml: "
+        f'{quoted(example)} = "{missing[0]}"'
+    )
+
+
+def describe_missing(column: str, reading: Reading) -> str:
+    nearest = nearest_header(column, reading)
+    return _ALTERNATIVES.get(column, column) + (f" (nearest: {quoted(nearest)})" if nearest else "")
+
+
+def nearest_header(column: str, reading: Reading) -> str | None:
+    """The ignored header that looks most like one of the column's labels."""
+    scores = [
+        (difflib.SequenceMatcher(None, label, key(header)[: len(label) + 4]).ratio(), header)
+        for label in labels_of(column)
+        for header in reading.ignored
+        if not label.startswith("data")
+    ]
+    score, header = max(scores, default=(0, ""), key=lambda scored: scored[0])
+    return header if score >= _NEAR_ENOUGH else None
+
+
+def require_few_bad_values(reading: Reading) -> None:
+    total = reading.statements.height
+    if total and (count := reading.statements[BAD_CELL].count()) > MOST_BAD_SHARE * total:
+        row, cell = reading.statements.select(ROW, BAD_CELL).drop_nulls().row(0)
+        mark = reading.facts["decimal_mark"]
+        raise BaselmapError(
+            f"{reading.name}: {count:,} of {total:,} statements have a value that cannot be read, "
+            f"which is over {MOST_BAD_SHARE:.0%}. The first is in row {row}, {quoted(cell, 160)}. "
+            f"Correct such cells, or leave them empty. The decimal mark was taken to be {mark!r}."
+        )
+
+
+def with_problems(statements: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+    """Add `is_key_metrics`, `problem` and `problem_detail` to statements that have every field."""
+    statements = statements.with_columns(is_key_metrics=_is_key_metrics(reading))
+    is_empty = _required_but_empty()
+    is_flawed = pl.any_horizontal(
+        *is_empty.values(), pl.col(BAD_CELL).is_not_null(), pl.col("country").is_null()
+    )
+    if not statements.select(is_flawed.any()).item():
+        return statements.with_columns(problem=None, problem_detail=None)
+    names = [pl.when(empty).then(pl.lit(name)) for name, empty in is_empty.items()]
+    missing = pl.concat_str(names, separator=", ", ignore_nulls=True).replace("", None)
+    details = {
+        "bad_value": pl.col(BAD_CELL),
+        "missing_required": missing,
+        "unknown_country": pl.when(pl.col("country").is_null()).then(COUNTRY_TEXT),
+    }
+    return statements.with_columns(
+        problem=pl.coalesce(pl.when(d.is_not_null()).then(pl.lit(p)) for p, d in details.items()),
+        problem_detail=pl.coalesce(*details.values()),
+    )
+
+
+def _is_key_metrics(reading: Reading) -> pl.Expr:
+    if reading.required_amounts == KEY_METRICS:
+        return pl.lit(True)
+    no_accounts = pl.all_horizontal(pl.col(ACCOUNTS_ONLY).is_null())
+    return no_accounts & pl.col("leverage_exposure").is_not_null() & reading.has_key_metrics
+
+
+def _required_but_empty() -> dict[str, pl.Expr]:
+    is_report = pl.col("is_key_metrics")
+    no_rate = pl.col("currency").is_null() & pl.col("exchange_rate").is_null()
+    return {
+        "bank_id": pl.col("bank_id").is_null(),
+        "country": pl.col(COUNTRY_TEXT).is_null(),
+        "closing_date": pl.col("closing_date").is_null(),
+        "exchange_rate": no_rate,
+        **{name: pl.col(name).is_null() & ~is_report for name in REQUIRED_AMOUNTS},
+        "leverage_exposure": pl.col("leverage_exposure").is_null() & is_report,
+    }

@@ -1,0 +1,70 @@
+"""Settings that say how files are read."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, field_validator
+
+from baselmap.errors import unknown_name
+from baselmap.schemas.section import Section
+
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+def _currency_code(code: str) -> str:
+    if not (len(code) == 3 and code.isascii() and code.isalpha()):
+        raise ValueError(f"{code!r} is not a three-letter currency code such as 'EUR'")
+    return code.upper()
+
+
+def _column_name(name: str) -> str:
+    from baselmap.ingest.sources.fields import COLUMN_NAMES, IGNORE  # loads Polars, which is slow
+
+    if name not in (*COLUMN_NAMES, IGNORE):
+        hint = 'Write "Header in the file" = "column"'
+        raise ValueError(f"{unknown_name('column', name, (*COLUMN_NAMES, IGNORE))}. {hint}")
+    return name
+
+
+Currency = Annotated[str, AfterValidator(_currency_code)]
+Rate = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
+
+
+def _rate_or_rates_by_year(given: object) -> object:
+    """Validate one form only, so that a mistake gives one message."""
+    return TypeAdapter(dict[int, Rate] if isinstance(given, dict) else Rate).validate_python(given)
+
+
+ColumnMap = dict[str, Annotated[str, AfterValidator(_column_name)]]
+ExchangeRates = dict[
+    Currency, Annotated[Rate | dict[int, Rate], BeforeValidator(_rate_or_rates_by_year)]
+]
+
+
+class InputSettings(Section):
+    """The [input] section. Each key applies only to files that do not settle the matter."""
+
+    unit: Literal["1", "th", "m", "bn"] | None = None
+    """Unit of amounts that state none: "1", "th", "m" or "bn". Unset, thousands are assumed."""
+    currency: Currency | None = None
+    """Currency of amounts that state none, as an ISO 4217 code. Unset, USD is assumed."""
+    decimal_mark: DecimalMark | None = None
+    """The decimal mark, "." or ",", of a file that holds only numbers like 1.234."""
+    date_order: DateOrder | None = None
+    """The order, "dmy", "mdy" or "ymd", in a file that holds only dates like 01/02/2019."""
+    encoding: str | None = None
+    """Encoding of text files that are not Unicode, such as "cp1250". Unset, Windows-1252."""
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _accept_spellings_of_files(cls, unit: object) -> object:
+        return {"1": "1", "mil": "m", "bil": "bn"}.get(str(unit), unit)
+
+    @field_validator("encoding")
+    @classmethod
+    def _require_known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "text".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f"unknown encoding {encoding!r}; try 'cp1250' or 'cp1252'") from None
+        return encoding

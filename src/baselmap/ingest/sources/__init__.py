@@ -1,0 +1,1 @@
+"""Grids to statements: a module for each layout."""

@@ -1,0 +1,122 @@
+"""A batch of cells, parsed column by column, without the rows that are not data."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from math import nan
+
+import polars as pl
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.files.sheet import ROW, Sheet, positions, quoted
+from baselmap.ingest.parsing.countries import country_code
+from baselmap.ingest.parsing.dates import any_date
+from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, are_ordinary, parse_numbers
+from baselmap.ingest.parsing.text import tidy_text
+from baselmap.ingest.settings import DecimalMark
+from baselmap.ingest.sources.fields import FACTORS, is_amount, is_figure
+from baselmap.ingest.sources.headers import Vocabulary
+from baselmap.ingest.sources.layout import KnownColumn, Layout
+from baselmap.ingest.sources.reading import bad_cells
+
+_LONGEST_INCOME_PERIOD_MONTHS = 24
+_WORDY_ROWS_EXAMINED = 1_000
+_SIGNS_OF_A_STATEMENT = {"country": country_code, "closing_date": any_date, "year": any_date}
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """`values` has `ROW`, each source by position, and `bad_column` for those with bad cells."""
+
+    values: pl.DataFrame
+    note_count: int
+    currency_signs: set[str]
+
+
+def bad_column(source: KnownColumn) -> str:
+    return f"bad {source.position}"
+
+
+def is_numeric(source: KnownColumn) -> bool:
+    return is_figure(source.meaning.field) or source.meaning.field in FACTORS
+
+
+def parse_cells(
+    cells: pl.DataFrame, sheet: Sheet, layout: Layout, mark: DecimalMark, vocabulary: Vocabulary
+) -> Parsed:
+    columns = [cells[ROW]]
+    for source in layout.sources:
+        raw = cells[source.position]
+        columns += _numbers(raw, source, mark) if is_numeric(source) else [tidy_text(raw)]
+    values = pl.DataFrame(columns)
+    notes = cells.clear()
+    if (is_note := _is_note(values, layout)).any():
+        is_filled = pl.exclude(ROW).cast(pl.String).str.contains(r"\S")
+        notes = cells.filter(is_note).filter(pl.any_horizontal(is_filled))
+        _refuse_second_table(notes, sheet, vocabulary)
+        values, cells = values.filter(~is_note), cells.filter(~is_note)
+    _require_twins_to_agree(values, sheet, layout)
+    return Parsed(values, notes.height, _currency_signs(cells, layout))
+
+
+def _numbers(cells: pl.Series, source: KnownColumn, mark: DecimalMark) -> list[pl.Series]:
+    field = source.meaning.field
+    values = parse_numbers(cells, mark, 1 if field.endswith("_pct") else None)
+    if field in FACTORS:
+        too_long = values > _LONGEST_INCOME_PERIOD_MONTHS if field == "months" else False
+        values = values.set(((values <= 0) | too_long).fill_null(False), nan)
+    if are_ordinary(values):
+        return [values]
+    problems = pl.select(bad_cells(source.header, cells, values.is_nan()))
+    return [values.fill_nan(None), *(problem.alias(bad_column(source)) for problem in problems)]
+
+
+def _is_note(values: pl.DataFrame, layout: Layout) -> pl.Series:
+    """Rows with no figure, country or date: empty rows, footers, further header rows."""
+    figures = [source.position for source in layout.sources if is_figure(source.meaning.field)]
+    is_note = values.select(
+        pl.all_horizontal(pl.col(ROW).is_not_null(), *(pl.col(p).is_null() for p in figures))
+    ).to_series()
+    for source in layout.sources:
+        parse = _SIGNS_OF_A_STATEMENT.get(source.meaning.field)
+        if parse and is_note.any():
+            texts = values[source.position]
+            valid = [text for text in texts.filter(is_note).drop_nulls().unique() if parse(text)]
+            is_note &= ~texts.is_in(valid).fill_null(False)
+    return is_note
+
+
+def _refuse_second_table(notes: pl.DataFrame, sheet: Sheet, vocabulary: Vocabulary) -> None:
+    """A repeated header is harmless. One in another order would misplace all that follows."""
+    expected = [vocabulary.meaning(header) for header in sheet.header.cells]
+    texts = notes.select(ROW, pl.col(positions(len(expected))).cast(pl.String).fill_null(""))
+    for row, *cells in texts.head(_WORDY_ROWS_EXAMINED).iter_rows():
+        meanings = [vocabulary.meaning(cell.strip()) for cell in cells]
+        is_header = sum(meaning is not None for meaning in meanings) > sheet.header.recognised / 2
+        if is_header and meanings != expected and row > sheet.header.row + 1:
+            raise BaselmapError(
+                f"{sheet.name}, row {row}, starts a second table with other headers. "
+                "Give each table a file or sheet of its own."
+            )
+
+
+def _require_twins_to_agree(values: pl.DataFrame, sheet: Sheet, layout: Layout) -> None:
+    twins: dict[object, list[KnownColumn]] = {}
+    for source in layout.sources:
+        twins.setdefault(source.meaning, []).append(source)
+    for first, second in (pair for group in twins.values() for pair in combinations(group, 2)):
+        rows = values.filter(pl.col(first.position) != pl.col(second.position))[ROW]
+        if rows.len():
+            raise BaselmapError(
+                f"{sheet.name}, row {rows[0]}: two columns are headed {quoted(first.header)}, "
+                "and they differ. Rename or delete the wrong one."
+            )
+
+
+def _currency_signs(cells: pl.DataFrame, layout: Layout) -> set[str]:
+    signs: set[str] = set()
+    for source in layout.sources:
+        column = cells[source.position]
+        if is_amount(source.meaning.field) and column.dtype == pl.String:
+            marked = column.filter(column.str.contains_any(list(CURRENCY_SIGNS)))
+            signs.update(marked.str.extract(f"([{CURRENCY_SIGNS}])").unique())
+    return signs

@@ -1,0 +1,77 @@
+"""Whose statement it is, for when and in what currency: the text fields, typed."""
+
+import polars as pl
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.files.sheet import ROW, quoted
+from baselmap.ingest.parsing.countries import country_code
+from baselmap.ingest.parsing.dates import parse_date, possible_orders
+from baselmap.ingest.parsing.text import distinct, map_distinct
+from baselmap.ingest.parsing.units import parse_currency
+from baselmap.ingest.settings import DateOrder
+from baselmap.ingest.sources.reading import BAD_CELL, COUNTRY_TEXT, bad_cells
+
+_TEXTS = (
+    "bank_id",
+    "bank_name",
+    "country",
+    "closing_date",
+    "year",
+    "currency",
+    "consolidation_code",
+)
+# What a spreadsheet leaves of a long identifier. Different banks end up with the same one.
+_ROUNDED_IDENTIFIER = r"^\d[.,]\d+E\+\d+$"
+
+
+def decide_date_order(
+    statements: pl.DataFrame, name: str, setting: DateOrder | None
+) -> DateOrder | None:
+    """The order that the sheet's dates need, or None if they read the same in any."""
+    if "closing_date" not in statements.columns:
+        return None
+    texts = distinct(statements["closing_date"]).to_list()
+    orders = possible_orders(texts)
+    order, *rivals = orders
+    if not rivals:
+        return order if orders[order] != [parse_date(text, "ymd") for text in texts] else None
+    if setting:
+        return setting
+    doubtful = [
+        t for t, a, b in zip(texts, orders[order], orders[rivals[0]], strict=True) if a != b
+    ]
+    first = statements.filter(pl.col("closing_date").is_in(doubtful)).row(0, named=True)
+    raise BaselmapError(
+        f"{name}, row {first[ROW]}: the closing date {quoted(first['closing_date'])} is ambiguous, "
+        f'and no other date settles it. Set date_order = "{order}" or date_order = "{rivals[0]}" '
+        "under [input] in baselmap.toml."
+    )
+
+
+def type_identity(statements: pl.DataFrame, order: DateOrder | None) -> pl.DataFrame:
+    texts = statements.with_columns(
+        pl.lit(None, pl.String).alias(name) for name in _TEXTS if name not in statements.columns
+    )
+    when = (
+        texts["closing_date"].fill_null(texts["year"])
+        if texts["year"].count()
+        else texts["closing_date"]
+    )
+    closing = map_distinct(when, lambda text: parse_date(text, order or "ymd"), pl.Date)
+    country = map_distinct(texts["country"], country_code, pl.String)
+    currency = map_distinct(texts["currency"], parse_currency, pl.String)
+    problems = (
+        *bad_cells("bank_id", texts["bank_id"], texts["bank_id"].str.contains(_ROUNDED_IDENTIFIER)),
+        *bad_cells("closing_date", when, closing.is_null()),
+        *bad_cells("currency", texts["currency"], currency.is_null()),
+    )
+    return texts.with_columns(
+        pl.coalesce(BAD_CELL, *problems),
+        pl.col("country").alias(COUNTRY_TEXT),
+        bank_id=pl.coalesce("bank_id", "bank_name"),
+        country=country,
+        closing_date=closing,
+        year=closing.dt.year().cast(pl.Int64),
+        currency=currency,
+        consolidation_code=map_distinct(texts["consolidation_code"], str.upper, pl.String),
+    )

@@ -1,0 +1,169 @@
+"""The inbox, read into `source_files` and `raw_filings`."""
+
+import hashlib
+import logging
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.currencies import convert_amounts
+from baselmap.ingest.files.containers import Part, file_part, unpack
+from baselmap.ingest.files.inbox import InboxFile, is_readme, reason_to_skip
+from baselmap.ingest.files.opening import open_sheets
+from baselmap.ingest.problems import require_columns, require_few_bad_values, with_problems
+from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
+from baselmap.ingest.sources.call_reports import call_reports, is_call_report_file, read_call_report
+from baselmap.ingest.sources.fields import AMOUNTS, FACTORS, LABELS, RATIOS
+from baselmap.ingest.sources.filings_sheet import read_sheet
+from baselmap.ingest.sources.formulas import apply_formulas, partial_sums
+from baselmap.ingest.sources.headers import Vocabulary
+from baselmap.ingest.sources.reading import SKIPPED, Reading, skipped
+from baselmap.ingest.split_files import join_split_files
+from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
+
+_log = logging.getLogger(__name__)
+
+# With fewer known headers, a sheet beside others is taken for notes.
+_HEADERS_OF_A_TABLE = 3
+_VENDOR_SUMMARY = "/search summary"
+_LARGE_FILE_BYTES = 50_000_000
+
+
+def read_files(
+    files: Sequence[InboxFile], settings: InputSettings, columns: ColumnMap
+) -> list[Reading]:
+    """A reading for each table, and for each file or sheet that is skipped, in order of name."""
+    vocabulary = Vocabulary(columns)
+    readings, schedules, checksums = [], [], {}
+    for file in files:
+        if file.path.is_file() and file.path.stat().st_size > _LARGE_FILE_BYTES:
+            _log.info("Reading %s", file.name)
+        for part in unpack(file_part(file.path, file.name), _is_read):
+            checksums[part.name] = file.sha256
+            if is_call_report_file(part.name) and _is_read(part.name):
+                schedules.append(part)
+                continue
+            for reading in _read_part(part, vocabulary, settings):
+                reading.sha256 = file.sha256
+                readings.append(reading)
+    for report in call_reports(schedules):
+        reading = read_call_report(report)
+        parts = [part for parts in report.schedules.values() for part in parts]
+        reading.sha256 = _joint_checksum({checksums[part.name] for part in parts})
+        readings.append(reading)
+    return sorted(readings, key=lambda reading: reading.name)
+
+
+def _is_read(name: str) -> bool:
+    return reason_to_skip(name) is None
+
+
+def _read_part(part: Part, vocabulary: Vocabulary, settings: InputSettings) -> Iterator[Reading]:
+    if reason := reason_to_skip(part.name):
+        yield skipped(part.name, None if is_readme(part.name) else reason)
+        return
+    sheets = open_sheets(part, vocabulary.recognises, settings.encoding)
+    best = max(sheets, key=lambda sheet: sheet.header.recognised)
+    for sheet in sheets:
+        if sheet is best or sheet.header.recognised >= _HEADERS_OF_A_TABLE:
+            yield read_sheet(sheet, vocabulary, settings)
+        else:
+            is_summary = sheet.name.casefold().endswith(_VENDOR_SUMMARY)
+            yield skipped(sheet.name, None if is_summary else "it has no table of filings")
+
+
+def _joint_checksum(checksums: set[str]) -> str:
+    if len(checksums) == 1:
+        return checksums.pop()
+    return hashlib.sha256("".join(sorted(checksums)).encode()).hexdigest()
+
+
+_OPTIONAL_COLUMNS = {
+    **dict.fromkeys((*AMOUNTS, *RATIOS, *FACTORS), pl.Float64),
+    **dict.fromkeys(("bank_name", *LABELS), pl.String),
+}
+_FACTS_OF_ANY_TABLE = {"title_rows": 0, "note_rows": 0, "unit_assumed": False, "synthetic": False}
+
+
+def read_statements(
+    files: Sequence[InboxFile],
+    input_settings: InputSettings,
+    columns: ColumnMap,
+    exchange_rates: ExchangeRates,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`source_files` and `raw_filings`."""
+    if not files:
+        raise BaselmapError("the inbox is empty. Put a file of filings in it.")
+    return combine(read_files(files, input_settings, columns), exchange_rates)
+
+
+def combine(
+    readings: list[Reading], exchange_rates: ExchangeRates
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The two tables from files that have been read one by one. The readings are changed."""
+    tables = [reading for reading in readings if reading.layout != SKIPPED]
+    for reading in tables:
+        require_few_bad_values(reading)
+    currency = convert_amounts(tables, exchange_rates)
+    join_split_files(tables)
+    for reading in tables:
+        require_columns(reading)
+    filings = {r.name: _raw_filings(r) for r in tables if r.statements.height}
+    if not filings:
+        names = ", ".join(reading.name for reading in readings[:3])
+        raise BaselmapError(f"there is no statement in {names}. Add a file with rows of filings.")
+    sources = [_source_file(reading, filings, currency) for reading in readings]
+    raw_filings = pl.concat(filings.values()).with_columns(statement_id=pl.int_range(pl.len()))
+    return pl.DataFrame(sources, schema=SOURCE_FILES.schema), raw_filings
+
+
+def reading_warnings(source_files: pl.LazyFrame) -> list[str]:
+    """Files that were not read, and figures that may be incomplete."""
+    rows = source_files.select("source_file", "warnings").drop_nulls().collect().iter_rows()
+    return [f"{name}: {warning}" for name, text in rows for warning in text.split("\n")]
+
+
+def _raw_filings(reading: Reading) -> pl.DataFrame:
+    statements = apply_formulas(reading.statements)
+    statements = statements.with_columns(
+        pl.lit(None, dtype).alias(name)
+        for name, dtype in _OPTIONAL_COLUMNS.items()
+        if name not in statements.columns
+    )
+    statements = with_problems(statements, reading).with_columns(
+        pl.col("months").fill_null(12), statement_id=0, source_file=pl.lit(reading.name)
+    )
+    return RAW_FILINGS.conform(statements.rename({name: f"{name}_m" for name in AMOUNTS}))
+
+
+def _source_file(
+    reading: Reading, filings: dict[str, pl.DataFrame], currency: str
+) -> dict[str, object]:
+    own = filings.get(reading.name, RAW_FILINGS.empty())
+    joined = filings.get(reading.joined_to.name, own) if reading.joined_to else own
+    absent = [name for name in AMOUNTS if joined.height and not joined[f"{name}_m"].count()]
+    warnings = reading.warnings + ([] if reading.joined_to else _file_warnings(reading, own))
+    return _FACTS_OF_ANY_TABLE | {
+        **reading.facts,
+        "source_file": reading.name,
+        "sha256": reading.sha256,
+        "row_count": own.height,
+        "layout": reading.layout,
+        "joined_to": reading.joined_to and reading.joined_to.name,
+        "absent_columns": ",".join(absent) or None,
+        "ignored_columns": ", ".join(" ".join(h.split()) for h in reading.ignored) or None,
+        "warnings": "\n".join(warnings) or None,
+        "reporting_currency": currency,
+    }
+
+
+def _file_warnings(reading: Reading, filings: pl.DataFrame) -> list[str]:
+    warnings = partial_sums(reading.fields)
+    if reading.layout != SKIPPED and filings.is_empty():
+        warnings.append("it holds no statement")
+    for name in ("interest_expense", "operating_expenses"):
+        expenses = filings[f"{name}_m"]
+        if (expenses < 0).sum() > expenses.count() / 2:
+            warnings.append(f"{name} is mostly negative, but expenses must be given as positive")
+    return warnings

@@ -1,0 +1,1 @@
+"""How far results move when the assumptions behind them do."""

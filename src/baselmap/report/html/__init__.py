@@ -1,0 +1,1 @@
+"""report.html: findings, charts and assumptions in one offline page."""

@@ -1,0 +1,83 @@
+"""The sections of baselmap.toml, put together."""
+
+from functools import cached_property
+from typing import Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from baselmap.errors import unknown_name
+from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
+from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
+from baselmap.models.loans.settings import LoanPricingSettings
+from baselmap.models.overlays import NamedScenario, Overlay, resolve_scenarios
+from baselmap.models.representative import AggregationSettings
+from baselmap.models.shortfall.settings import ShortfallSettings, ThresholdOverlay
+from baselmap.models.uncertainty.draws import UncertaintySettings
+from baselmap.schemas.section import Section
+
+
+class ScheduleSettings(Section):
+    """The [schedule] section. `baselmap ui` reads it when it starts."""
+
+    watch_inbox: bool = True
+    """Refresh when a file in the inbox or the settings are added, changed or removed."""
+
+    settle_seconds: int = Field(default=15, ge=1, le=86_400)
+    """Time between looks at the inbox. Files must stay the same for this long to be read."""
+
+    cron: str = Field(default="0 6 * * *", pattern=r"^(|@\w+|\S+( +\S+){4})$")
+    """When to refresh if the warehouse is out of date: minute, hour, day, month and weekday, as
+    in cron. "" turns the schedule off."""
+
+    timezone: str = "UTC"
+    """Time zone of the schedule, such as "Europe/Zurich"."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        if name != "UTC" and name not in available_timezones():
+            raise ValueError(unknown_name("time zone", name, available_timezones()))
+        return name
+
+
+class ExecutionSettings(Section):
+    """The [execution] section."""
+
+    executor: Literal["in_process", "celery"] = "in_process"
+    """Where the steps run: "in_process", or "celery" for workers started by `baselmap worker`."""
+
+    redis_url: str = Field(default="redis://127.0.0.1:6379/0", pattern=r"^rediss?://")
+    """The Redis server through which the workers get their steps."""
+
+
+class Settings(Section):
+    """A workspace's settings. Every key has a default."""
+
+    input: InputSettings = Field(default_factory=InputSettings)
+    columns: ColumnMap = Field(default_factory=dict)
+    exchange_rates: ExchangeRates = Field(default_factory=dict)
+    sample: SampleSettings = Field(default_factory=SampleSettings)
+    quality: QualitySettings = Field(default_factory=QualitySettings)
+    aggregation: AggregationSettings = Field(default_factory=AggregationSettings)
+    scenarios: dict[str, Overlay] = Field(default_factory=dict)
+    uncertainty: UncertaintySettings = Field(default_factory=UncertaintySettings)
+    thresholds: dict[str, ThresholdOverlay] = Field(default_factory=dict)
+    shortfall: ShortfallSettings = Field(default_factory=ShortfallSettings)
+    loan_pricing: LoanPricingSettings = Field(default_factory=LoanPricingSettings)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    execution: ExecutionSettings = Field(default_factory=ExecutionSettings)
+
+    @cached_property
+    def resolved_scenarios(self) -> dict[str, NamedScenario]:
+        """The built-in scenarios and the user's, by name."""
+        return resolve_scenarios(self.scenarios)
+
+    @model_validator(mode="after")
+    def _scenarios_resolve(self) -> Self:
+        known = self.resolved_scenarios
+        chosen = {"shortfall": self.shortfall.scenario, "loan_pricing": self.loan_pricing.scenario}
+        for section, name in chosen.items():
+            if name not in known:
+                raise ValueError(f"{section}.scenario: {unknown_name('scenario', name, known)}")
+        return self

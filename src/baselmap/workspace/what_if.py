@@ -1,0 +1,168 @@
+"""Base and changed results side by side, from the warehouse and without a refresh."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import duckdb
+import polars as pl
+from pydantic import ValidationError
+
+from baselmap.errors import BaselmapError, unknown_name
+from baselmap.models.cases import cases
+from baselmap.models.nsfr import margin_tables as margins
+from baselmap.models.nsfr import ratio_tables as nsfr
+from baselmap.models.nsfr.bank_buckets import bucket_totals
+from baselmap.models.nsfr.bank_tables import bank_nsfr, distribution
+from baselmap.models.overlays import NamedScenario
+from baselmap.models.representative import AggregationSettings
+from baselmap.models.spreads import tables as spreads
+from baselmap.schemas.common import COUNTRY_LEVEL
+from baselmap.schemas.section import explain
+from baselmap.workspace.paths import Workspace
+from baselmap.workspace.settings import Settings
+from baselmap.workspace.warehouse import connect, stored_settings
+
+_OF_THE_BANKS = "WHERE country = $country AND year = $year"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The figures, and what they are of."""
+
+    country: str
+    year: int
+    synthetic: bool
+    rows: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class CountryYear:
+    """One country and year's rows of three tables."""
+
+    filings: pl.DataFrame
+    key_metrics: pl.DataFrame
+    representative_bank: pl.DataFrame
+
+
+def compare(
+    workspace: Workspace,
+    country: str,
+    year: int | None,
+    scenario: str,
+    capital_increase_pp: int,
+    changes: Mapping[str, Any],
+) -> Comparison:
+    """The base is the scenario as the warehouse was computed with it."""
+    with connect(workspace) as connection:
+        settings = stored_settings(connection)
+        country, year = _country_and_year(connection, country, year)
+        banks = _banks(connection, country, year)
+        ((synthetic,),) = connection.sql("SELECT synthetic FROM warehouse_info").fetchall()
+    base, changed = (
+        figures(banks, version, settings.aggregation, capital_increase_pp)
+        for version in _versions(settings, scenario, country, changes)
+    )
+    rows = base.select(
+        "figure",
+        base="value",
+        changed=changed["value"],
+        difference=changed["value"] - pl.col("value"),
+        base_status="status",
+        changed_status=changed["status"],
+    )
+    return Comparison(country, year, synthetic, rows)
+
+
+def _versions(
+    settings: Settings, name: str, country: str, changes: Mapping[str, Any]
+) -> list[NamedScenario]:
+    if name not in settings.resolved_scenarios:
+        raise BaselmapError(unknown_name("scenario", name, settings.resolved_scenarios))
+    scenario = settings.resolved_scenarios[name]
+    base = scenario.in_country(country)
+    try:
+        changed = base.overlaid(changes)
+    except ValidationError as error:
+        raise BaselmapError(f"--set: {explain(error)}") from error
+    return [NamedScenario(name, scenario.built_on, version) for version in (base, changed)]
+
+
+def _country_and_year(
+    connection: duckdb.DuckDBPyConnection, written: str, year: int | None
+) -> tuple[str, int]:
+    held = pl.DataFrame(
+        connection.sql("SELECT country, year, is_headline_year FROM representative_banks")
+    )
+    if held.is_empty():
+        raise BaselmapError("the warehouse holds no accounts, which what-if needs.")
+    country = written.strip().upper().replace("UK", "GB")
+    years = held.filter(country=country)
+    if years.is_empty():
+        codes = ", ".join(held["country"].unique().sort())
+        raise BaselmapError(f"the warehouse has no country {written!r}. Use one of: {codes}.")
+    if year is None:
+        return country, years.filter("is_headline_year")["year"].item()
+    if year not in years["year"]:
+        listed = ", ".join(map(str, years["year"].sort()))
+        raise BaselmapError(f"the warehouse has no year {year} for {country}. It has {listed}.")
+    return country, year
+
+
+def _banks(connection: duckdb.DuckDBPyConnection, country: str, year: int) -> CountryYear:
+    def rows(table: str) -> pl.DataFrame:
+        key = {"country": country, "year": year}
+        return pl.DataFrame(connection.sql(f"FROM {table} {_OF_THE_BANKS}", params=key))
+
+    return CountryYear(rows("filings"), rows("key_metrics"), rows("representative_banks"))
+
+
+# The figures shown, by the table that a refresh publishes them in.
+FIGURES = {
+    "nsfr_estimates": ("asf_pct", "rsf_pct", "nsfr", "target_nsfr", "gap"),
+    "nsfr_distribution": (
+        "banks_below_target_pct",
+        "assets_below_target_pct",
+        "stable_funding_shortfall_m",
+    ),
+    "nim_impacts": ("nim_before_pct", "nim_after_pct", "nim_change_bp"),
+    "spread_mappings": (
+        "capital_cost_bp",
+        "nsfr_cost_bp",
+        "nsfr_cost_with_rwa_relief_bp",
+        "rwa_change_cost_bp",
+        "fiscal_cost_bp",
+        "total_cost_bp",
+        "spread_increase_bp",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class _OneScenario:
+    resolved_scenarios: dict[str, NamedScenario]
+    aggregation: AggregationSettings
+
+
+def figures(
+    banks: CountryYear,
+    scenario: NamedScenario,
+    aggregation: AggregationSettings,
+    capital_increase_pp: int,
+) -> pl.DataFrame:
+    """Columns figure, value and status, by the same functions as a refresh."""
+    scenarios = {scenario.name: scenario}
+    totals = bucket_totals(banks.filings.lazy(), scenarios)
+    settings = _OneScenario(scenarios, aggregation)
+    (case,) = cases(COUNTRY_LEVEL, banks.representative_bank, totals, settings)
+    single_banks = pl.concat(bank_nsfr(banks.filings.lazy(), banks.key_metrics, scenarios))
+    tables = {
+        "nsfr_estimates": next(nsfr.estimates(case)),
+        "nsfr_distribution": distribution(single_banks.lazy(), scenario.name),
+        "nim_impacts": next(margins.impacts(case)),
+        "spread_mappings": spreads.mapping(case, capital_increase_pp),
+    }
+    return pl.concat(
+        tables[name].unpivot(columns, index="status", variable_name="figure")
+        for name, columns in FIGURES.items()
+    )

@@ -1,0 +1,123 @@
+"""Bad data trips the schemas, and then nothing is published."""
+
+import os
+
+import dagster as dg
+import polars as pl
+import pytest
+
+from baselmap import BaselmapError
+from baselmap.assets.metadata import preview
+from baselmap.assets.run import RUN, Run
+from baselmap.assets.table_asset import table_asset
+from baselmap.pipelines.instance import open_instance
+from baselmap.pipelines.runner import run_job
+from baselmap.schemas.catalogue import all_tables
+from baselmap.schemas.common import YEAR
+from baselmap.schemas.registry import Table
+from baselmap.workspace.inputs import read_inputs
+from baselmap.workspace.stage import Draft, InvalidTableError, Stage
+from support import query
+from support.operations import spoil_rwa, write_filings
+
+YEARS = Table("years", "Years.", key=(YEAR,), values=())
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "complaint"),
+    [
+        ("filings", {"bank_id": pl.lit("same")}, "the key is unique"),
+        ("filings", {"country": pl.lit(None)}, "country is filled"),
+        ("filings", {"year": pl.col("year") + 0.7}, "year"),
+        ("filings", {"taxes_m": float("nan")}, "taxes_m is finite"),
+        ("filings", {"rwa_m": float("inf")}, "rwa_m is finite"),
+        ("filings", {"rwa_source": pl.lit("a guess")}, "known values"),
+        ("representative_banks", {"rwa_coverage_pct": 101.0}, "at most 100"),
+        ("representative_banks", {"cash_pct": pl.col("cash_pct") + 0.01}, "assets sum to 100"),
+        ("representative_banks", {"equity_pct": 50.0}, "funding sums to 100"),
+        ("nsfr_estimates", {"nsfr": pl.col("nsfr") * 1.01}, "fails in"),
+        ("nsfr_components", {"weighted_pct": pl.col("weighted_pct") + 1}, "fails in"),
+    ],
+)
+def test_a_broken_rule_is_named(published, tmp_path, name, change, complaint):
+    good = query(published.root, f"FROM {name}")
+    Draft(Stage(tmp_path), all_tables()[name]).add(good)
+    with pytest.raises(InvalidTableError, match=complaint):
+        Draft(Stage(tmp_path), all_tables()[name]).add(good.with_columns(**change))
+
+
+def test_a_failed_check_shows_in_dagster_and_publishes_nothing(workspace):
+    before = workspace.warehouse.read_bytes()
+    with pytest.raises(BaselmapError, match="filings failed its check: 'RWA is positive'"):
+        run_job(workspace, spoil_rwa(workspace))
+    with open_instance(workspace) as instance:
+        key = dg.AssetCheckKey(dg.AssetKey("filings"), "schema")
+        assert instance.get_latest_asset_check_evaluation_record(key).status.value == "FAILED"
+    with pytest.raises(BaselmapError, match="filings has not been computed"):
+        run_job(workspace, ["warehouse"])
+    assert workspace.warehouse.read_bytes() == before
+
+
+@pytest.fixture
+def run(workspace, tmp_path):
+    return Run(workspace, read_inputs(workspace), Stage(tmp_path / "stage"))
+
+
+def materialise(run, compute, **options):
+    asset = table_asset(YEARS, group="test", **options)(compute)
+    return dg.materialize([asset], resources={RUN: run})
+
+
+def test_batches_are_staged_counted_and_warned_about(run):
+    def years():
+        yield pl.DataFrame({"year": [2001, 2002]})
+        yield pl.DataFrame({"year": [2003]})
+
+    result = materialise(run, years, warnings={"old": lambda rows: ["*very* old"]})
+
+    assert run.stage.scan("years").collect()["year"].to_list() == [2001, 2002, 2003]
+    (made,) = result.asset_materializations_for_node("years")
+    assert made.metadata["dagster/row_count"].value == 3
+    assert made.metadata["seconds"].value > 0
+    checks = {check.check_name: check for check in result.get_asset_check_evaluations()}
+    assert checks["schema"].passed
+    assert not checks["old"].passed
+    assert checks["old"].severity == dg.AssetCheckSeverity.WARN
+    assert checks["old"].metadata["warnings"].value == r"- \*very\* old"
+
+
+def test_no_batch_is_an_empty_table(run):
+    def years():
+        yield from ()
+
+    materialise(run, years)
+    assert run.stage.scan("years").collect().equals(YEARS.empty())
+
+
+def test_a_key_must_be_unique_across_batches(run):
+    def years():
+        yield pl.DataFrame({"year": [2001, 2002]})
+        yield pl.DataFrame({"year": [2003, 2001]})
+
+    with pytest.raises(dg.Failure, match=r"2001.* is in several batches"):
+        materialise(run, years)
+    with pytest.raises(BaselmapError):
+        run.stage.files("years")
+
+
+def test_a_file_that_changes_while_it_is_read_is_not_recorded(run):
+    def years(inbox):
+        before = inbox[0].path.stat()
+        write_filings(inbox[0].path, 2021)  # of the same size
+        os.utime(inbox[0].path, ns=(before.st_atime_ns, before.st_mtime_ns + 1_000))
+        return pl.DataFrame({"year": [2021]})
+
+    with pytest.raises(dg.Failure, match=r"2020\.csv changed while it was being read"):
+        materialise(run, years)
+    with pytest.raises(BaselmapError):
+        run.stage.files("years")
+
+
+def test_a_preview_keeps_text_as_text():
+    rows = pl.LazyFrame({"name": ["a|b\n<img src=x> ![](y)"]})
+    assert preview(rows).value.splitlines()[2] == r"| a\|b \<img src\=x\> \!\[\]\(y\) |"

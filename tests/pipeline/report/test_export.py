@@ -1,0 +1,128 @@
+"""`baselmap export`, read back by other programs than those that wrote it."""
+
+import csv
+import zipfile
+
+import fastexcel
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from baselmap.report.excel import sheets
+from baselmap.report.excel.workbook import write_tables
+from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
+from baselmap.workspace.paths import Workspace
+from baselmap.workspace.warehouse import connect
+from support import query, run_cli
+from support.awkward_filings import FORMULA, MARKUP, SCRIPT
+
+
+def read_book(path):
+    book = fastexcel.read_excel(path)
+    return {
+        name: pl.DataFrame(book.load_sheet(name, header_row=None, dtypes="string")).rows()
+        for name in book.sheet_names
+    }
+
+
+def under(rows, block, label, country):
+    """A figure of a sheet whose countries run across."""
+    column = next(row for row in rows if country in row).index(country)
+    start = [row[0] for row in rows].index(block)
+    return float(next(row for row in rows[start + 1 :] if row[0].strip() == label)[column])
+
+
+def test_the_demo_workbook_gives_kings_table_2(demo_workspace, tmp_path):
+    run_cli("export", "-w", demo_workspace, "-o", tmp_path / "demo.xlsx")
+    book = read_book(tmp_path / "demo.xlsx")
+    assert all(rows[0][0] == SYNTHETIC_LABEL for rows in book.values())
+    for country, printed in {"Australia": 72.7, "Germany": 38.2, "Mean": 51.0}.items():
+        loans = under(book["Balance sheets"], "Assets (% of total assets)", "Net loans", country)
+        assert loans == pytest.approx(printed, abs=0.15)  # his columns sum to 100 within that
+    assert any("Isolated shortfalls (USD m)" in row for row in book["Shortfalls"])
+
+
+def test_the_workbook_follows_scenario_and_year(awkward_copy):
+    done = run_cli("export", "--scenario", "plain", "--year", 2019, "-w", awkward_copy)
+    assert done.stdout.strip() == str(awkward_copy / "export" / "results.xlsx")
+    book = read_book(done.stdout.strip())
+    # 100 of equity against 200 of loans; 100 of debt turns 30 over 1,000 into 29 over 1,100.
+    margins = book["NSFR and margins"]
+    assert under(margins, "NSFR (ratio)", "Before", "Germany") == pytest.approx(0.5)
+    after = under(margins, "Net interest margin (%)", "After", "Germany")
+    assert after == pytest.approx(100 * 29 / 1100)
+    assert under(book["NSFR calculation"], "Ratio", "NSFR (A / B)", "Germany") == pytest.approx(0.5)
+    moved = "Amount moved (% of initial assets)"
+    assert under(book["Levers"], moved, "Issue long debt", "Germany") == pytest.approx(10)
+    assert "Loan rates" in book
+
+
+def test_names_stay_text_and_statuses_are_explained(awkward_copy):
+    run_cli("export", "-w", awkward_copy)
+    path = awkward_copy / "export" / "results.xlsx"
+    cells = {cell for row in read_book(path)["Banks' NSFRs"] for cell in row}
+    assert {FORMULA, MARKUP, SCRIPT} <= cells
+    assert "missing_component: a source lacks investments or wholesale funding." in cells
+    assert SYNTHETIC_LABEL not in cells
+    with zipfile.ZipFile(path) as archive:
+        assert not [name for name in archive.namelist() if b"<f>" in archive.read(name)]
+
+
+def test_rows_past_excels_limit_go_on_in_further_sheets(awkward, tmp_path, monkeypatch):
+    monkeypatch.setattr(sheets, "MOST_ROWS", 20)
+    with connect(Workspace(awkward)) as connection:
+        (note, *_) = write_tables(
+            PublishedResults(connection), ["bank_nsfr"], tmp_path / "long.xlsx"
+        )
+    parts = [rows for name, rows in read_book(tmp_path / "long.xlsx").items() if "nsfr" in name]
+    assert "goes on in bank_nsfr (2)" in note
+    assert all(len(rows) <= 20 for rows in parts)
+    keys = [row[:3] for rows in parts for row in rows[6:]]
+    assert keys == query(awkward, "SELECT scenario, bank_id, year::TEXT FROM bank_nsfr").rows()
+
+
+def test_parquet_holds_every_table_exactly(awkward_copy):
+    run_cli("export", "--format", "parquet", "-w", awkward_copy)
+    tables = set(query(awkward_copy, "SHOW TABLES")["name"])
+    assert {path.stem for path in (awkward_copy / "export").iterdir()} == tables
+    exported = pl.read_parquet(awkward_copy / "export" / "filings.parquet")
+    assert_frame_equal(exported, query(awkward_copy, "FROM filings"), check_exact=True)
+
+
+def test_csv_keeps_formulas_as_text_and_comes_with_its_units(awkward_copy):
+    run_cli("export", "filings", "--format", "csv", "-w", awkward_copy)
+    folder = awkward_copy / "export"
+    assert {path.stem for path in folder.iterdir()} == {
+        "filings", "data_dictionary", "warehouse_info",
+    }  # fmt: skip
+    with (folder / "filings.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert {row["bank_name"] for row in rows} == {f"'{FORMULA}", MARKUP, SCRIPT, "Thin"}
+    assert "-15.0" in {row["net_income_m"] for row in rows}
+    assert "synthetic" not in rows[0]
+
+
+def test_every_row_of_synthetic_files_says_so(demo_workspace, tmp_path):
+    run_cli("export", "country_summary", "--format", "csv", "-o", tmp_path, "-w", demo_workspace)
+    assert pl.read_csv(tmp_path / "country_summary.csv")["synthetic"].unique().to_list() == [True]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["nsfr_estimate"], 1, "nearest valid one is 'nsfr_estimates'"),
+        (["--scenario", "basel"], 1, "nearest valid one is 'basel3'"),
+        (["--year", "1999"], 1, "the years are: 2019, 2020"),
+        (["--format", "csv", "--year", "2020"], 2, "applies only"),
+        (["-o", "warehouse.duckdb"], 1, "End it in .xlsx"),
+        (["--format", "csv", "-o", "inbox"], 1, "is in the inbox"),
+        (["--format", "csv", "-o", "."], 1, "not from an earlier export"),
+        (["-o", "filings.csv/book.xlsx"], 1, "cannot be written"),
+    ],
+)
+def test_a_refused_export_writes_nothing(awkward_copy, arguments, status, message):
+    (awkward_copy / "filings.csv").write_text("the user's own")
+    before = sorted(awkward_copy.rglob("*"))
+    assert message in run_cli("export", *arguments, cwd=awkward_copy, status=status).stderr
+    assert sorted(awkward_copy.rglob("*")) == before
+    assert (awkward_copy / "filings.csv").read_text() == "the user's own"

@@ -1,0 +1,121 @@
+"""Statements typed in by hand, and the pipeline's stages run on them without Dagster."""
+
+import tempfile
+from datetime import date
+from pathlib import Path
+from types import SimpleNamespace
+
+import polars as pl
+
+from baselmap.ingest.cleaning import clean_tables
+from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
+from baselmap.ingest.cleaning.screening import screen
+from baselmap.ingest.cleaning.stages import kept_accounts
+from baselmap.ingest.files.inbox import scan_inbox
+from baselmap.ingest.statements import read_statements
+from baselmap.models.representative import aggregate
+from baselmap.schemas.catalogue import all_tables
+from baselmap.schemas.tables.sources import RAW_FILINGS
+from baselmap.schemas.validation import problems
+from baselmap.workspace.settings import Settings
+
+ACCOUNTS = {
+    "total_assets_m": 1000,
+    "cash_m": 50,
+    "net_loans_m": 600,
+    "investments_m": 250,
+    "deposits_m": 700,
+    "wholesale_funding_m": 150,
+    "equity_m": 100,
+    "interest_income_m": 40,
+    "interest_expense_m": 10,
+    "net_income_m": 9,
+}
+KEY_METRICS = {
+    "cet1_capital_m": 500,
+    "tier1_capital_m": 600,
+    "total_capital_m": 700,
+    "rwa_m": 4000,
+    "leverage_exposure_m": 10_000,
+    "hqla_m": 2000,
+    "net_cash_outflows_m": 1000,
+    "available_stable_funding_m": 7000,
+    "required_stable_funding_m": 5000,
+}
+AGGREGATES = ("representative_banks", "group_banks", "long_run_banks", "sample_composition")
+
+
+def bank(bank_id, year=2020, times=1, **changes):
+    """Accounts of 1,000m, scaled by `times` and then changed."""
+    amounts = {name: amount * times for name, amount in ACCOUNTS.items()}
+    return _identity(bank_id, year) | amounts | changes
+
+
+def report(bank_id, year=2020, times=1, **changes):
+    amounts = {name: amount * times for name, amount in KEY_METRICS.items()}
+    return _identity(bank_id, year) | amounts | {"is_key_metrics": True} | changes
+
+
+def _identity(bank_id, year):
+    return {
+        "bank_id": bank_id,
+        "year": year,
+        "closing_date": date(year, 12, 31),
+        "country": "DE",
+        "source_file": "a.csv",
+        "is_key_metrics": False,
+    }
+
+
+def cleaned(*statements, absent_columns=None, **settings):
+    rows = [
+        {"statement_id": position, "source_row": position + 2} | statement
+        for position, statement in enumerate(statements)
+    ]
+    raw = pl.DataFrame(rows, schema=RAW_FILINGS.schema)
+    files = raw.group_by("source_file").len("row_count")
+    files = files.with_columns(absent_columns=pl.lit(absent_columns, pl.String))
+    return _tables(files, raw, Settings.model_validate(settings))
+
+
+def cleaned_file(frame, **settings):
+    """The tables from a frame in the long format, by way of a CSV file."""
+    settings = Settings.model_validate(settings)
+    with tempfile.TemporaryDirectory() as inbox:
+        frame.write_csv(Path(inbox) / "filings.csv")
+        files, raw = read_statements(
+            scan_inbox(Path(inbox)), settings.input, settings.columns, settings.exchange_rates
+        )
+    return _tables(files, raw, settings)
+
+
+def _tables(files, raw, settings):
+    raw, sample, limits = raw.lazy(), settings.sample, settings.aggregation.size_class_limits_bn
+    screened = _checked("screened_statements", screen(raw, sample)).lazy()
+    ratios = winsorize_ratios(kept_accounts(raw, screened), sample).lazy()
+    rwa = back_out_rwa(raw, ratios).lazy()
+    batches = list(clean_tables.filing_batches(raw, files, rwa, sample.zero_if_absent, limits))
+    filings = (
+        _checked("filings", pl.concat(batches)) if batches else all_tables()["filings"].empty()
+    )
+    with tempfile.TemporaryDirectory(prefix="[odd] year=3 ") as folder:
+        path = Path(folder) / "filings.parquet"
+        filings.write_parquet(path)
+        tables = dict(zip(AGGREGATES, aggregate([path], settings.aggregation), strict=True))
+    tables["key_metrics"] = clean_tables.kept_reports(raw, screened, limits)
+    tables["rejected_filings"], tables["rejected_key_metrics"] = clean_tables.left_out(
+        raw, screened
+    )
+    checked = {name: _checked(name, frame) for name, frame in tables.items()}
+    return SimpleNamespace(source_files=files, filings=filings, **checked)
+
+
+def _checked(name, frame):
+    table = all_tables()[name]
+    frame = table.conform(frame)
+    assert problems(table, frame) == []
+    return frame
+
+
+def by_bank(frame, column):
+    return dict(frame.select("bank_id", column).iter_rows())
