@@ -31,6 +31,8 @@ GROUPING = Column(
 BANK_GROUP = Column("bank_group", "The peer group or size class.", "text", nullable=False)
 
 OK = "ok"
+MISSING = "missing: "
+"""Starts a status that goes on to name the input columns to add."""
 
 
 def status(**meanings: str) -> Column:
@@ -42,6 +44,7 @@ def status(**meanings: str) -> Column:
         "text",
         nullable=False,
         allowed=(OK, *meanings),
+        allowed_prefix=MISSING,
     )
 
 

@@ -59,7 +59,10 @@ ITEMS = (
     Item("retail_loans", "detail", "Retail loans other than mortgages"),
     Item("short_term_loans", "detail", "Loans other than mortgages due within a year"),
     Item("government_securities", "detail", "Government securities"),
+    Item("agency_securities", "detail", "Agency debt and agency mortgage bonds, in investments"),
     Item("short_term_securities", "detail", "Securities due within a year"),
+    Item("derivative_assets", "detail", "Derivatives, in trading assets"),
+    Item("derivative_liabilities", "detail", "Derivatives, in trading liabilities"),
     Item("stable_deposits", "detail", "Stable (insured) retail deposits"),
     Item("corporate_deposits", "detail", "Deposits of non-financial companies"),
     Item("short_term_wholesale_funding", "detail", "Wholesale debt due within a year"),
@@ -77,6 +80,11 @@ CAPITAL_RATIOS = (
     Column("tier1_ratio_pct", "Tier 1 capital over RWA, as reported."),
     Column("total_capital_ratio_pct", "Total capital over RWA, as reported."),
 )
+LIQUIDITY_RATIOS = (
+    Column("nsfr_pct", "Net Stable Funding Ratio, as reported."),
+    Column("lcr_pct", "Liquidity Coverage Ratio, as reported."),
+)
+REPORTED_RATIOS = CAPITAL_RATIOS + LIQUIDITY_RATIOS
 
 
 def items_in(*groups: Group) -> tuple[Item, ...]:

@@ -36,6 +36,8 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     allowed: tuple[str, ...] = ()
+    allowed_prefix: str | None = None
+    """Text that starts with this is allowed too."""
 
     @property
     def dtype(self) -> pl.DataType:

@@ -61,7 +61,10 @@ def _column_rules(column: Column) -> dict[str, pl.Expr]:
     if column.maximum is not None:
         rules[f"{name} is at most {column.maximum:g}"] = value <= column.maximum
     if column.allowed:
-        rules[f"{name} is one of its known values"] = value.is_in(column.allowed)
+        known = value.is_in(column.allowed)
+        if column.allowed_prefix:
+            known |= value.str.starts_with(column.allowed_prefix)
+        rules[f"{name} is one of its known values"] = known
     return rules
 
 

@@ -12,7 +12,7 @@ from baselmap.schemas.common import (
     YEAR,
     status,
 )
-from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS, Group, items_in
+from baselmap.schemas.items import ITEMS, LIQUIDITY_RATIOS, REPORTED_RATIOS, Group, items_in
 from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.sources import CLOSING_DATE, STATEMENT_ID, STATEMENT_LABELS
 
@@ -129,7 +129,7 @@ FILINGS = Table(
         BANK_TYPE,
         SIZE_CLASS,
         *(item.amount.required() if item.required else item.amount for item in ITEMS),
-        *CAPITAL_RATIOS,
+        *REPORTED_RATIOS,
         *WINSORIZED_RATIO_COLUMNS,
         AGGREGATION_RWA,
         RWA_SOURCE,
@@ -156,6 +156,7 @@ KEY_METRICS = Table(
         _LABELS["consolidation_code"],
         SIZE_CLASS,
         *(item.amount for item in KEY_METRIC_ITEMS),
+        *LIQUIDITY_RATIOS,
         status(mixed_scale="the figures cannot all be in one unit, so no aggregate uses them."),
         Column("scale_conflict", "Which figures cannot be in one unit.", "text"),
         SOURCE_FILE,

@@ -1,7 +1,7 @@
 """The files in the inbox and the statements read from them."""
 
 from baselmap.schemas.common import BANK_ID, BANK_NAME, COUNTRY, SOURCE_FILE, SOURCE_ROW, YEAR
-from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS
+from baselmap.schemas.items import ITEMS, REPORTED_RATIOS
 from baselmap.schemas.registry import Column, Table
 
 SYNTHETIC = Column("synthetic", "Whether the data is marked as synthetic.", "boolean", False)
@@ -87,7 +87,7 @@ RAW_FILINGS = Table(
         CLOSING_DATE,
         *STATEMENT_LABELS,
         *(item.amount for item in ITEMS),
-        *CAPITAL_RATIOS,
+        *REPORTED_RATIOS,
     ),
     published=False,
 )

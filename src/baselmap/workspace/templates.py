@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator
 from importlib.resources import files
 
-from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS
+from baselmap.schemas.items import ITEMS, REPORTED_RATIOS
 from baselmap.schemas.section import Section
 from baselmap.workspace.settings import Settings
 
@@ -53,7 +53,7 @@ _EXAMPLE_AMOUNTS = {
 
 def filings_template() -> str:
     """Every column of the long format, and one invented statement."""
-    figures = [*(item.name for item in ITEMS), *(ratio.name for ratio in CAPITAL_RATIOS)]
+    figures = [*(item.name for item in ITEMS), *(ratio.name for ratio in REPORTED_RATIOS)]
     row = _EXAMPLE_BANK | {name: str(_EXAMPLE_AMOUNTS.get(name, "")) for name in figures}
     return f"{','.join(row)}\n{','.join(row.values())}\n"
 

@@ -3,11 +3,11 @@
 import polars as pl
 
 from baselmap.ingest.cleaning.scale import UNIT_ERROR_FACTOR
-from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS
+from baselmap.schemas.items import ITEMS, REPORTED_RATIOS
 
 _BANK_YEAR = ("is_key_metrics", "bank_id", "year")
 _CONSOLIDATION_RANKS = {"C1": 0, "C2": 0, "C*": 1, "U1": 2, "U2": 3, "U*": 3}
-_FIGURES = [*(item.amount.name for item in ITEMS), *(ratio.name for ratio in CAPITAL_RATIOS)]
+_FIGURES = [*(item.amount.name for item in ITEMS), *(ratio.name for ratio in REPORTED_RATIOS)]
 
 # The lower rank wins, and the first rank that differs decides.
 _RANKS = {

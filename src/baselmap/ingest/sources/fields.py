@@ -1,6 +1,6 @@
 """The columns of the long format. Their amounts are declared in schemas/items.py."""
 
-from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS, items_in
+from baselmap.schemas.items import ITEMS, REPORTED_RATIOS, items_in
 
 LABELS = ("consolidation_code", "accounting_standard", "specialisation", "peer_group", "parent_id")
 TEXTS = (
@@ -9,7 +9,7 @@ TEXTS = (
 )  # fmt: skip
 FACTORS = ("months", "exchange_rate")
 AMOUNTS = tuple(item.name for item in ITEMS)
-RATIOS = tuple(ratio.name for ratio in CAPITAL_RATIOS)
+RATIOS = tuple(ratio.name for ratio in REPORTED_RATIOS)
 COLUMN_NAMES = TEXTS + FACTORS + AMOUNTS + RATIOS
 
 REQUIRED_AMOUNTS = tuple(item.name for item in ITEMS if item.required)
