@@ -1,6 +1,7 @@
 """The FFIEC's bulk download of US call reports. The codes are in call_reports.toml."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache
@@ -208,3 +209,13 @@ def _headers(term: str) -> list[str]:
 @cache
 def _codes() -> dict[str, Any]:
     return data_file("sources/call_reports.toml")
+
+
+def recognise(parts: list[Part]) -> list[list[Part]]:
+    """The files of each quarter."""
+    reports = call_reports(parts)
+    return [[part for files in r.schedules.values() for part in files] for r in reports]
+
+
+def read(parts: list[Part], options: object) -> Iterator[Reading]:
+    yield from map(read_call_report, call_reports(parts))
