@@ -26,7 +26,6 @@ SOURCE_FILES = Table(
             "The layout that was recognised, or skipped if the file was not read.",
             "text",
             nullable=False,
-            allowed=("long", "wide", "wrds", "ffiec", "skipped"),
         ),
         Column("encoding", "Encoding of a text file.", "text"),
         Column("delimiter", "The character between the cells of a text file.", "text"),
@@ -65,6 +64,13 @@ STATEMENT_LABELS = (
     Column("currency", "Currency in which the statement was filed.", "text"),
 )
 
+REGISTER_LABELS = (
+    Column("register", "The public register that the statement comes from, if any.", "text"),
+    Column("rssd_id", "The Federal Reserve's number for a US bank or holding company.", "text"),
+    Column("holder_rssd_id", "That of the top holding company, where it is given.", "text"),
+    Column("lists_all_banks", "Whether the file lists its whole register at that date.", "boolean"),
+)
+
 RAW_FILINGS = Table(
     "raw_filings",
     "Every statement read, typed and in millions of the reporting currency, before cleaning.",
@@ -86,6 +92,7 @@ RAW_FILINGS = Table(
         YEAR.optional(),
         CLOSING_DATE,
         *STATEMENT_LABELS,
+        *REGISTER_LABELS,
         *(item.amount for item in ITEMS),
         *REPORTED_RATIOS,
     ),

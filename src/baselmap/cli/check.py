@@ -27,6 +27,7 @@ def command(
 ) -> None:
     """Show how a file would be read, changing nothing."""
     from baselmap.ingest.description import describe
+    from baselmap.ingest.reading import ReadOptions
     from baselmap.ingest.statements import combine, read_files, reading_warnings
     from baselmap.workspace.paths import Workspace
     from baselmap.workspace.settings_file import load_settings
@@ -34,7 +35,7 @@ def command(
     if not workspace.is_dir():
         raise BaselmapError(f"there is no workspace {workspace}. Check the name of the folder.")
     settings = load_settings(Workspace(workspace).settings_file)
-    readings = read_files(_input_files(files), settings.input, settings.columns)
+    readings = read_files(_input_files(files), ReadOptions(settings.input, settings.columns))
     for reading in readings:
         _print_lines([*describe(reading), ""])
     sources, filings = combine(readings, settings.exchange_rates)

@@ -3,11 +3,11 @@
 import polars as pl
 
 from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import is_amount
 from baselmap.ingest.files.sheet import ROW
 from baselmap.ingest.parsing.units import USD
+from baselmap.ingest.reading import BAD_CELL, Reading
 from baselmap.ingest.settings import ExchangeRates
-from baselmap.ingest.sources.fields import is_amount
-from baselmap.ingest.sources.reading import BAD_CELL, Reading
 
 
 def convert_amounts(readings: list[Reading], rates: ExchangeRates) -> str:

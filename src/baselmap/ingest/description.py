@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
+from baselmap.ingest.fields import AMOUNTS, KEY_METRICS, RATIOS, RESIDUALS, usable_formulas
 from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.problems import describe_missing
-from baselmap.ingest.sources.fields import AMOUNTS, KEY_METRICS, RATIOS, RESIDUALS
-from baselmap.ingest.sources.formulas import usable_formulas
-from baselmap.ingest.sources.reading import SKIPPED, Reading
+from baselmap.ingest.reading import SKIPPED, Reading
 
 _FACTS = (
     "encoding", "delimiter", "decimal_mark", "date_order", "units", "title_rows", "note_rows",

@@ -5,11 +5,11 @@ import difflib
 import polars as pl
 
 from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import KEY_METRICS, REQUIRED_AMOUNTS
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.text import key
-from baselmap.ingest.sources.fields import KEY_METRICS, REQUIRED_AMOUNTS
-from baselmap.ingest.sources.headers import labels_of
-from baselmap.ingest.sources.reading import ACCOUNTS_ONLY, BAD_CELL, COUNTRY_TEXT, Reading
+from baselmap.ingest.reading import ACCOUNTS_ONLY, BAD_CELL, COUNTRY_TEXT, Reading
+from baselmap.ingest.tables.headers import labels_of
 
 MOST_BAD_SHARE = 0.01
 

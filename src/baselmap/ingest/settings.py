@@ -18,7 +18,7 @@ def _currency_code(code: str) -> str:
 
 
 def _column_name(name: str) -> str:
-    from baselmap.ingest.sources.fields import COLUMN_NAMES, IGNORE  # loads Polars, which is slow
+    from baselmap.ingest.fields import COLUMN_NAMES, IGNORE  # loads Polars, which is slow
 
     if name not in (*COLUMN_NAMES, IGNORE):
         hint = 'Write "Header in the file" = "column"'
@@ -54,6 +54,8 @@ class InputSettings(Section):
     """The order, "dmy", "mdy" or "ymd", in a file that holds only dates like 01/02/2019."""
     encoding: str | None = None
     """Encoding of text files that are not Unicode, such as "cp1250". Unset, Windows-1252."""
+    income_period: Literal["year", "year_to_date", "quarter"] | None = None
+    """What income covers where a file has no `months`: "year", "year_to_date" or "quarter"."""
 
     @field_validator("unit", mode="before")
     @classmethod

@@ -7,9 +7,9 @@ that are split by banks or years need no joining.
 import polars as pl
 
 from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import KEY_METRICS, REQUIRED_AMOUNTS, is_amount, is_figure
 from baselmap.ingest.files.sheet import ROW
-from baselmap.ingest.sources.fields import KEY_METRICS, REQUIRED_AMOUNTS, is_amount, is_figure
-from baselmap.ingest.sources.reading import BAD_CELL, Reading
+from baselmap.ingest.reading import BAD_CELL, Reading
 
 _GUEST = " of guest"
 _IS_JOINED = "is_joined"
@@ -19,7 +19,7 @@ _ROUNDING = 0.005
 def join_split_files(readings: list[Reading]) -> None:
     """Join in place. A statement stays with the file that has most of the required columns."""
     ordered = sorted(
-        (reading for reading in readings if reading.statements.height),
+        (reading for reading in readings if reading.may_be_split and reading.statements.height),
         key=lambda r: (len(r.missing) > 0, -len(r.available.intersection(REQUIRED_AMOUNTS))),
     )
     own_figures = [set(filter(is_figure, reading.fields)) for reading in ordered]

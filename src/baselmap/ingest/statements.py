@@ -2,75 +2,107 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.currencies import convert_amounts
+from baselmap.ingest.fields import AMOUNTS, FACTORS, LABELS, RATIOS, apply_formulas, partial_sums
 from baselmap.ingest.files.containers import Part, file_part, unpack
 from baselmap.ingest.files.inbox import InboxFile, is_readme, reason_to_skip
 from baselmap.ingest.files.opening import open_sheets
 from baselmap.ingest.problems import require_columns, require_few_bad_values, with_problems
+from baselmap.ingest.reading import SKIPPED, Reading, ReadOptions, skipped
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
-from baselmap.ingest.sources.call_reports import call_reports, is_call_report_file, read_call_report
-from baselmap.ingest.sources.fields import AMOUNTS, FACTORS, LABELS, RATIOS
-from baselmap.ingest.sources.filings_sheet import read_sheet
-from baselmap.ingest.sources.formulas import apply_formulas, partial_sums
-from baselmap.ingest.sources.headers import Vocabulary
-from baselmap.ingest.sources.reading import SKIPPED, Reading, skipped
+from baselmap.ingest.sources import SourceModule, claims
 from baselmap.ingest.split_files import join_split_files
-from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
+from baselmap.ingest.tables.headers import Vocabulary
+from baselmap.ingest.tables.table import as_table
+from baselmap.schemas.tables.sources import RAW_FILINGS, REGISTER_LABELS, SOURCE_FILES
 
 _log = logging.getLogger(__name__)
 
 # With fewer known headers, a sheet beside others is taken for notes.
 _HEADERS_OF_A_TABLE = 3
-_VENDOR_SUMMARY = "/search summary"
+_VENDOR_SUMMARIES = ("/search summary", "/search strategy")
 _LARGE_FILE_BYTES = 50_000_000
 
 
+@dataclass(frozen=True)
+class FileGroup:
+    """Parts that are read together. Without a source, it is one part that may hold tables."""
+
+    source: SourceModule[Part] | None
+    parts: list[Part]
+    sha256: str
+
+    @property
+    def key(self) -> str:
+        """Groups with one key give the same readings under the same options."""
+        source = self.source.__name__ if self.source else ""
+        return "\n".join((source, self.sha256, *(part.name for part in self.parts)))
+
+
+GroupReader = Callable[[FileGroup, ReadOptions], list[Reading]]
+
+
+def read_group(group: FileGroup, options: ReadOptions) -> list[Reading]:
+    if group.source:
+        return list(group.source.read(group.parts, options))
+    return list(_read_tables(group.parts[0], options))
+
+
 def read_files(
-    files: Sequence[InboxFile], settings: InputSettings, columns: ColumnMap
+    files: Sequence[InboxFile], options: ReadOptions, read: GroupReader = read_group
 ) -> list[Reading]:
     """A reading for each table, and for each file or sheet that is skipped, in order of name."""
-    vocabulary = Vocabulary(columns)
-    readings, schedules, checksums = [], [], {}
+    readings = []
+    for group in _groups(files):
+        for reading in read(group, options):
+            reading.sha256 = group.sha256
+            readings.append(reading)
+    return sorted(readings, key=lambda reading: reading.name)
+
+
+def _groups(files: Sequence[InboxFile]) -> list[FileGroup]:
+    parts, checksums = [], {}
     for file in files:
         if file.path.is_file() and file.path.stat().st_size > _LARGE_FILE_BYTES:
             _log.info("Reading %s", file.name)
         for part in unpack(file_part(file.path, file.name), _is_read):
+            parts.append(part)
             checksums[part.name] = file.sha256
-            if is_call_report_file(part.name) and _is_read(part.name):
-                schedules.append(part)
-                continue
-            for reading in _read_part(part, vocabulary, settings):
-                reading.sha256 = file.sha256
-                readings.append(reading)
-    for report in call_reports(schedules):
-        reading = read_call_report(report)
-        parts = [part for parts in report.schedules.values() for part in parts]
-        reading.sha256 = _joint_checksum({checksums[part.name] for part in parts})
-        readings.append(reading)
-    return sorted(readings, key=lambda reading: reading.name)
+    claimed, others = claims([part for part in parts if _is_read(part.name)], are_tables=False)
+    others += [part for part in parts if not _is_read(part.name)]
+    return [
+        FileGroup(source, group, _joint_checksum({checksums[part.name] for part in group}))
+        for source, group in (*claimed, *((None, [part]) for part in others))
+    ]
 
 
 def _is_read(name: str) -> bool:
     return reason_to_skip(name) is None
 
 
-def _read_part(part: Part, vocabulary: Vocabulary, settings: InputSettings) -> Iterator[Reading]:
+def _read_tables(part: Part, options: ReadOptions) -> Iterator[Reading]:
     if reason := reason_to_skip(part.name):
         yield skipped(part.name, None if is_readme(part.name) else reason)
         return
-    sheets = open_sheets(part, vocabulary.recognises, settings.encoding)
+    vocabulary = Vocabulary(options.columns)
+    sheets = open_sheets(part, vocabulary.recognises, options.input.encoding)
     best = max(sheets, key=lambda sheet: sheet.header.recognised)
+    tables = []
     for sheet in sheets:
         if sheet is best or sheet.header.recognised >= _HEADERS_OF_A_TABLE:
-            yield read_sheet(sheet, vocabulary, settings)
+            tables.append(as_table(sheet, vocabulary))
         else:
-            is_summary = sheet.name.casefold().endswith(_VENDOR_SUMMARY)
+            is_summary = sheet.name.casefold().endswith(_VENDOR_SUMMARIES)
             yield skipped(sheet.name, None if is_summary else "it has no table of filings")
+    claimed, _ = claims(tables, are_tables=True)
+    for source, group in claimed:
+        yield from source.read(group, options)
 
 
 def _joint_checksum(checksums: set[str]) -> str:
@@ -82,6 +114,7 @@ def _joint_checksum(checksums: set[str]) -> str:
 _OPTIONAL_COLUMNS = {
     **dict.fromkeys((*AMOUNTS, *RATIOS, *FACTORS), pl.Float64),
     **dict.fromkeys(("bank_name", *LABELS), pl.String),
+    **{column.name: RAW_FILINGS.schema[column.name] for column in REGISTER_LABELS},
 }
 _FACTS_OF_ANY_TABLE = {"title_rows": 0, "note_rows": 0, "unit_assumed": False, "synthetic": False}
 
@@ -91,11 +124,12 @@ def read_statements(
     input_settings: InputSettings,
     columns: ColumnMap,
     exchange_rates: ExchangeRates,
+    read: GroupReader = read_group,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`source_files` and `raw_filings`."""
     if not files:
         raise BaselmapError("the inbox is empty. Put a file of filings in it.")
-    return combine(read_files(files, input_settings, columns), exchange_rates)
+    return combine(read_files(files, ReadOptions(input_settings, columns), read), exchange_rates)
 
 
 def combine(

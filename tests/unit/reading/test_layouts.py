@@ -6,7 +6,7 @@ import pytest
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.parsing.text import data_file
-from baselmap.ingest.sources.headers import Vocabulary
+from baselmap.ingest.tables.headers import Vocabulary
 from support.filing_samples import (
     PANEL,
     VENDOR_LABELS,
@@ -57,7 +57,7 @@ def test_headers_match_whole_labels(header, expected):
 
 
 def test_no_spelling_is_shadowed_by_another():
-    for field, spellings in data_file("spellings.toml")["spellings"].items():
+    for field, spellings in data_file("tables/spellings.toml")["spellings"].items():
         assert {Vocabulary({}).meaning(label).field for label in spellings} == {field}
 
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.sources.fields import KEY_METRICS
+from baselmap.ingest.fields import KEY_METRICS
 from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
 from baselmap.schemas.validation import problems
 from support.filing_samples import PANEL, long_rows, read_inbox, wide_rows

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from functools import cache
 
+from baselmap.ingest.fields import COLUMN_NAMES, IGNORE, is_amount
 from baselmap.ingest.parsing.text import data_file, key, words
 from baselmap.ingest.parsing.units import UNIT_WORDS, USD, currency_codes, spell_out_signs
 from baselmap.ingest.settings import ColumnMap
-from baselmap.ingest.sources.fields import COLUMN_NAMES, IGNORE, is_amount
 
 _UNIT = "|".join(sorted(UNIT_WORDS, key=len, reverse=True))
 _PERIOD = (
@@ -149,7 +149,7 @@ def _is_coherent(meaning: Meaning) -> bool:
 
 @cache
 def _built_in_labels() -> dict[str, tuple[str, int]]:
-    spellings: dict[str, list[str]] = data_file("sources/spellings.toml")["spellings"]
+    spellings: dict[str, list[str]] = data_file("tables/spellings.toml")["spellings"]
     return {
         _key(label): (field, rank)
         for field in (*COLUMN_NAMES, *spellings)

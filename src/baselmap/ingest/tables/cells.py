@@ -1,5 +1,6 @@
 """A batch of cells, parsed column by column, without the rows that are not data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import nan
@@ -7,16 +8,17 @@ from math import nan
 import polars as pl
 
 from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import FACTORS, is_amount, is_figure, sum_of_filled
 from baselmap.ingest.files.sheet import ROW, Sheet, positions, quoted
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, are_ordinary, parse_numbers
-from baselmap.ingest.parsing.text import tidy_text
+from baselmap.ingest.parsing.text import map_distinct, tidy_text
+from baselmap.ingest.parsing.units import UNITS_PER_MILLION, parse_unit
+from baselmap.ingest.reading import BAD_CELL, bad_cells
 from baselmap.ingest.settings import DecimalMark
-from baselmap.ingest.sources.fields import FACTORS, is_amount, is_figure
-from baselmap.ingest.sources.headers import Vocabulary
-from baselmap.ingest.sources.layout import KnownColumn, Layout
-from baselmap.ingest.sources.reading import bad_cells
+from baselmap.ingest.tables.headers import MAPPED_BY_USER, Vocabulary
+from baselmap.ingest.tables.layout import KnownColumn, Layout
 
 _LONGEST_INCOME_PERIOD_MONTHS = 24
 _WORDY_ROWS_EXAMINED = 1_000
@@ -120,3 +122,52 @@ def _currency_signs(cells: pl.DataFrame, layout: Layout) -> set[str]:
             marked = column.filter(column.str.contains_any(list(CURRENCY_SIGNS)))
             signs.update(marked.str.extract(f"([{CURRENCY_SIGNS}])").unique())
     return signs
+
+
+def as_fields(
+    values: pl.DataFrame, sources: Sequence[KnownColumn], default_unit: str
+) -> pl.DataFrame:
+    """A column for each field, with amounts in millions. Dates are still text."""
+    by_field: dict[str, list[KnownColumn]] = {}
+    for source in sources:
+        by_field.setdefault(source.meaning.field, []).append(source)
+    unit = pl.coalesce(*(s.position for s in by_field.get("unit", ())), pl.lit(None, pl.String))
+    values = values.with_columns(unit=unit)
+    per_million = map_distinct(values["unit"], _per_million, pl.Float64)
+    problems = [pl.col(bad_column(s)) for s in sources if bad_column(s) in values.columns]
+    problems += bad_cells("unit", values["unit"], per_million.is_null())
+    divisors = (
+        per_million.fill_null(UNITS_PER_MILLION[u]).alias(_divisor(u)) for u in {default_unit, "1"}
+    )
+    return values.with_columns(divisors).select(
+        ROW,
+        *(_value(field, group, default_unit).alias(field) for field, group in by_field.items()),
+        pl.coalesce(*problems, pl.lit(None, pl.String)).alias(BAD_CELL),
+    )
+
+
+def _per_million(text: str) -> float | None:
+    return UNITS_PER_MILLION.get(parse_unit(text) or "")
+
+
+def _value(field: str, sources: list[KnownColumn], default_unit: str) -> pl.Expr:
+    """The first source that is filled. Headers that the user maps to one amount add up."""
+    if not is_amount(field):
+        return pl.coalesce(source.position for source in sources)
+    by_label: dict[str, list[pl.Expr]] = {}
+    for source in sources:
+        by_label.setdefault(source.meaning.label, []).append(_in_millions(source, default_unit))
+    amounts = [pl.coalesce(twins) for twins in by_label.values()]
+    adds_up = len(amounts) > 1 and sources[0].meaning.rank == MAPPED_BY_USER
+    return sum_of_filled(amounts) if adds_up else pl.coalesce(amounts)
+
+
+def _in_millions(source: KnownColumn, default_unit: str) -> pl.Expr:
+    """The header's unit comes before the row's."""
+    if unit := source.meaning.unit:
+        return pl.col(source.position) / UNITS_PER_MILLION[unit]
+    return pl.col(source.position) / pl.col(_divisor(source.meaning.unit_if_unstated(default_unit)))
+
+
+def _divisor(default_unit: str) -> str:
+    return f"units per million, by default of {default_unit}"

@@ -8,8 +8,8 @@ from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import parse_date, possible_orders
 from baselmap.ingest.parsing.text import distinct, map_distinct
 from baselmap.ingest.parsing.units import parse_currency
+from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, bad_cells
 from baselmap.ingest.settings import DateOrder
-from baselmap.ingest.sources.reading import BAD_CELL, COUNTRY_TEXT, bad_cells
 
 _TEXTS = (
     "bank_id",

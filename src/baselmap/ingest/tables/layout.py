@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import is_amount, is_figure
 from baselmap.ingest.files.sheet import ROW, Sheet, as_text, quoted
 from baselmap.ingest.parsing.numbers import MISSING_MARKS
 from baselmap.ingest.parsing.text import data_file
-from baselmap.ingest.sources.fields import is_amount, is_figure
-from baselmap.ingest.sources.headers import (
+from baselmap.ingest.tables.headers import (
     MAPPED_BY_USER,
     Meaning,
     Period,
@@ -38,11 +38,9 @@ class Layout:
     currency: str | None
 
     @property
-    def name(self) -> str:
-        if self.periods:
-            return "wide"
-        has_codes = any(source.meaning.label[4:].isdigit() for source in self.sources)
-        return "wrds" if has_codes else "long"
+    def has_codes(self) -> bool:
+        """Whether some items go by a number, like DATA2025."""
+        return any(source.meaning.label[4:].isdigit() for source in self.sources)
 
     @property
     def fields(self) -> set[str]:
@@ -104,7 +102,7 @@ def _without_overridden(sources: list[KnownColumn]) -> list[KnownColumn]:
 
 def _narrowed(sources: list[KnownColumn]) -> list[KnownColumn]:
     fields = {source.meaning.field for source in sources}
-    narrower = data_file("sources/spellings.toml")["narrower"]
+    narrower = data_file("tables/spellings.toml")["narrower"]
     parts = {field: rule["part"] for field, rule in narrower.items() if rule["beside"] in fields}
     return [
         replace(source, meaning=replace(source.meaning, field=parts[source.meaning.field]))

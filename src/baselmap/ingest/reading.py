@@ -1,0 +1,83 @@
+"""What has been read from one table of a file, and how."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from baselmap.ingest.fields import KEY_METRICS, REQUIRED_AMOUNTS, usable_formulas
+from baselmap.ingest.files.sheet import ROW, as_text
+from baselmap.ingest.settings import ColumnMap, InputSettings
+
+# Columns that statements carry while they are being read.
+BAD_CELL = "bad_cell"
+COUNTRY_TEXT = "country_text"
+
+SKIPPED = "skipped"
+ACCOUNTS_ONLY = tuple(name for name in REQUIRED_AMOUNTS if name != "total_assets")
+_LONGEST_BAD_TEXT = 80
+_STAND_INS = {"bank_id": "bank_name", "closing_date": "year"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The settings that bear on how one file is read: [input] and [columns]."""
+
+    input: InputSettings
+    columns: ColumnMap
+
+
+@dataclass
+class Reading:
+    """`statements` has a column for each field at hand, with amounts in millions.
+
+    `fields` are those that have a header. `headers` pairs each used header with its field, and
+    `facts` are this table's entries in `source_files`. Only tables that `may_be_split` are
+    joined with others.
+    """
+
+    name: str
+    layout: str
+    statements: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema={ROW: pl.Int64}))
+    fields: set[str] = field(default_factory=set)
+    headers: list[tuple[str, str]] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    facts: dict[str, object] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    sha256: str = ""
+    may_be_split: bool = False
+    joined_to: "Reading | None" = None
+
+    @property
+    def available(self) -> set[str]:
+        """The fields, and those that follow from them."""
+        derived = {formula.column for formula in usable_formulas(self.fields)}
+        stood_in = {name for name, other in _STAND_INS.items() if other in self.fields}
+        return self.fields | derived | stood_in
+
+    @property
+    def has_key_metrics(self) -> bool:
+        return self.available >= set(KEY_METRICS)
+
+    @property
+    def required_amounts(self) -> tuple[str, ...]:
+        """Those of a key-metrics report if there is a regulatory figure but no accounts."""
+        is_report = self.fields.isdisjoint(ACCOUNTS_ONLY) and "leverage_exposure" in self.fields
+        return KEY_METRICS if is_report else REQUIRED_AMOUNTS
+
+    @property
+    def missing(self) -> list[str]:
+        required = ("bank_id", "country", "closing_date", *self.required_amounts)
+        return [name for name in required if name not in self.available]
+
+
+def skipped(name: str, reason: str | None) -> Reading:
+    """A file or sheet that is not read. Without a reason there is no warning."""
+    return Reading(name, SKIPPED, warnings=[f"not read, since {reason}"] if reason else [])
+
+
+def bad_cells(header: str, cells: pl.Series, is_bad: pl.Series) -> list[pl.Expr]:
+    """For `BAD_CELL`: the header and text of the filled cells that are bad. Empty if none is."""
+    if not (is_bad & cells.is_not_null()).any():
+        return []
+    text = pl.lit(as_text(cells).str.slice(0, _LONGEST_BAD_TEXT))
+    return [pl.when(is_bad).then(f"{' '.join(header.split())}: " + text)]

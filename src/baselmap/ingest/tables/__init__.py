@@ -1,0 +1,1 @@
+"""Tables with a header of labels, whoever made them: what each column means, and its cells."""
