@@ -1,24 +1,31 @@
 """Rows on standard output, and progress on standard error."""
 
+import atexit
 import csv
 import json
 import logging
 import math
 import re
+import shutil
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from baselmap.cli.options import OutputFormat
 from baselmap.errors import BaselmapError
 from baselmap.report.spreadsheet_text import FORMULA_PATTERN
 
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
 Row = Sequence[Any]
 
 _MOST_TABLE_ROWS = 10_000
+_WIDEST = 100
 _UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")
 _FORMULA = re.compile(FORMULA_PATTERN)
 
@@ -51,6 +58,16 @@ def print_line(text: str) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
+def say(text: str, indent: int = 0) -> None:
+    """Print a paragraph, wrapped to the terminal's width but never inside a word."""
+    width = min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST)
+    first, later = " " * indent, " " * (2 * indent)
+    wrapper = textwrap.TextWrapper(
+        width, first, later, break_long_words=False, break_on_hyphens=False
+    )
+    print_line(wrapper.fill(plain(text)))
+
+
 def show_progress() -> None:
     """Send the package's progress messages to standard error."""
     log = logging.getLogger("baselmap")
@@ -60,8 +77,44 @@ def show_progress() -> None:
 
 
 class _ProgressHandler(logging.Handler):
+    """Records with `steps_done` and `step_count` move one bar, or print a line each quarter."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._bar: Progress | None = None
+        self._quarters = -1
+
     def emit(self, record: logging.LogRecord) -> None:
-        print(plain(record.getMessage()), file=sys.stderr, flush=True)
+        done, count = (getattr(record, name, 0) for name in ("steps_done", "step_count"))
+        if not count:
+            print(plain(record.getMessage()), file=sys.stderr, flush=True)
+        elif done == count:
+            if self._bar:
+                self._bar.stop()
+            self._bar, self._quarters = None, -1
+        elif sys.stderr.isatty():
+            self._move_bar(done, count)
+        elif 4 * done // count > self._quarters:
+            self._quarters = 4 * done // count
+            print(f"Refreshing: step {done + 1} of {count}", file=sys.stderr, flush=True)
+
+    def _move_bar(self, done: int, count: int) -> None:
+        from rich import console, progress
+
+        if not self._bar:
+            self._bar = progress.Progress(
+                "Refreshing",
+                progress.BarColumn(),
+                progress.MofNCompleteColumn(),
+                progress.TimeElapsedColumn(),
+                console=console.Console(stderr=True),
+                transient=True,
+                refresh_per_second=4,
+            )
+            self._bar.add_task("")
+            self._bar.start()
+            atexit.register(self._bar.stop)  # or an interrupt would leave the cursor hidden
+        self._bar.update(self._bar.task_ids[0], completed=done, total=count)
 
 
 def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
