@@ -12,7 +12,8 @@ from baselmap.schemas.common import (
     YEAR,
     status,
 )
-from baselmap.schemas.items import ITEMS, LIQUIDITY_RATIOS, REPORTED_RATIOS, Group, items_in
+from baselmap.schemas.items import ITEMS, REPORTED_RATIOS, Group, items_in
+from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.sources import CLOSING_DATE, STATEMENT_ID, STATEMENT_LABELS
 
@@ -62,7 +63,8 @@ BANK_TYPE = Column(
 )
 MISSING_COMPONENT = Column(
     "missing_component",
-    "Whether a source lacks investments or wholesale funding, not declared zero in the settings.",
+    "Whether loans, investments, deposits, wholesale funding or equity is absent, so that a side "
+    "of the balance sheet has no residual.",
     "boolean",
     nullable=False,
 )
@@ -77,9 +79,15 @@ _RWA_IDENTITIES = {
 }
 
 
-def _sums_to_total_assets(side: Group) -> pl.Expr:
+def _side_identities(side: Group, residual: str, core: tuple[str, ...]) -> dict[str, pl.Expr]:
     parts = pl.sum_horizontal(item.amount.name for item in items_in(side))
-    return close(parts / pl.col("total_assets_m"), 1.0)
+    is_complete = pl.all_horizontal(pl.col(f"{name}_m").is_not_null() for name in core)
+    return {
+        f"{residual} exists where its side is complete": pl.col(residual).is_not_null()
+        == is_complete,
+        f"the items of {side} sum to total assets": ~is_complete
+        | close(parts / pl.col("total_assets_m"), 1.0),
+    }
 
 
 SCREENED_STATEMENTS = Table(
@@ -128,7 +136,7 @@ FILINGS = Table(
         *(label.required() if name == "peer_group" else label for name, label in _LABELS.items()),
         BANK_TYPE,
         SIZE_CLASS,
-        *(item.amount.required() if item.required else item.amount for item in ITEMS),
+        *(item.amount.required() if item.group == "total" else item.amount for item in ITEMS),
         *REPORTED_RATIOS,
         *WINSORIZED_RATIO_COLUMNS,
         AGGREGATION_RWA,
@@ -139,8 +147,8 @@ FILINGS = Table(
     ),
     identities={
         "total assets are positive": pl.col("total_assets_m") > 0,
-        "assets sum to total assets": _sums_to_total_assets("assets"),
-        "funding sums to total assets": _sums_to_total_assets("funding"),
+        **_side_identities("assets", "other_assets_m", CORE_ASSETS),
+        **_side_identities("funding", "other_liabilities_m", CORE_FUNDING),
         **_RWA_IDENTITIES,
     },
 )
@@ -156,7 +164,7 @@ KEY_METRICS = Table(
         _LABELS["consolidation_code"],
         SIZE_CLASS,
         *(item.amount for item in KEY_METRIC_ITEMS),
-        *LIQUIDITY_RATIOS,
+        *REPORTED_RATIOS,
         status(mixed_scale="the figures cannot all be in one unit, so no aggregate uses them."),
         Column("scale_conflict", "Which figures cannot be in one unit.", "text"),
         SOURCE_FILE,

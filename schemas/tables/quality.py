@@ -6,9 +6,9 @@ from baselmap.schemas.registry import Column, Table
 WARNING_KINDS = {
     "synthetic_mixed": "Synthetic and real filings are in one inbox.",
     "reading": "A file was skipped, or may have been read only in part.",
-    "missing_component": "A source lacks investments or wholesale funding, so it has no NSFR.",
+    "missing_component": "A source lacks a core item of the balance sheet, so has no estimate.",
     "absent_column": "A source lacks another part of the balance sheet.",
-    "blank_component": "Much of a country's assets is in banks with an essential item blank.",
+    "blank_component": "Much of a country's assets is in banks with a core item blank.",
     "asset_jump": "A bank's assets change a hundredfold between statements.",
     "ratios_as_fractions": "Capital ratios look like fractions, not per cent.",
     "negative_item": "An item that cannot be negative is negative for a whole country.",

@@ -98,16 +98,27 @@ def _tables(files, raw, settings):
     filings = (
         _checked("filings", pl.concat(batches)) if batches else all_tables()["filings"].empty()
     )
-    with tempfile.TemporaryDirectory(prefix="[odd] year=3 ") as folder:
-        path = Path(folder) / "filings.parquet"
-        filings.write_parquet(path)
-        tables = dict(zip(AGGREGATES, aggregate([path], settings.aggregation), strict=True))
-    tables["key_metrics"] = clean_tables.kept_reports(raw, screened, limits)
+    tables = {"key_metrics": clean_tables.kept_reports(raw, screened, limits)}
     tables["rejected_filings"], tables["rejected_key_metrics"] = clean_tables.left_out(
         raw, screened
     )
     checked = {name: _checked(name, frame) for name, frame in tables.items()}
-    return SimpleNamespace(source_files=files, filings=filings, **checked)
+    return _Tables(settings=settings, source_files=files, filings=filings, **checked)
+
+
+class _Tables(SimpleNamespace):
+    """The aggregates are made when first asked for, which most tests of cleaning never do."""
+
+    def __getattr__(self, name):
+        if name not in AGGREGATES:
+            raise AttributeError(name)
+        with tempfile.TemporaryDirectory(prefix="[odd] year=3 ") as folder:
+            path = Path(folder) / "filings.parquet"
+            self.filings.write_parquet(path)
+            frames = aggregate([path], self.settings.aggregation)
+        for table, frame in zip(AGGREGATES, frames, strict=True):
+            setattr(self, table, _checked(table, frame))
+        return getattr(self, name)
 
 
 def _checked(name, frame):

@@ -33,7 +33,7 @@ def review(
         *files.duplicates(filings, rejected_filings, "rejected_filings"),
         *files.duplicates(key_metrics, rejected_key_metrics, "rejected_key_metrics"),
         *files.doubtful_reports(key_metrics, rejected_key_metrics),
-        *countries.blank_components(filings, limits),
+        *countries.blank_components(source_files, filings, limits),
         *countries.assets_left_out(representative_banks, filings, rejected_filings, limits),
         *countries.thin_samples(representative_banks, limits),
         *countries.odd_items(representative_banks, limits),

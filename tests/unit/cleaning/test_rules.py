@@ -10,7 +10,7 @@ from baselmap.ingest.cleaning.clean_tables import count_statements
 from baselmap.schemas.tables.filings import FILINGS, STATEMENT_COUNTS
 from baselmap.schemas.validation import problems
 from baselmap.workspace.settings import Settings
-from support.hand_made import bank, by_bank, cleaned, report
+from support.hand_made import ACCOUNTS, bank, by_bank, cleaned, report
 
 JUNE = date(2020, 6, 30)
 
@@ -152,7 +152,8 @@ def test_peer_groups_and_size_classes():
     [
         ("cash,investments", [], (True, None)),
         ("cash,investments", ["investments"], (False, 0)),
-        ("cash,short_term_wholesale_funding", [], (False, None)),
+        ("cash,short_term_wholesale_funding", [], (True, None)),
+        ("cash", ["investments"], (False, 0)),
     ],
 )
 def test_a_missing_component_is_flagged_unless_declared_zero(absent, declared_zero, expected):
@@ -162,7 +163,30 @@ def test_a_missing_component_is_flagged_unless_declared_zero(absent, declared_ze
         sample={"zero_if_absent": declared_zero},
     )
     assert tables.filings.select("missing_component", "investments_m").row(0) == expected
-    assert tables.representative_banks["missing_component"].item() == expected[0]
+
+
+def test_a_residual_exists_only_where_its_side_has_the_core_items():
+    bare = dict.fromkeys(set(ACCOUNTS) - {"total_assets_m"})
+    statements = (
+        bank("adds up", investments_m=None, other_assets_m=350),
+        bank("bare", **bare),
+        bank("no deposits", deposits_m=None),
+        bank("no loans", net_loans_m=None),
+        bank("over", **bare | {"net_loans_m": 1021}),
+        bank("unexplained", investments_m=None, other_assets_m=100),
+    )
+    tables = cleaned(*statements)
+    columns = ("investments_m", "other_assets_m", "other_liabilities_m", "missing_component")
+    assert tables.filings.select(columns).rows() == [
+        (0, 350, 50, False),
+        (None, None, None, True),
+        (250, 100, None, True),
+        (250, None, 50, True),
+        (None, None, 50, True),
+    ]
+    assert by_bank(tables.rejected_filings, "reason") == {"over": "unbalanced"}
+    no_column = cleaned(statements[0], absent_columns="investments").filings
+    assert no_column.select(columns).row(0) == (None, None, 50, True)
 
 
 def test_reports_are_cleaned_apart_from_accounts():
@@ -199,7 +223,7 @@ def test_a_lost_statement_and_an_unbalanced_sheet_trip_the_schemas():
     assert count_problems(tables.filings) == []
     assert "kept or left out" in count_problems(tables.filings.head(1))[0]
     unbalanced = tables.filings.with_columns(pl.col("cash_m") + 0.01)
-    assert "assets sum to total assets" in problems(FILINGS, unbalanced)[0]
+    assert "items of assets sum to total assets" in problems(FILINGS, unbalanced)[0]
 
 
 @pytest.mark.parametrize(

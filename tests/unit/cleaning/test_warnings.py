@@ -84,8 +84,9 @@ def test_one_identifier_in_two_countries():
 def test_absent_columns_matter_for_accounts_only():
     absent = "cash,trading_assets,other_assets,investments,taxes"
     warnings = warnings_for(*SOUND, report("a", source_file="b.csv"), absent_columns=absent)
-    assert warnings["kind"].to_list() == ["missing_component", "absent_column"]
-    assert warnings["message"][1].startswith("a.csv lacks cash and trading_assets.")
+    assert warnings["kind"].to_list() == ["missing_component"]
+    minor = warnings_for(*SOUND, absent_columns=absent.replace("investments,", ""))
+    assert minor["message"].item().startswith("a.csv lacks `cash` and `trading_assets`.")
 
 
 def test_a_change_in_what_is_assumed_breaks_the_series():

@@ -3,20 +3,70 @@
 import re
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 import polars as pl
 
 from baselmap.schemas.items import Group, items_in
+from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
+from baselmap.schemas.registry import close
 
-RESIDUAL_SIDES: dict[str, Group] = {"other_assets_m": "assets", "other_liabilities_m": "funding"}
 UNCLASSIFIED = "unclassified"
+MAY_BE_NIL = ("investments", "wholesale_funding")
+"""The core items that many banks do without."""
 
 
-def residual(name: str) -> pl.Expr:
-    """Total assets less the other items of that side. An item that is not reported lands here."""
-    parts = [item.amount.name for item in items_in(RESIDUAL_SIDES[name])]
-    reported = pl.sum_horizontal(part for part in parts if part != name)
-    return (pl.col("total_assets_m") - reported).alias(name)
+class Side(NamedTuple):
+    """One side of the balance sheet."""
+
+    group: Group
+    residual: str
+    core: tuple[str, ...]
+
+    @property
+    def parts(self) -> list[str]:
+        return [item.name for item in items_in(self.group) if item.name != self.residual]
+
+    @property
+    def remainder(self) -> pl.Expr:
+        """Total assets less the items given, whichever they are."""
+        return pl.col("total_assets_m") - pl.sum_horizontal(f"{name}_m" for name in self.parts)
+
+    @property
+    def is_complete(self) -> pl.Expr:
+        return pl.all_horizontal(pl.col(f"{name}_m").is_not_null() for name in self.core)
+
+
+SIDES = (
+    Side("assets", "other_assets", CORE_ASSETS),
+    Side("funding", "other_liabilities", CORE_FUNDING),
+)
+
+
+def with_residuals(
+    accounts: pl.DataFrame, source_files: pl.DataFrame, zero_if_absent: tuple[str, ...]
+) -> pl.DataFrame:
+    """Fills the blanks that are known to be nil, and balances each side that has its core items."""
+    nils = (
+        pl.col(f"{name}_m").fill_null(
+            0.0 if name in zero_if_absent else _nil_if_balanced(side, name, source_files)
+        )
+        for side in SIDES
+        for name in side.core
+        if name in MAY_BE_NIL
+    )
+    return accounts.with_columns(nils).with_columns(
+        **{f"{side.residual}_m": pl.when(side.is_complete).then(side.remainder) for side in SIDES},
+        missing_component=~pl.all_horizontal(side.is_complete for side in SIDES),
+    )
+
+
+def _nil_if_balanced(side: Side, name: str, source_files: pl.DataFrame) -> pl.Expr:
+    """A side that adds up leaves no room for its blank. But a file that has no column for the
+    item may well count it among its other assets or liabilities."""
+    unexplained = side.remainder - pl.col(f"{side.residual}_m").fill_null(0)
+    has_column = ~pl.col("source_file").is_in(files_lacking(source_files, name))
+    return pl.when(has_column, close(unexplained / pl.col("total_assets_m"), 0.0)).then(0.0)
 
 
 def annualised_income() -> pl.Expr:
@@ -40,27 +90,9 @@ def size_class(size_m: pl.Expr, limits_bn: tuple[float, ...]) -> pl.Expr:
     )
 
 
-ESSENTIAL_COMPONENTS = ("investments", "wholesale_funding")
-"""Without one of these in its own bucket, an NSFR means nothing."""
-
-
 def files_lacking(source_files: pl.DataFrame, item_name: str) -> list[str]:
     absent = pl.col("absent_columns").str.extract_all(r"\w+")
     return source_files.filter(absent.list.contains(item_name))["source_file"].to_list()
-
-
-def absent_components(source_files: pl.DataFrame, zero_if_absent: tuple[str, ...]) -> list[pl.Expr]:
-    """Sets the items declared zero, and flags the statements that lack another essential one."""
-    columns = []
-    incomplete: list[str] = []
-    for name in ESSENTIAL_COMPONENTS:
-        files = files_lacking(source_files, name)
-        if name in zero_if_absent:
-            zero = pl.when(pl.col("source_file").is_in(files)).then(0.0)
-            columns.append(pl.col(f"{name}_m").fill_null(zero))
-        else:
-            incomplete += files
-    return [*columns, pl.col("source_file").is_in(incomplete).alias("missing_component")]
 
 
 def excluded_spellings(spellings: Iterable[str], excluded: Iterable[str]) -> list[str]:

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from baselmap.ingest.cleaning.accounts import (
-    RESIDUAL_SIDES,
     UNCLASSIFIED,
-    absent_components,
     annualised_income,
     one_spelling,
-    residual,
     size_class,
+    with_residuals,
 )
 from baselmap.ingest.cleaning.scale import scale_conflict
 from baselmap.ingest.cleaning.stages import statements_in
@@ -35,9 +33,7 @@ def filing_batches(
     spellings = one_spelling(accounts["specialisation"].drop_nulls().unique())
     bank_type = pl.col("specialisation").replace(spellings).fill_null(UNCLASSIFIED)
     for batch in accounts.iter_slices(_BATCH_ROWS):
-        yield batch.with_columns(
-            *absent_components(source_files, zero_if_absent),
-            *(residual(name) for name in RESIDUAL_SIDES),
+        yield with_residuals(batch, source_files, zero_if_absent).with_columns(
             annualised_income(),
             size_class(pl.col("total_assets_m"), size_limits_bn),
             bank_type=bank_type,
@@ -50,7 +46,7 @@ def _sorted_accounts(raw_filings: pl.LazyFrame, derived: pl.LazyFrame) -> pl.Dat
     wide table once. Sorting it whole takes three times as long."""
     keys = raw_filings.select("statement_id", *_ORDER).with_row_index("row")
     accounts = statements_in(derived, keys).sort(_ORDER).collect().rechunk()
-    wanted = set(FILINGS.column_names) - {*accounts.columns, *RESIDUAL_SIDES}
+    wanted = set(FILINGS.column_names) - set(accounts.columns)
     names = [name for name in raw_filings.collect_schema() if name in wanted]
     for start in range(0, len(names), _COLUMNS_AT_ONCE):
         columns = raw_filings.select(names[start : start + _COLUMNS_AT_ONCE]).collect()

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from baselmap.ingest.cleaning.accounts import ESSENTIAL_COMPONENTS, RESIDUAL_SIDES
+from baselmap.ingest.cleaning.accounts import MAY_BE_NIL, SIDES, files_lacking
 from baselmap.ingest.cleaning.data_warnings import DataWarning, listed, year_spans
 from baselmap.ingest.cleaning.settings import QualitySettings
 from baselmap.schemas.items import items_in
+from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 
 _COUNTRY_YEAR = ("country", "year")
 _VALUE = pl.col("value")
@@ -31,7 +32,8 @@ def thin_samples(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataW
 
 
 def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarning]:
-    for name in (amount.removesuffix("_m") for amount in RESIDUAL_SIDES):
+    residuals = [side.residual for side in SIDES]
+    for name in residuals:
         yield from _per_country(
             "large_residual",
             banks.with_columns(value=f"{name}_pct").filter(limits.max_residual_pct < _VALUE),
@@ -39,7 +41,7 @@ def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarn
             "It takes in every item that is not reported, and moves the NSFR.",
         )
     balances = (item for item in items_in("assets", "funding", "detail") if item.name != "equity")
-    names = [item.name for item in balances if item.amount.name not in RESIDUAL_SIDES]
+    names = [item.name for item in balances if item.name not in residuals]
     for name in (*names, "interest_income", "interest_expense", "operating_expenses"):
         yield from _per_country(
             "negative_item",
@@ -49,19 +51,24 @@ def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarn
         )
 
 
-def blank_components(filings: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarning]:
+def blank_components(
+    source_files: pl.DataFrame, filings: pl.LazyFrame, limits: QualitySettings
+) -> Iterator[DataWarning]:
+    """Blanks in a column that the file has. A file without the column gets its own warning."""
     assets = pl.col("total_assets_m")
-    blank_pct = {
-        name: 100 * (assets * pl.col(f"{name}_m").is_null()).sum() / assets.sum()
-        for name in ESSENTIAL_COMPONENTS
-    }
-    blanks = filings.remove("missing_component").group_by(_COUNTRY_YEAR).agg(**blank_pct).collect()
-    for name in ESSENTIAL_COMPONENTS:
+    blank_pct = {}
+    for name in CORE_ASSETS + CORE_FUNDING:
+        has_column = ~pl.col("source_file").is_in(files_lacking(source_files, name))
+        is_blank = pl.col(f"{name}_m").is_null() & has_column
+        blank_pct[name] = 100 * (assets * is_blank).sum() / assets.sum()
+    blanks = filings.group_by(_COUNTRY_YEAR).agg(**blank_pct).collect()
+    for name in blank_pct:
+        cure = f' If a blank means none, add `"{name}"` to `zero_if_absent` under `[sample]`.'
         yield from _per_country(
             "blank_component",
             blanks.lazy().with_columns(value=name).filter(limits.max_blank_assets_pct < _VALUE),
-            f"banks with up to {{highest:.0f}}% of assets leave {name} blank. "
-            "Any such amounts count as other assets or other liabilities, which moves the NSFR.",
+            f"banks with up to {{highest:.0f}}% of assets leave `{name}` blank, so their NSFR "
+            f"cannot be estimated.{cure if name in MAY_BE_NIL else ''}",
         )
 
 

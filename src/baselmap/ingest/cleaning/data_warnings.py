@@ -36,6 +36,11 @@ def listed(words: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def as_code(names: Iterable[str]) -> str:
+    """Columns or settings for the user to type."""
+    return listed(f"`{name}`" for name in names)
+
+
 def year_spans(years: Iterable[int]) -> str:
     """For example: 2001 to 2004 and 2009."""
     spans = []

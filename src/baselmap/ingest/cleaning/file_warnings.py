@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from baselmap.ingest.cleaning.accounts import ESSENTIAL_COMPONENTS, RESIDUAL_SIDES, files_lacking
-from baselmap.ingest.cleaning.data_warnings import DataWarning, counted, listed
+from baselmap.ingest.cleaning.accounts import MAY_BE_NIL, SIDES, files_lacking
+from baselmap.ingest.cleaning.data_warnings import DataWarning, as_code, counted
 from baselmap.ingest.cleaning.scale import UNIT_ERROR_FACTOR
-from baselmap.schemas.items import CAPITAL_RATIOS, items_in
+from baselmap.schemas.items import CAPITAL_RATIOS
+from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 
 _WHERE = ("source_file", "source_row", "bank_id", "country", "year")
 _MOST_RWA_PER_ASSETS = 5
@@ -33,22 +34,23 @@ def absent_components(
     source_files: pl.DataFrame, filings: pl.LazyFrame, zero_if_absent: tuple[str, ...]
 ) -> Iterator[DataWarning]:
     lacking = {
-        item.name: files_lacking(source_files, item.name)
-        for item in items_in("assets", "funding")
-        if item.amount.name not in RESIDUAL_SIDES and item.name not in zero_if_absent
+        name: files_lacking(source_files, name)
+        for side in SIDES
+        for name in side.parts
+        if name not in zero_if_absent
     }
     for file in filings.select(pl.col("source_file").unique()).collect().to_series():
         absent = [name for name, files in lacking.items() if file in files]
-        if essential := [name for name in absent if name in ESSENTIAL_COMPONENTS]:
-            message = (
-                f"{file} lacks {listed(essential)}, so its banks and their countries get no NSFR. "
-                "Add what is missing, or if it is truly zero, name it in sample.zero_if_absent."
-            )
+        core = [name for name in absent if name in CORE_ASSETS + CORE_FUNDING]
+        if core:
+            message = f"{file} lacks {as_code(core)}, so no NSFR can be estimated for its banks."
+            if set(core) <= set(MAY_BE_NIL):
+                message += " If they have none, say so with `zero_if_absent` under `[sample]`."
             yield DataWarning("missing_component", message, source_file=file)
-        if others := [name for name in absent if name not in ESSENTIAL_COMPONENTS]:
+        elif absent:
             message = (
-                f"{file} lacks {listed(others)}. The amounts count as other assets or other "
-                "liabilities, which moves the NSFR."
+                f"{file} lacks {as_code(absent)}. Any such amounts count as other assets or other "
+                "liabilities, which moves the estimated NSFR."
             )
             yield DataWarning("absent_column", message, source_file=file)
 

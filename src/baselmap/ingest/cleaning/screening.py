@@ -5,7 +5,7 @@ from functools import partial
 
 import polars as pl
 
-from baselmap.ingest.cleaning.accounts import RESIDUAL_SIDES, excluded_spellings, residual
+from baselmap.ingest.cleaning.accounts import SIDES, excluded_spellings
 from baselmap.ingest.cleaning.duplicates import superseded
 from baselmap.ingest.cleaning.scale import scale_conflict
 from baselmap.ingest.cleaning.settings import SampleSettings
@@ -24,7 +24,7 @@ def screen(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
         _unreadable,
         _bad_period,
         _non_positive_assets,
-        *(partial(_unbalanced, name=name) for name in RESIDUAL_SIDES),
+        *(partial(_unbalanced, name=side.residual) for side in SIDES),
         partial(_excluded_specialisation, excluded=sample.excluded_specialisations),
         partial(superseded, raw_filings=raw_filings),
         *([_subsidiary] if sample.drop_subsidiaries else []),
@@ -45,7 +45,7 @@ def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
         *("statement_id", "source_file", "source_row", "problem", "problem_detail", _IS_REPORT),
         *("bank_id", "parent_id", "country", "year", "closing_date", "months"),
         *("consolidation_code", "accounting_standard", "specialisation"),
-        *(residual(name) for name in RESIDUAL_SIDES),
+        *(side.remainder.alias(side.residual) for side in SIDES),
         size_m=pl.when(_IS_REPORT).then("leverage_exposure_m").otherwise("total_assets_m"),
     )
     mixed = raw_filings.filter(_IS_REPORT).filter(scale_conflict().is_not_null())
@@ -91,9 +91,7 @@ def _unbalanced(statements: pl.LazyFrame, name: str) -> pl.LazyFrame:
     # Rounding keeps a residual of exactly -2% in the sample, whatever the unit.
     residual_pct = (100 * pl.col(name) / pl.col("size_m")).round(9)
     failing = statements.filter(residual_pct < LOWEST_RESIDUAL_PCT, ~_IS_REPORT)
-    detail = pl.format(
-        f"{name.removesuffix('_m')} would be {{}}% of total assets", residual_pct.round(2)
-    )
+    detail = pl.format(f"{name} would be {{}}% of total assets", residual_pct.round(2))
     return _verdict(failing, pl.lit("unbalanced"), detail)
 
 

@@ -37,8 +37,8 @@ class SampleSettings(Section):
     """Take the percentiles within each "country", each "year" or both, not the whole sample."""
 
     zero_if_absent: tuple[Literal["investments", "wholesale_funding"], ...] = ()
-    """Items that are truly zero where a source has no column for them: "investments",
-    "wholesale_funding". Otherwise such a source gets no NSFR."""
+    """Items that are truly zero where a statement does not give them: "investments",
+    "wholesale_funding". Otherwise such a bank's NSFR cannot be estimated."""
 
     @model_validator(mode="after")
     def _percentiles_are_in_order(self) -> Self:
@@ -57,7 +57,7 @@ class QualitySettings(Section):
     """Warn when unusable or small banks hold more of a country's assets than this."""
 
     max_blank_assets_pct: Percent = 10
-    """Warn when banks that leave investments or wholesale funding blank hold more of a country's
+    """Warn when banks that leave a core item of the balance sheet blank hold more of a country's
     assets than this."""
 
     max_residual_pct: Percent = 25
