@@ -1,7 +1,6 @@
 """The words that a reader sees in place of a code name."""
 
 import re
-from collections.abc import Iterable
 from functools import cache
 
 from baselmap.wording import listed
@@ -102,23 +101,8 @@ _WORDS = {
     "p05": "(5th percentile)",
     "p50": "(median)",
     "p95": "(95th percentile)",
-} | {
-    name: name.upper()
-    for name in [
-        "asf",
-        "cet1",
-        "gdp",
-        "hqla",
-        "irb",
-        "lcr",
-        "lgd",
-        "nsfr",
-        "pd",
-        "roe",
-        "rsf",
-        "rwa",
-    ]
 }
+_ACRONYMS = r"\b(asf|cet1|gdp|hqla|irb|lcr|lgd|nsfr|pd|roe|rsf|rwa)\b"
 _UNITS = {"m": "million", "pct": "%", "bp": "bp", "pp": "points"}
 
 
@@ -131,7 +115,7 @@ def words(name: str) -> str:
     text = stem.replace("_", " ")
     for pattern, word in _WORDS.items():
         text = re.sub(rf"\b{pattern}\b", word, text)
-    return text
+    return re.sub(_ACRONYMS, lambda found: found[0].upper(), text)
 
 
 def label(name: str) -> str:
@@ -150,19 +134,8 @@ def unit(name: str, currency: str) -> str:
 
 
 def title(name: str) -> str:
-    """A scenario, threshold set, calibration or policy. A user's name keeps its own words."""
-    spaced = name.replace("_", " ").strip() or name
-    return _BUILT_IN.get(name) or (capitalized(spaced) if spaced.islower() else spaced)
-
-
-def titles(names: Iterable[str]) -> dict[str, str]:
-    """Each name's title, or the name itself where two would read alike."""
-    found = {name: title(name) for name in names}
-    read = list(found.values())
-    return {
-        name: text if read.count(text) == 1 or name in _BUILT_IN else f"“{name}”"
-        for name, text in found.items()
-    }
+    """A built-in scenario, threshold set, calibration or policy. A user's name stays as it is."""
+    return _BUILT_IN.get(name, name)
 
 
 def meaning(code: str, description: str) -> str:

@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 
 NOT_AVAILABLE = "n.a."
+# Text that a spreadsheet would run as a formula, which a signed number is not. In every CSV an
+# apostrophe goes before it. Python, Polars, DuckDB and JavaScript all read this pattern alike.
+FORMULA_PATTERN = r"^(?:[=+\-@\t\r][\s\S]*[^0-9.,% ]|[=@][\s\S])"
 
 
 def number(value: float | None, digits: int = 1) -> str:

@@ -17,14 +17,16 @@ from typing import TYPE_CHECKING, Any
 
 from baselmap.cli.options import OutputFormat
 from baselmap.errors import BaselmapError
-from baselmap.report.spreadsheet_text import FORMULA_PATTERN
+from baselmap.wording import FORMULA_PATTERN
 
 if TYPE_CHECKING:
+    import polars as pl
     from rich.progress import Progress
 
 Row = Sequence[Any]
 
 _MOST_TABLE_ROWS = 10_000
+_BATCH_ROWS = 50_000
 _WIDEST = 100
 _UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")
 _FORMULA = re.compile(FORMULA_PATTERN)
@@ -38,6 +40,27 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: Outpu
         OutputFormat.JSON: _print_json,
     }
     printers[output_format](columns, rows)
+
+
+def print_frame(frame: "pl.DataFrame", output_format: OutputFormat) -> None:
+    """The same for millions of rows. Polars writes those that go to a file or a pipe."""
+    import polars as pl
+
+    if output_format is OutputFormat.TABLE or sys.stdout.isatty():
+        print_rows(frame.columns, frame.iter_rows(), output_format)
+    elif output_format is OutputFormat.CSV:
+        _print_csv(frame.columns, [])
+        sys.stdout.flush()
+        as_text = frame.with_columns(pl.col(pl.String).str.replace(FORMULA_PATTERN, "'$0"))
+        for batch in as_text.iter_slices(_BATCH_ROWS):
+            sys.stdout.buffer.write(batch.write_csv(include_header=False).encode())
+    else:
+        sys.stdout.buffer.write(b"[")
+        for number, batch in enumerate(frame.iter_slices(_BATCH_ROWS)):
+            records = batch.write_ndjson().rstrip("\n").replace("\n", ",\n")
+            sys.stdout.buffer.write(f"{',' if number else ''}\n{records}".encode())
+        sys.stdout.buffer.write(b"\n]\n")
+    sys.stdout.flush()
 
 
 def plain(text: str) -> str:
@@ -119,24 +142,19 @@ class _ProgressHandler(logging.Handler):
 
 def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
     """A line is never wrapped or cut, so that no digit is lost."""
+    from tabulate import tabulate
+
     rest = iter(rows)
-    listed = list(islice(rest, _MOST_TABLE_ROWS))
-    aligned = [_align(name, [row[at] for row in listed]) for at, name in enumerate(columns)]
-    for cells in zip(*aligned, strict=True):
-        print_line("  ".join(cells).rstrip())
+    shown = list(islice(rest, _MOST_TABLE_ROWS))
+    sides = [
+        "right" if any(isinstance(row[at], int | float | Decimal) for row in shown) else "left"
+        for at in range(len(columns))
+    ]
+    cells = [[_readable(value) for value in row] for row in shown]
+    headers = [plain(name) for name in columns]
+    print_line(tabulate(cells, headers, disable_numparse=True, colalign=sides if shown else None))
     if next(rest, None):
-        print(f"First {len(listed):,} rows only; --format csv gives all.", file=sys.stderr)
-
-
-def _align(name: str, values: list[Any]) -> list[str]:
-    from rich.cells import cell_len
-
-    cells = [plain(name), *map(_readable, values)]
-    width = max(map(cell_len, cells))
-    cells.insert(1, "-" * width)
-    if any(isinstance(value, int | float | Decimal) for value in values):
-        return [" " * (width - cell_len(cell)) + cell for cell in cells]
-    return [cell + " " * (width - cell_len(cell)) for cell in cells]
+        print(f"First {len(shown):,} rows only; --format csv gives all.", file=sys.stderr)
 
 
 def _readable(value: Any) -> str:

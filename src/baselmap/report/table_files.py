@@ -6,7 +6,7 @@ from pathlib import Path
 from baselmap.errors import BaselmapError
 from baselmap.report.files import replacing
 from baselmap.report.source import PublishedResults
-from baselmap.report.spreadsheet_text import FORMULA_PATTERN
+from baselmap.wording import FORMULA_PATTERN
 from baselmap.workspace.warehouse import literal
 
 # They go with every export, since they hold its units, its currency and its origin.
