@@ -9,7 +9,10 @@ from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.sources import SOURCE_FILES
 from baselmap.workspace.stage import Stage
 
-_PREVIEW_ROWS = 5
+# Every refresh stores a preview of every table, so each is kept small.
+_PREVIEW_ROWS = 3
+_PREVIEW_COLUMNS = 8
+_PREVIEW_CHARACTERS = 40
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 
 
@@ -27,9 +30,14 @@ def column_schema(table: Table) -> dg.TableSchema:
     )
 
 
+def contents(rows: pl.LazyFrame) -> dict[str, object]:
+    return {"dagster/row_count": rows.select(pl.len()).collect().item(), "preview": preview(rows)}
+
+
 def preview(rows: pl.LazyFrame) -> dg.MarkdownMetadataValue:
-    """The first rows, as a Markdown table."""
-    head = rows.head(_PREVIEW_ROWS).collect()
+    """The first rows and columns, as a Markdown table."""
+    shown = rows.collect_schema().names()[:_PREVIEW_COLUMNS]
+    head = rows.select(shown).head(_PREVIEW_ROWS).collect()
     lines = [head.columns, ["---"] * head.width, *(map(_cell, row) for row in head.rows())]
     return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
@@ -53,7 +61,8 @@ def as_markdown(text: str) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        return as_markdown(value)
+        cut = len(value) > _PREVIEW_CHARACTERS
+        return as_markdown(value[:_PREVIEW_CHARACTERS] + "…" * cut)
     if isinstance(value, float):
         return f"{value:.6g}"
     return "" if value is None else str(value)

@@ -4,6 +4,7 @@ import inspect
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,13 @@ from baselmap.assets.metadata import (
     as_markdown,
     bullet_list,
     column_schema,
-    preview,
+    contents,
     synthetic_label,
 )
 from baselmap.assets.run import RUN, Run, short_failures
 from baselmap.schemas.registry import Table
+from baselmap.workspace.cache import Cache
+from baselmap.workspace.reuse import StepCache, trim
 from baselmap.workspace.stage import Draft, InvalidTableError, Stage
 
 Batch = pl.DataFrame | tuple[pl.DataFrame, ...]
@@ -27,6 +30,8 @@ Warner = Callable[[pl.LazyFrame], list[str]]
 Event = dg.MaterializeResult[Any] | dg.AssetCheckResult
 
 SCHEMA_CHECK = "schema"
+REUSED = "reused"
+_GIVEN = ("settings", "inbox", "read")
 _MOST_WARNINGS_SHOWN = 50
 _READERS: dict[object, Callable[[Stage, str], object]] = {
     pl.DataFrame: lambda stage, name: stage.scan(name).collect(),
@@ -41,8 +46,12 @@ def table_asset(
     """Declare the function that computes these tables.
 
     A parameter named after a table is a dependency, passed as annotated: `pl.DataFrame`,
-    `pl.LazyFrame` or `list[Path]`. `settings` and `inbox` are the run's. The function returns a
-    frame (a tuple of frames for several tables), or yields such batches.
+    `pl.LazyFrame` or `list[Path]`. `settings` and `inbox` are the run's, and `read` parses a group
+    of its files unless that has been done before. The function returns a frame (a tuple of frames
+    for several tables), or yields such batches.
+
+    It must depend on nothing else: it is not called again while its tables, its files and the
+    settings that it read stay the same.
 
     `sql` is shown in the UI. Each of `warnings` is a non-blocking check: it takes the first table
     and returns its messages.
@@ -74,10 +83,14 @@ class _Step:
     tables: tuple[Table, ...]
     warnings: Mapping[str, Warner]
 
-    @property
+    @cached_property
     def parameters(self) -> dict[str, object]:
         declared = inspect.signature(self.compute, eval_str=True).parameters
         return {name: parameter.annotation for name, parameter in declared.items()}
+
+    @property
+    def sources(self) -> list[str]:
+        return [name for name in self.parameters if name not in _GIVEN]
 
     def asset_spec(self, table: Table, group: str, sql: str | None) -> dg.AssetSpec:
         paragraphs = [
@@ -87,7 +100,7 @@ class _Step:
         ]
         return dg.AssetSpec(
             table.name,
-            deps=[name for name in self.parameters if name not in ("settings", "inbox")],
+            deps=self.sources,
             description="\n\n".join(filter(None, paragraphs)),
             group_name=group,
             kinds={"duckdb", "sql"} if sql else {"polars"},
@@ -108,7 +121,7 @@ class _Step:
     def execute(self, run: Run) -> Iterator[Event]:
         started = time.perf_counter()
         try:
-            drafts = self._stage_tables(run)
+            work = self._reuse_or_compute(run)
         except InvalidTableError as error:
             yield dg.AssetCheckResult(
                 asset_key=error.table.name,
@@ -117,22 +130,40 @@ class _Step:
                 description=as_markdown(str(error)),
             )
             raise dg.Failure(str(error), allow_retries=False) from None
-        shared = {"seconds": time.perf_counter() - started, **synthetic_label(run.stage)}
-        for draft in drafts:
-            name = draft.table.name
-            metadata: dict[str, Any] = {
-                "dagster/row_count": draft.row_count,
-                "preview": preview(run.stage.scan(name)),
-                **shared,
-            }
-            yield dg.MaterializeResult(asset_key=name, metadata=metadata)
-            yield dg.AssetCheckResult(asset_key=name, check_name=SCHEMA_CHECK, passed=True)
+        shared = {**work, "seconds": time.perf_counter() - started, **synthetic_label(run.stage)}
+        for table in self.tables:
+            metadata: dict[str, Any] = {**contents(run.stage.scan(table.name)), **shared}
+            yield dg.MaterializeResult(asset_key=table.name, metadata=metadata)
+            yield dg.AssetCheckResult(asset_key=table.name, check_name=SCHEMA_CHECK, passed=True)
         first = self.tables[0].name
         for check_name, warner in self.warnings.items():
             yield _warning_result(first, check_name, warner(run.stage.scan(first)))
 
-    def _stage_tables(self, run: Run) -> list[Draft]:
-        arguments = {name: _argument(run, name, kind) for name, kind in self.parameters.items()}
+    def _reuse_or_compute(self, run: Run) -> dict[str, object]:
+        """Stage the tables, and say what it took."""
+        reads_inbox = "inbox" in self.parameters
+        names = [table.name for table in self.tables]
+        cache = Cache(run.workspace)
+        earlier = StepCache(
+            cache, run.inputs, run.stage, self.compute.__name__, names, self.sources, reads_inbox
+        )
+        if reads_inbox:
+            run.inputs.require_files()
+        try:
+            if not (reused := earlier.restore()):
+                with earlier.computing() as settings:
+                    given = {"settings": settings, "inbox": run.inputs.files, "read": earlier.read}
+                    self._stage_tables(run, given)
+        finally:
+            if reads_inbox:  # here too, so that a series of failed runs cannot fill the disk
+                trim(cache, run.stage)
+        return {REUSED: reused} | ({"files_parsed": len(earlier.parsed)} if reads_inbox else {})
+
+    def _stage_tables(self, run: Run, given: Mapping[str, object]) -> None:
+        arguments = {
+            name: given[name] if name in _GIVEN else _READERS[annotation](run.stage, name)
+            for name, annotation in self.parameters.items()
+        }
         drafts = [Draft(run.stage, table) for table in self.tables]
         try:
             for frames in _batches(self.compute(**arguments)):
@@ -145,16 +176,6 @@ class _Step:
             draft.finish()
         for draft in drafts:
             draft.promote()
-        return drafts
-
-
-def _argument(run: Run, name: str, annotation: object) -> object:
-    if name == "settings":
-        return run.inputs.settings
-    if name == "inbox":
-        run.inputs.require_files()
-        return run.inputs.files
-    return _READERS[annotation](run.stage, name)
 
 
 def _batches(result: Batch | Iterable[Batch]) -> Iterator[tuple[pl.DataFrame, ...]]:

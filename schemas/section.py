@@ -1,12 +1,18 @@
-"""The base of every section of the settings."""
+"""The base of every section of the settings, which can tell what was read from it."""
 
-from typing import Annotated, Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from baselmap.errors import unknown_name
 
 Share = Annotated[float, Field(ge=0, le=1)]
+Reads = set[tuple[str, str]]
+"""Attributes that were read, each with the name of its section's class."""
+
+_watchers: list[Reads] = []  # not per thread, so that a step's own threads are watched too
 
 
 class Section(BaseModel):
@@ -30,6 +36,27 @@ class Section(BaseModel):
                 if key not in cls.model_fields:
                     raise ValueError(unknown_name("key", str(key), cls.model_fields))
         return given
+
+    if not TYPE_CHECKING:  # mypy would take this to allow any attribute
+
+        def __getattribute__(self, name):
+            for reads in _watchers:
+                reads.add((type(self).__name__, name))
+            return super().__getattribute__(name)
+
+
+@contextmanager
+def watching_reads() -> Iterator[Reads]:
+    """Note every attribute that is read from any section.
+
+    Whatever takes a section whole, such as a dump, copy, hash or comparison, reads `__dict__`.
+    """
+    reads: Reads = set()
+    _watchers.append(reads)
+    try:
+        yield reads
+    finally:
+        _watchers[:] = [other for other in _watchers if other is not reads]
 
 
 def explain(error: ValidationError) -> str:

@@ -127,6 +127,7 @@ def _explained(table: Table, frame: pl.DataFrame, error: "SchemaError") -> str:
     if error.check_output is None:
         return str(error)
     column = error.schema.name if error.schema is not pandera_schema(table) else None
+    shown: list[str]
     if error.check == "not_nullable":
         words, shown = f"{column} is filled", []
     elif error.check == "multiple_fields_uniqueness":

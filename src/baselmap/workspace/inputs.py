@@ -2,7 +2,10 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from functools import cache
 from importlib.metadata import version
+from importlib.resources import files as package_files
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -16,12 +19,15 @@ from baselmap.workspace.warehouse import connect
 
 Stamp = tuple[int, int, int]
 EMPTY_INBOX = "the inbox is empty. Put your filings in it, or name them: baselmap refresh FILE"
+# In a checkout these lie apart from the rest of the package.
+_PACKAGES = ("baselmap", "baselmap.assets", "baselmap.schemas", "baselmap.sql")
 
 
 class Inputs(BaseModel, frozen=True):
     """The inputs as they were at one moment. Every step of a run sees the same."""
 
     package_version: str
+    code_version: str
     settings: Settings
     files: list[InboxFile]
     stamps: dict[Path, Stamp]
@@ -35,21 +41,39 @@ class Inputs(BaseModel, frozen=True):
     def fingerprint(self) -> str:
         """Equal for inputs that give equal results."""
         checksums = [(file.name, file.sha256) for file in self.files]
-        described = json.dumps([self.package_version, self.settings_json, checksums])
+        versions = [self.package_version, self.code_version]
+        described = json.dumps([versions, self.settings_json, checksums])
         return hashlib.sha256(described.encode()).hexdigest()[:16]
 
     def require_files(self) -> None:
         if not self.files:
             raise BaselmapError(EMPTY_INBOX)
 
-    def require_unchanged(self) -> None:
+    def require_unchanged(self, files: list[InboxFile] | None = None) -> None:
         """Refuse what was read from a file that no longer has the recorded checksum."""
-        for file in self.files:
+        for file in self.files if files is None else files:
             if not reason_to_skip(file.name) and stamp(file.path) != self.stamps.get(file.path):
                 raise BaselmapError(
                     f"{file.name} changed while it was being read. "
                     "Refresh again once it is complete."
                 )
+
+
+@cache
+def code_version() -> str:
+    """A digest of baselmap's code, SQL and parameters, which can change within one release."""
+    digest = hashlib.sha256()
+    for name, path in sorted(dict(_package_contents()).items()):
+        digest.update(f"{name} {hashlib.sha256(path.read_bytes()).hexdigest()}".encode())
+    return digest.hexdigest()[:16]
+
+
+def _package_contents() -> Iterator[tuple[str, Path]]:
+    for package in _PACKAGES:
+        folder = Path(str(package_files(package)))
+        for path in folder.rglob("*"):
+            if path.suffix in (".py", ".sql", ".toml", ".csv") and path.is_file():
+                yield "/".join((*package.split("."), *path.relative_to(folder).parts)), path
 
 
 def stamp(path: Path) -> Stamp | None:
@@ -77,6 +101,7 @@ def read_inputs(workspace: Workspace, *, with_incoming: bool = False) -> Inputs:
         files += scan_inbox(folder)
     return Inputs(
         package_version=version("baselmap"),
+        code_version=code_version(),
         settings=settings,
         files=sorted(files, key=lambda file: file.name),
         stamps=stamps,
@@ -110,6 +135,7 @@ def is_published(workspace: Workspace, inputs: Inputs) -> bool:
 
 
 def inputs_stamp(workspace: Workspace) -> str:
-    """A digest that changes whenever an input may have. Cheap: no file is opened."""
-    seen = (version("baselmap"), stamp(workspace.settings_file), stamp_files(workspace.inbox))
+    """A digest that changes whenever an input may have. Cheap: no input is opened."""
+    versions = (version("baselmap"), code_version())
+    seen = (versions, stamp(workspace.settings_file), stamp_files(workspace.inbox))
     return hashlib.sha256(repr(seen).encode()).hexdigest()

@@ -8,70 +8,66 @@ from collections.abc import Iterator
 from pathlib import Path
 from uuid import uuid4
 
-import duckdb
-
 from baselmap.errors import BaselmapError
-from baselmap.workspace.contents import fill
+from baselmap.schemas.tables.sources import SOURCE_FILES
+from baselmap.sql import script
+from baselmap.workspace.cache import Cache, Record, digest, file_checksum
+from baselmap.workspace.contents import build, staged_tables
 from baselmap.workspace.incoming import keeping_place
 from baselmap.workspace.inputs import Inputs
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.reuse import PUBLISHED, software_version, trim
 from baselmap.workspace.stage import Stage
-from baselmap.workspace.warehouse import attach, literal, open_engine
+from baselmap.workspace.warehouse import attach, open_engine
 
-# DuckDB 1.x clients cannot read the newer default, and older formats replay a stale .wal file.
-_STORAGE_VERSION = "v1.4.0"
-_MEMORY_LIMIT = "3GB"
 _SWAP_PAUSES_SECONDS = (0.1, 0.4, 1.5)
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
-
-_USERS_OBJECTS = """
-    SELECT table_name FROM duckdb_columns() AS found
-    WHERE database_name = 'previous' AND NOT EXISTS (
-        FROM previous.data_dictionary AS ours
-        WHERE (found.schema_name, found.table_name, found.column_name)
-            = ('main', ours.table_name, ours.column_name)
-    )
-    UNION
-    SELECT function_name FROM duckdb_functions() WHERE database_name = 'previous' AND NOT internal
-    ORDER BY ALL
-"""
+_WAREHOUSE_FILE = "warehouse.duckdb"
 
 
 def publish(workspace: Workspace, inputs: Inputs, stage: Stage) -> Iterator[str]:
     """Replace the warehouse in one step, yielding whatever the user must be told."""
-    built = workspace.scratch / f"{uuid4().hex}.duckdb"
+    built, cache = workspace.scratch / f"{uuid4().hex}.duckdb", Cache(workspace)
+    checksums = {
+        table.name: digest([software_version(), stage.checksum(table.name)])
+        for table in staged_tables()
+    }
+    unchanged = _copy_unchanged(workspace, checksums, built)
     users_objects = []
     with open_engine(workspace.scratch) as connection:
-        previous = "previous" if workspace.warehouse.exists() else None
-        if previous:
-            attach(connection, workspace.warehouse, previous)
-            users_objects = [name for (name,) in connection.sql(_USERS_OBJECTS).fetchall()]
-        _build(connection, built, inputs, stage, previous)
+        if has_previous := workspace.warehouse.exists():
+            attach(connection, workspace.warehouse, "previous")
+            if not unchanged:
+                found = connection.sql(script("warehouse/users_objects")).fetchall()
+                users_objects = [name for (name,) in found]
+        build(connection, built, inputs, stage, unchanged, has_previous=has_previous)
     if users_objects:
         yield (
             f"The warehouse held work of your own ({', '.join(users_objects)}), which a refresh "
             f"does not carry over. The old warehouse is kept as {_keep_copy(workspace)}"
         )
+    checksums[_WAREHOUSE_FILE] = file_checksum(built)
+    cache.store(PUBLISHED, Record(checksums=checksums, uses=stage.entries_used()), {})
+    trim(cache, stage)
     _swap(built, workspace)
     workspace.report.unlink(missing_ok=True)  # it must not pass for the new warehouse's report
 
 
-def _build(
-    connection: duckdb.DuckDBPyConnection,
-    path: Path,
-    inputs: Inputs,
-    stage: Stage,
-    previous: str | None,
-) -> None:
-    connection.execute(f"""
-        SET memory_limit = '{_MEMORY_LIMIT}';
-        ATTACH {literal(path)} AS built (STORAGE_VERSION '{_STORAGE_VERSION}');
-        USE built;
-        BEGIN;
-    """)
-    fill(connection, inputs, stage, previous)
-    # Closing would also write the file out, but would say nothing if the disk were full.
-    connection.execute("COMMIT; CHECKPOINT built")
+def _copy_unchanged(workspace: Workspace, checksums: dict[str, str], built: Path) -> set[str]:
+    """Start from a copy of the warehouse, and name the tables in it that need no writing.
+
+    That is done only if nobody has touched it, and if the same files were read: no trace of a
+    file that was taken out should stay in its free space.
+    """
+    last = Cache(workspace).record(PUBLISHED)
+    same = {name for name in checksums if last and last.checksums.get(name) == checksums[name]}
+    is_whole = workspace.warehouse.exists() and not _log_of(workspace.warehouse).exists()
+    if last and is_whole and SOURCE_FILES.name in same:
+        shutil.copyfile(workspace.warehouse, built)
+        if file_checksum(built) == last.checksums.get(_WAREHOUSE_FILE):
+            return same
+        built.unlink()
+    return set()
 
 
 def _keep_copy(workspace: Workspace) -> Path:

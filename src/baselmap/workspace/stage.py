@@ -1,8 +1,8 @@
 """Tables between steps: Parquet files that have passed their checks."""
 
 import glob
-import shutil
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -10,6 +10,12 @@ import polars as pl
 from baselmap.errors import BaselmapError
 from baselmap.schemas.registry import Table
 from baselmap.schemas.validation import problems
+from baselmap.workspace.cache import folder_checksum, link_files, remove
+
+# Left to itself, Polars cuts a file where the frame happens to be cut in memory, so that equal
+# tables would differ in their bytes. This size is also DuckDB's.
+_ROW_GROUP_ROWS = 122_880
+_USED = "cache entries"
 
 
 @dataclass(frozen=True)
@@ -17,6 +23,7 @@ class Stage:
     """The tables computed from one set of inputs, so old and new can never mix."""
 
     folder: Path
+    _checksums: dict[str, str] = field(default_factory=dict, compare=False)
 
     def has(self, name: str) -> bool:
         return (self.folder / name).exists()
@@ -37,10 +44,47 @@ class Stage:
     def scan(self, name: str) -> pl.LazyFrame:
         return pl.scan_parquet(self.files(name), glob=False, hive_partitioning=False)
 
+    def checksum(self, name: str) -> str:
+        """That of the table's files as they are, worked out once in a run."""
+        if name not in self._checksums:
+            self._checksums[name] = folder_checksum(self.files(name)[0].parent)
+        return self._checksums[name]
+
+    def adopt(self, name: str, source: Path, checksum: str | None) -> bool:
+        """Take a table from elsewhere, unless its files are gone or have changed."""
+        self.discard([name])
+        draft = self.draft_folder(name)
+        try:
+            link_files(source, draft)
+            found = folder_checksum(draft)
+        except OSError:
+            return False
+        if found == checksum:
+            draft.rename(self.folder / name)
+            self._checksums[name] = found
+        return found == checksum
+
+    def draft_folder(self, name: str) -> Path:
+        return self.folder / f"{name}.draft"
+
+    def discard(self, names: Iterable[str]) -> None:
+        for name in names:
+            self._checksums.pop(name, None)
+            remove(self.folder / name)
+            remove(self.draft_folder(name))
+
+    def note_use(self, entry: str) -> None:
+        """Leave word, for steps on any machine, that these tables rest on an entry of the cache."""
+        (self.folder / _USED).mkdir(parents=True, exist_ok=True)
+        (self.folder / _USED / entry).touch()
+
+    def entries_used(self) -> list[str]:
+        return sorted(path.name for path in (self.folder / _USED).glob("*"))
+
     def remove_others(self) -> None:
         for other in self.folder.parent.glob("*"):
             if other != self.folder:
-                _remove(other)
+                remove(other)
 
 
 class InvalidTableError(Exception):
@@ -58,11 +102,10 @@ class Draft:
         self.table = table
         self.row_count = 0
         self._target = stage.folder / table.name
-        self._folder = stage.folder / f"{table.name}.draft"
+        self._folder = stage.draft_folder(table.name)
         self._parts: list[Path] = []
         self._key_hashes: list[pl.Series] = []
-        _remove(self._target)
-        _remove(self._folder)
+        stage.discard([table.name])
         self._folder.mkdir(parents=True)
 
     def add(self, batch: pl.DataFrame) -> None:
@@ -96,14 +139,7 @@ class Draft:
         # Compression more than doubles the time to write and read the wide table of statements.
         # The results are many and mostly zeros, so for them it is worth it.
         batch.write_parquet(
-            self._parts[-1], compression="lz4" if self.table.published else "uncompressed"
+            self._parts[-1],
+            compression="lz4" if self.table.published else "uncompressed",
+            row_group_size=_ROW_GROUP_ROWS,
         )
-
-
-def _remove(folder: Path) -> None:
-    """Rename first, so that being killed cannot leave half a table under its own name."""
-    discarded = folder.with_suffix(".discarded")
-    if folder != discarded and folder.exists():
-        shutil.rmtree(discarded, ignore_errors=True)
-        folder.rename(discarded)
-    shutil.rmtree(discarded, ignore_errors=True)
