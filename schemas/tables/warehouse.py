@@ -1,9 +1,12 @@
 """What the warehouse adds to the results: its description, its history and its views."""
 
+from dataclasses import replace
+
 from baselmap.schemas.common import COUNTRY, SCENARIO, SOURCE_FILE, YEAR
 from baselmap.schemas.registry import Column, Table
 from baselmap.schemas.tables.margins import NIM_IMPACTS
 from baselmap.schemas.tables.nsfr import NSFR_ESTIMATES
+from baselmap.schemas.tables.policy import POLICY
 from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.schemas.tables.shortfall import COUNTRY_SHORTFALLS, THRESHOLDS
 from baselmap.schemas.tables.sources import REPORTING_CURRENCY, SOURCE_FILES, SYNTHETIC
@@ -27,10 +30,16 @@ _REFRESH = (
 _FIGURE = (
     COUNTRY,
     YEAR,
-    Column("measure", "A headline figure, by the name of its column.", "text", nullable=False),
+    Column(
+        "measure",
+        "A headline figure, by the name of its column; a policy's is policies.NAME.column.",
+        "text",
+        nullable=False,
+    ),
     SCENARIO.optional(),
     THRESHOLDS.optional(),
 )
+_POLICY = replace(POLICY, description="The policy, for a figure of policy_impacts.", nullable=True)
 
 WAREHOUSE_INFO = Table(
     "warehouse_info",
@@ -75,9 +84,12 @@ REFRESH_INPUTS = Table(
 REFRESH_RESULTS = Table(
     "refresh_results",
     "The headline figures of each refresh. Scenario and thresholds are NULL for a figure that "
-    "does not depend on them; an undefined figure has no row.",
+    "does not depend on them, and for a policy's; an undefined figure has no row.",
     key=(_REFRESH_ID, *_FIGURE),
-    values=(Column("measured_value", "The figure, in the unit of its measure.", nullable=False),),
+    values=(
+        Column("measured_value", "The figure, in the unit of its measure.", nullable=False),
+        _POLICY,
+    ),
 )
 
 REVISIONS = Table(
@@ -95,6 +107,7 @@ REVISIONS = Table(
         Column("previous_value", "The figure in the refresh before; NULL if it was added."),
         Column("current_value", "The figure now; NULL if it was removed."),
         Column("value_change", "Current less previous value, in the unit of the measure."),
+        _POLICY,
     ),
 )
 

@@ -23,9 +23,26 @@ WITH wide AS (
         cet1_ratio_before_pct, leverage_ratio_before_pct, lcr_before_pct, nsfr_before_pct,
         cost_m, cost_to_exposure_bp, noncompliant_without_lcr_proxy_count, cost_without_lcr_proxy_m
     FROM country_shortfalls
+
+    UNION ALL BY NAME
+    SELECT
+        country, year, policy, affected_bank_count, capital_change_m, borrower_cost_m, spread_bp,
+        economy_spread_bp, loan_change_pct, gdp_cost_pct, gdp_benefit_pct, net_benefit_pct
+    FROM policy_impacts
+    WHERE status <> 'no_banks_affected'
 )
 
-SELECT country, year, measure, scenario, thresholds, measured_value
+SELECT
+    country,
+    year,
+    -- The policy is part of the measure, so that the key tells two policies' figures apart.
+    coalesce('policies.' || policy || '.' || figure, figure) AS measure,
+    scenario,
+    thresholds,
+    measured_value,
+    policy
 FROM wide
-UNPIVOT (measured_value FOR measure IN (COLUMNS(* EXCLUDE (country, year, scenario, thresholds))))
+UNPIVOT (
+    measured_value FOR figure IN (COLUMNS(* EXCLUDE (country, year, scenario, thresholds, policy)))
+)
 ORDER BY ALL

@@ -8,7 +8,7 @@ import importlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from baselmap.errors import BaselmapError
 
@@ -17,7 +17,16 @@ if TYPE_CHECKING:
 
     from baselmap import banks, loans, shortfall
 
-__all__ = ["BaselmapError", "banks", "loans", "query", "read_table", "refresh", "shortfall"]
+__all__ = [
+    "BaselmapError",
+    "banks",
+    "loans",
+    "price_policy",
+    "query",
+    "read_table",
+    "refresh",
+    "shortfall",
+]
 
 
 def refresh(workspace: str | Path = ".", files: Iterable[str | Path] = ()) -> None:
@@ -50,6 +59,25 @@ def query(
     from baselmap.workspace.queries import as_frame
 
     return as_frame(Workspace(Path(workspace)), sql, parameters)
+
+
+def price_policy(
+    workspace: str | Path = ".",
+    *,
+    policy: str | None = None,
+    country: str | None = None,
+    year: int | None = None,
+    **keys: Any,
+) -> "pl.DataFrame":
+    """Rows like those of `policy_impacts`, priced from the warehouse without a refresh.
+
+    `keys` are those of [policies.NAME], and change the `policy` of that name if one is given.
+    There is a row for `country`, or for each; it is for `year`, or for the latest full one.
+    """
+    from baselmap.workspace.paths import Workspace
+    from baselmap.workspace.questions import price
+
+    return price(Workspace(Path(workspace)), policy, keys, country, year).impacts
 
 
 if not TYPE_CHECKING:

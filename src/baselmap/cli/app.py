@@ -11,7 +11,7 @@ from baselmap.errors import BaselmapError
 
 # Each is a module of this package with a function `command`.
 _COMMANDS = (
-    "demo", "init", "check", "refresh", "sql", "what_if", "price_loans",
+    "demo", "init", "check", "refresh", "sql", "price_policy", "what_if", "price_loans",
     "report", "export", "replicate", "ui", "worker",
 )  # fmt: skip
 

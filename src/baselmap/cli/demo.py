@@ -8,12 +8,24 @@ from baselmap.errors import BaselmapError
 from baselmap.workspace.paths import Workspace
 
 _FILE_NAME = "synthetic_filings.csv"
+_POLICIES = """
+## The demo's two proposals. Change one, and see its price at once:
+## baselmap price-policy --policy NAME
+[policies."Buffer up 2.5 points"]
+capital_increase_pp = 2.5
+mm_offset_share = 0.5
+
+[policies."Heavier risk weights for large banks"]
+rwa_change_pct = 20
+min_assets_m = 100_000
+"""
 
 
 def command(workspace: WorkspaceOption = Path("baselmap-demo")) -> None:
     """Make a workspace of synthetic filings, refresh it and print the headline figures."""
     from baselmap.replication.demo.filings import synthetic_filings
     from baselmap.workspace.lock import exclusive
+    from baselmap.workspace.templates import settings_template
 
     demo = Workspace(workspace.resolve())
     with exclusive(demo):
@@ -22,6 +34,8 @@ def command(workspace: WorkspaceOption = Path("baselmap-demo")) -> None:
                 f"{other} is not the demo's, and synthetic filings must not mix with real ones. "
                 "Name a new folder with --workspace."
             )
+        if not demo.settings_file.exists():
+            demo.settings_file.write_text(settings_template() + _POLICIES, "utf-8")
         file = demo.scratch / _FILE_NAME
         synthetic_filings().write_csv(file)
         refresh_and_summarise(demo, [file])

@@ -3,17 +3,25 @@
 import sys
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
-from baselmap.cli.output import plain, print_rows
+from baselmap.cli.output import plain, print_rows, say
+from baselmap.cli.price_policy import SYNTHETIC, print_figures
+from baselmap.schemas.labels import label, the_country, title, unit
+from baselmap.wording import counted, number
 from baselmap.workspace.paths import Workspace
+
+if TYPE_CHECKING:
+    from baselmap.workspace.what_if import Comparison
+
+_OVER_ASSETS = ("asf_pct", "rsf_pct")
 
 CountryOption = Annotated[str, typer.Option(metavar="CODE", help="ISO code, such as DE.")]
 ChangesOption = Annotated[
-    list[str],
+    list[str] | None,
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
@@ -24,13 +32,13 @@ MoreChanges = Annotated[list[str] | None, typer.Argument(hidden=True, metavar="[
 YearOption = Annotated[int | None, typer.Option(help="Default: the country's latest full year.")]
 ScenarioOption = Annotated[str, typer.Option(help="The scenario to start from.")]
 CapitalOption = Annotated[
-    int, typer.Option(min=0, max=6, help="Points of added capital in the spreads.")
+    float, typer.Option(help="Points of capital in the spreads: any number from -100 to 100.")
 ]
 
 
 def command(
     country: CountryOption,
-    changes: ChangesOption,
+    changes: ChangesOption = None,
     more_changes: MoreChanges = None,
     year: YearOption = None,
     scenario: ScenarioOption = "basel3",
@@ -38,20 +46,57 @@ def command(
     output_format: FormatOption = OutputFormat.TABLE,
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """Show one country's results beside those with other assumptions, without a refresh."""
+    """Show what other assumptions change in one country's results, without a refresh."""
     from baselmap.workspace.what_if import compare
 
-    overlay = _overlay(changes + (more_changes or []))
+    if not abs(capital_increase_pp) <= 100:
+        raise typer.BadParameter("give -100 to 100", param_hint="--capital-increase-pp")
+    overlay = _overlay((changes or []) + (more_changes or []))
     found = compare(Workspace(workspace), country, year, scenario, capital_increase_pp, overlay)
-    heading = sys.stdout if output_format is OutputFormat.TABLE else sys.stderr
-    if found.synthetic:
-        print("SYNTHETIC DATA: these figures describe no real bank.", file=heading)
-    print(
-        f"Estimates for {found.country} in {found.year} under {plain(scenario)}; "
-        f"spreads are for {capital_increase_pp} pp more capital.\n",
-        file=heading,
-    )
-    print_rows(found.rows.columns, found.rows.iter_rows(), output_format)
+    points = f"{abs(capital_increase_pp):g} point{'s' * (abs(capital_increase_pp) != 1)}"
+    heading = [SYNTHETIC] * found.synthetic + [
+        f"Estimates for {the_country(found.country)} in {found.year} under {title(scenario)}. "
+        f"Spreads are for {points} {'less' if capital_increase_pp < 0 else 'more'} capital."
+    ]
+    if output_format is OutputFormat.TABLE:
+        for line in heading:
+            say(line)
+        print()
+        _show(found, is_comparison=bool(overlay))
+    else:
+        print(*map(plain, heading), sep="\n", file=sys.stderr)
+        print_rows(found.rows.columns, found.rows.iter_rows(), output_format)
+
+
+def _show(found: "Comparison", *, is_comparison: bool) -> None:
+    """The figures that changed, or all of them if nothing was set."""
+    from baselmap.workspace.what_if import meanings
+
+    rows = found.rows.to_dicts()
+    shown = [row for row in rows if _differs(row) or not is_comparison]
+    columns = ("base", "changed", "difference") if is_comparison else ("base",)
+    cells = []
+    for row in shown:
+        name = row["figure"]
+        digits = {"m": 0, "pct": 2, "bp": 1}.get(name.rpartition("_")[2], 3)
+        named = ", ".join(filter(None, (label(name), unit(name, found.currency))))
+        named += " of assets" * (name in _OVER_ASSETS)
+        cells.append([named, *(number(row[column], digits) for column in columns)])
+    if cells:
+        print_figures(["Figure", *map(str.capitalize, columns)], cells)
+        print()
+    if not shown:
+        say("No figure changes.")
+    elif len(shown) < len(rows):
+        say(f"Unchanged: {counted(len(rows) - len(shown), 'other figure')}; see --format csv.")
+    for note in meanings(found.rows):
+        say(f"Note: {note}.")
+
+
+def _differs(row: dict[str, Any]) -> bool:
+    if row["difference"] is None:
+        return (row["base"] is None) != (row["changed"] is None)
+    return bool(abs(row["difference"]) > 1e-9 * max(abs(row["base"]), 1))
 
 
 def _overlay(changes: list[str]) -> dict[str, Any]:

@@ -11,8 +11,10 @@ from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.models.loans.settings import LoanPricingSettings
 from baselmap.models.overlays import NamedScenario, Overlay, resolve_scenarios
+from baselmap.models.policy.settings import Economy, Policies, Rules, with_built_in
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.settings import ShortfallSettings, ThresholdOverlay
+from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.models.uncertainty.draws import UncertaintySettings
 from baselmap.schemas.section import Section
 
@@ -65,6 +67,8 @@ class Settings(Section):
     thresholds: dict[str, ThresholdOverlay] = Field(default_factory=dict)
     shortfall: ShortfallSettings = Field(default_factory=ShortfallSettings)
     loan_pricing: LoanPricingSettings = Field(default_factory=LoanPricingSettings)
+    policies: Policies = Field(default_factory=dict)
+    economy: Economy = Field(default_factory=Economy)
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
     execution: ExecutionSettings = Field(default_factory=ExecutionSettings)
 
@@ -73,11 +77,20 @@ class Settings(Section):
         """The built-in scenarios and the user's, by name."""
         return resolve_scenarios(self.scenarios)
 
+    @cached_property
+    def policy_rules(self) -> Rules:
+        """The built-in policy and the user's, with all that they can name."""
+        thresholds = resolve_thresholds(self.thresholds)
+        return Rules(with_built_in(self.policies), self.resolved_scenarios, thresholds)
+
     @model_validator(mode="after")
-    def _scenarios_resolve(self) -> Self:
+    def _names_resolve(self) -> Self:
         known = self.resolved_scenarios
         chosen = {"shortfall": self.shortfall.scenario, "loan_pricing": self.loan_pricing.scenario}
         for section, name in chosen.items():
             if name not in known:
                 raise ValueError(f"{section}.scenario: {unknown_name('scenario', name, known)}")
+        for name, policy in self.policies.items():
+            if problem := self.policy_rules.unknown_name_in(policy):
+                raise ValueError(f"policies.{name}.{problem}")
         return self

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import duckdb
 import polars as pl
 from pydantic import ValidationError
 
@@ -17,13 +16,15 @@ from baselmap.models.nsfr.bank_tables import bank_nsfr, distribution
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.spreads import tables as spreads
-from baselmap.schemas.common import COUNTRY_LEVEL
+from baselmap.schemas.catalogue import all_tables
+from baselmap.schemas.common import COUNTRY_LEVEL, OK
+from baselmap.schemas.labels import meaning
 from baselmap.schemas.section import explain
+from baselmap.schemas.tables.filings import FILINGS, KEY_METRICS
+from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.questions import selected
 from baselmap.workspace.settings import Settings
-from baselmap.workspace.warehouse import connect, stored_settings
-
-_OF_THE_BANKS = "WHERE country = $country AND year = $year"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Comparison:
     country: str
     year: int
     synthetic: bool
+    currency: str
     rows: pl.DataFrame
 
 
@@ -50,15 +52,18 @@ def compare(
     country: str,
     year: int | None,
     scenario: str,
-    capital_increase_pp: int,
+    capital_increase_pp: float,
     changes: Mapping[str, Any],
 ) -> Comparison:
     """The base is the scenario as the warehouse was computed with it."""
-    with connect(workspace) as connection:
-        settings = stored_settings(connection)
-        country, year = _country_and_year(connection, country, year)
-        banks = _banks(connection, country, year)
-        ((synthetic,),) = connection.sql("SELECT synthetic FROM warehouse_info").fetchall()
+    with selected(workspace, country, year) as held:
+        settings, (country, year, _) = held.settings, held.years.row(0)
+        banks = CountryYear(*map(held.rows, (FILINGS, KEY_METRICS, REPRESENTATIVE_BANKS)))
+    if banks.filings.is_empty():
+        raise BaselmapError(
+            f"the warehouse holds no accounts for {country} in {year}, which what-if needs. "
+            "`baselmap price-policy` can price capital from key metrics alone."
+        )
     base, changed = (
         figures(banks, version, settings.aggregation, capital_increase_pp)
         for version in _versions(settings, scenario, country, changes)
@@ -71,7 +76,7 @@ def compare(
         base_status="status",
         changed_status=changed["status"],
     )
-    return Comparison(country, year, synthetic, rows)
+    return Comparison(country, year, held.synthetic, held.currency, rows)
 
 
 def _versions(
@@ -86,35 +91,6 @@ def _versions(
     except ValidationError as error:
         raise BaselmapError(f"--set: {explain(error)}") from error
     return [NamedScenario(name, scenario.built_on, version) for version in (base, changed)]
-
-
-def _country_and_year(
-    connection: duckdb.DuckDBPyConnection, written: str, year: int | None
-) -> tuple[str, int]:
-    held = pl.DataFrame(
-        connection.sql("SELECT country, year, is_headline_year FROM representative_banks")
-    )
-    if held.is_empty():
-        raise BaselmapError("the warehouse holds no accounts, which what-if needs.")
-    country = written.strip().upper().replace("UK", "GB")
-    years = held.filter(country=country)
-    if years.is_empty():
-        codes = ", ".join(held["country"].unique().sort())
-        raise BaselmapError(f"the warehouse has no country {written!r}. Use one of: {codes}.")
-    if year is None:
-        return country, years.filter("is_headline_year")["year"].item()
-    if year not in years["year"]:
-        listed = ", ".join(map(str, years["year"].sort()))
-        raise BaselmapError(f"the warehouse has no year {year} for {country}. It has {listed}.")
-    return country, year
-
-
-def _banks(connection: duckdb.DuckDBPyConnection, country: str, year: int) -> CountryYear:
-    def rows(table: str) -> pl.DataFrame:
-        key = {"country": country, "year": year}
-        return pl.DataFrame(connection.sql(f"FROM {table} {_OF_THE_BANKS}", params=key))
-
-    return CountryYear(rows("filings"), rows("key_metrics"), rows("representative_banks"))
 
 
 # The figures shown, by the table that a refresh publishes them in.
@@ -138,6 +114,19 @@ FIGURES = {
 }
 
 
+def meanings(rows: pl.DataFrame) -> list[str]:
+    """The statuses of a comparison's rows that are not ok, in words."""
+    found = (
+        meaning(status, column.description)
+        for table, columns in FIGURES.items()
+        for column in all_tables()[table].values
+        if column.name == "status"
+        for status in rows.filter(figure=columns[0]).select("base_status", "changed_status").row(0)
+        if status != OK
+    )
+    return list(dict.fromkeys(found))
+
+
 @dataclass(frozen=True)
 class _OneScenario:
     resolved_scenarios: dict[str, NamedScenario]
@@ -148,7 +137,7 @@ def figures(
     banks: CountryYear,
     scenario: NamedScenario,
     aggregation: AggregationSettings,
-    capital_increase_pp: int,
+    capital_increase_pp: float,
 ) -> pl.DataFrame:
     """Columns figure, value and status, by the same functions as a refresh."""
     scenarios = {scenario.name: scenario}

@@ -1,0 +1,221 @@
+"""Policies, from the change in a rule to its cost and benefit in GDP."""
+
+import polars as pl
+
+from baselmap.schemas.common import BANK_COUNT, COUNTRY, OK, SCENARIO, SIZE_CLASS, YEAR, status
+from baselmap.schemas.registry import Column, Table, close
+from baselmap.schemas.tables.shortfall import THRESHOLDS
+
+POLICY = Column("policy", "Name of the policy.", "text", nullable=False)
+
+# The infix of each loss in a crisis in the names of columns and settings.
+LOSSES = {"": "middle", "_low": "low", "_high": "high"}
+
+
+def _per_loss(stem: str, description: str) -> tuple[Column, ...]:
+    return tuple(
+        Column(f"{stem}{infix}_pct", f"{description}, with the {loss} loss in a crisis.")
+        for infix, loss in LOSSES.items()
+    )
+
+
+def _count(name: str, description: str) -> Column:
+    return Column(name, description, "integer", nullable=False, minimum=0)
+
+
+_GDP_COST = Column("gdp_cost_pct", "Lasting fall in the level of GDP. An order of magnitude.")
+_BENEFITS = _per_loss("gdp_benefit", "GDP saved each year by rarer crises")
+_NET_BENEFITS = _per_loss("net_benefit", "Yearly benefit less cost in GDP")
+_NET = {
+    f"net_benefit{infix}_pct is benefit less cost": close(
+        pl.col(f"net_benefit{infix}_pct"),
+        pl.col(f"gdp_benefit{infix}_pct") - pl.col(_GDP_COST.name),
+    )
+    for infix in LOSSES
+}
+_RATIO_BEFORE = Column(
+    "capital_ratio_before_pct", "The country's CET1 over its RWA, in the banks that have both."
+)
+_EXTRAPOLATED = Column(
+    "crisis_curve_extrapolated",
+    "Whether a capital ratio behind the benefit is outside the range of the crisis curve.",
+    "boolean",
+)
+_OUTSIDE = "a capital ratio is outside the range of the crisis curve."
+_NO_PREMIUM = "the cost of equity over debt is undefined; `spread_mappings` says why."
+
+_IMPACT = (
+    _count("affected_bank_count", "Banks that the policy applies to and that have the figures."),
+    _count("left_out_bank_count", "Banks that it applies to but that lack the figures."),
+    Column(
+        "below_new_rule_count",
+        "Affected banks under the new capital requirement; NULL if none reports its capital.",
+        "integer",
+        minimum=0,
+    ),
+    *(
+        Column(
+            f"{name}_assets_share",
+            f"Part of all the row's banks' assets in those {name.replace('_', ' ')}. Leverage "
+            "exposure stands in for the assets of a bank without accounts.",
+            minimum=0,
+            maximum=1,
+        )
+        for name in ("affected", "left_out")
+    ),
+    Column("capital_change_m", "CET1 that the affected banks raise; negative if they release it."),
+    Column("borrower_cost_m", "Yearly cost to their borrowers."),
+    Column("nsfr_cost_m", "The part of that cost which comes from the NSFR."),
+    Column("spread_bp", "Borrowers' cost over the affected banks' loans."),
+    Column("economy_spread_bp", "That cost over the country's loans, but for banks left out."),
+    Column("loan_change_pct", "Long-run change in the country's loans. An order of magnitude."),
+    _GDP_COST,
+    *_BENEFITS,
+    *_NET_BENEFITS,
+)
+IMPACT_STATUS = status(
+    no_banks_affected="the policy applies to no bank here, so it changes nothing.",
+    unusable_figures="each bank's figures are in mixed units, or its RWA is not positive.",
+    nsfr_not_reached="the scenario's levers cannot take some banks to the NSFR asked of them, "
+    "so they are left out and the cost is too low.",
+    no_equity_premium=_NO_PREMIUM,
+    no_loans="the affected banks have no loans.",
+    no_capital_left="the country's capital ratio is not positive, before or after.",
+    roe_below_debt_cost="equity earns less than debt costs, so capital appears to save money.",
+    nsfr_easing_not_priced="the levers only raise an NSFR, so no saving is counted for a bank "
+    "that lowers its own.",
+    outside_crisis_curve=_OUTSIDE,
+    taxes_assumed="no bank reports taxes, so net income is grossed up at `tax_rate`.",
+)
+_IMPACT_IDENTITIES = _NET | {
+    "a NULL has a status": (pl.col("status") != OK)
+    | (pl.col("net_benefit_pct") + pl.col("spread_bp")).is_not_null(),
+}
+
+POLICY_IMPACTS = Table(
+    "policy_impacts",
+    "What each policy costs banks, borrowers and the economy, and what it saves in crises. "
+    "No benefit is claimed for the NSFR.",
+    key=(POLICY, COUNTRY, YEAR),
+    values=(
+        *_IMPACT,
+        *(
+            Column(
+                f"{stem}_{end}_{unit}",
+                f"{stem}_{unit} if the same banks {how}; NULL if one lacks the figures for that.",
+            )
+            for stem, unit in (("capital_change", "m"), ("spread", "bp"))
+            for end, how in (("forced", "only met the rule"), ("full", "kept all their headroom"))
+        ),
+        Column("equity_premium_pct", "What equity costs over the debt that it retires: g - r."),
+        _RATIO_BEFORE,
+        Column("capital_ratio_after_pct", "That ratio with the new capital, on the old RWA."),
+        Column("crisis_probability_before_pct", "Yearly probability of a crisis, before."),
+        Column("crisis_probability_after_pct", "Yearly probability of a crisis, after."),
+        _EXTRAPOLATED,
+        Column(
+            "older_capital_definition",
+            "Whether the crisis curve is the built-in one, which measures capital as before 2010.",
+            "boolean",
+            nullable=False,
+        ),
+        Column("is_headline_year", "The country's latest full year.", "boolean", nullable=False),
+        IMPACT_STATUS,
+    ),
+    identities=_IMPACT_IDENTITIES,
+)
+
+SIZE_CLASS_POLICY_IMPACTS = Table(
+    "size_class_policy_impacts",
+    "policy_impacts by size class. From economy_spread_bp on, a figure is the class's part of "
+    "the country's; the benefit is shared out by the change in capital.",
+    key=(POLICY, COUNTRY, YEAR, SIZE_CLASS),
+    values=(*_IMPACT, IMPACT_STATUS),
+    identities=_IMPACT_IDENTITIES,
+)
+
+NET_BENEFIT_CURVES = Table(
+    "net_benefit_curves",
+    "Cost and benefit of moving all of a country's banks from their capital ratio to another, "
+    "under the policy's scenario and offset. A country without that ratio has no rows.",
+    key=(
+        POLICY,
+        COUNTRY,
+        YEAR,
+        Column("capital_ratio_pct", "The CET1 ratio moved to.", nullable=False, minimum=0),
+    ),
+    values=(_GDP_COST, *_BENEFITS, *_NET_BENEFITS, _EXTRAPOLATED),
+    identities=_NET,
+)
+
+NET_BENEFIT_PEAKS = Table(
+    "net_benefit_peaks",
+    "Where each curve of net_benefit_curves is highest. Orders of magnitude.",
+    key=(POLICY, COUNTRY, YEAR),
+    values=(
+        _RATIO_BEFORE,
+        Column("spread_per_point_bp", "Rise in the spread on all loans for a point of capital."),
+        *_per_loss("peak_ratio", "The CET1 ratio with the greatest net benefit"),
+        *_per_loss("peak_net_benefit", "Yearly net benefit in GDP of moving to that ratio"),
+        _EXTRAPOLATED,
+        status(
+            no_equity_premium=_NO_PREMIUM,
+            no_peak="capital costs nothing here, so more is always better.",
+            no_capital_left="the country's capital ratio is not positive.",
+            outside_crisis_curve=_OUTSIDE,
+        ),
+    ),
+)
+
+CAPITAL_HEADROOM = Table(
+    "capital_headroom",
+    "Banks by their headroom over the tightest of the three risk-based capital requirements, "
+    "under each threshold set that a policy starts from. Empty bands have no row.",
+    key=(
+        THRESHOLDS,
+        COUNTRY,
+        YEAR,
+        Column(
+            "headroom_from_pp",
+            "Lower edge of a band half a point wide. The bands at -5 and 20 hold all beyond.",
+            nullable=False,
+        ),
+    ),
+    values=(
+        BANK_COUNT,
+        Column("assets_share", "Part of the assets of the banks with a headroom.", minimum=0),
+    ),
+)
+
+POLICIES = Table(
+    "policies",
+    "The policies in force: the built-in one and those of the settings.",
+    key=(POLICY,),
+    values=(
+        Column("policy_description", "The change and its banks, in words.", "text", False),
+        Column("is_built_in", "Whether the settings leave it unmentioned.", "boolean", False),
+        Column("capital_increase_pp", "Change in the capital requirements.", nullable=False),
+        Column("rwa_change_pct", "Change in risk-weighted assets.", nullable=False),
+        Column("nsfr_increase_pp", "Change in the required NSFR.", nullable=False),
+        Column("min_assets_m", "It applies to banks of this size or more."),
+        Column("max_assets_m", "It applies to banks under this size."),
+        Column("countries", "The countries it applies to; NULL for all.", "text"),
+        Column("peer_groups", "The peer groups it applies to; NULL for all.", "text"),
+        Column("headroom_kept_share", "Part of their headroom that banks keep.", nullable=False),
+        Column("mm_offset_share", "Part of the Modigliani-Miller effect.", nullable=False),
+        SCENARIO,
+        THRESHOLDS,
+    ),
+)
+
+POLICY_LINKS = Table(
+    "policy_links",
+    "The links from spreads and capital to loans and GDP: the [economy] settings with their "
+    "sources. The built-in values were read in secondary accounts and are orders of magnitude.",
+    key=(Column("link", "The key in [economy].", "text", nullable=False),),
+    values=(
+        Column("link_value", "Its value, in the unit of the key's suffix.", nullable=False),
+        Column("link_description", "What it is.", "text", nullable=False),
+        Column("link_source", "The study, or baselmap.toml for your own value.", "text", False),
+    ),
+)

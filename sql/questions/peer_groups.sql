@@ -1,0 +1,3 @@
+-- Grain: peer group.
+SELECT DISTINCT peer_group
+FROM filings
