@@ -151,6 +151,7 @@ class _Banks:
         cet1 = array(self.rows, "cet1_capital_m")
         has_ratio, lends = ~np.isnan(cet1 + self.rwa), ~np.isnan(self.loans + self.rwa)
         return {
+            "bank_count": self._count(np.ones_like(lends)),
             "assets_m": self._sum_known(self.assets, np.True_),
             "cet1_m": self._sum(cet1, has_ratio),
             "rwa_with_cet1_m": self._sum(self.rwa, has_ratio),

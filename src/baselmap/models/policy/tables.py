@@ -94,7 +94,7 @@ def impacts(
     """`policy_impacts` and `size_class_policy_impacts`."""
     totals = _by_country(sums)
     countries = _with_crises(totals.join(terms, on=_KEY, maintain_order="left"), economy)
-    classes = sums.sort("policy", *CELL).join(
+    classes = sums.sort(*_KEY, pl.col("assets_m") / pl.col("bank_count"), "size_class").join(
         countries.drop(set(totals.columns) - set(_KEY)), on=_KEY, maintain_order="left"
     )
     return _priced(countries, economy), _priced(classes, economy)
