@@ -6,7 +6,6 @@ import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.models.shortfall.inputs import gather_inputs
-from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.tables import (
     shortfall_tables,
     surcharge_table,
@@ -32,7 +31,7 @@ def shortfall_inputs(
 ) -> Iterator[pl.DataFrame]:
     """The numerators and denominators of Torchiani, Heidorn and Schmaltz (2017), equation 1."""
     scenario = settings.resolved_scenarios[settings.shortfall.scenario]
-    return gather_inputs(filings, key_metrics, scenario, settings.shortfall.estimates)
+    return gather_inputs(filings, key_metrics, scenario, settings.shortfall)
 
 
 @table_asset(SURCHARGES, THRESHOLD_SETS, group="shortfall")
@@ -56,5 +55,6 @@ def compliance_portfolios(
     shortfall_inputs: pl.LazyFrame, settings: Settings
 ) -> Iterator[tuple[pl.DataFrame, ...]]:
     """The linear programme of Torchiani, Heidorn and Schmaltz (2017), equation 6, for each bank."""
-    positions = resolve_positions(settings.shortfall.positions)
-    return shortfall_tables(shortfall_inputs, resolve_thresholds(settings.thresholds), positions)
+    return shortfall_tables(
+        shortfall_inputs, resolve_thresholds(settings.thresholds), settings.shortfall
+    )

@@ -16,6 +16,7 @@ from baselmap.schemas.registry import Column, Table, close
 
 QUANTITIES = items_in("capital", "regulatory")
 ALL_SIZES = "all"
+VERDICTS = ("meets", "misses", "uncertain")
 
 _RATIOS = {
     "cet1_ratio": "CET1 ratio",
@@ -56,6 +57,10 @@ def _each(
     )
 
 
+def _count(name: str, description: str) -> Column:
+    return Column(f"{name}_count", description, "integer", nullable=False, minimum=0)
+
+
 def _added(positions: dict[str, str]) -> pl.Expr:
     return pl.sum_horizontal(f"added_{name}_m" for name in positions)
 
@@ -68,10 +73,12 @@ SURCHARGE_POINTS = (
 RATIOS_BEFORE = _each(
     _RATIOS,
     "{}_before_pct",
-    "The {} before the portfolio; NULL if its denominator is not positive.",
+    "The {} before the portfolio; NULL without its figures, or if its denominator is not positive.",
 )
 RATIOS_AFTER = _each(
-    _RATIOS, "{}_after_pct", "The {} after the portfolio; NULL if its denominator is not positive."
+    _RATIOS,
+    "{}_after_pct",
+    "The {} after the portfolio; NULL without its amounts, or if its denominator is not positive.",
 )
 ISOLATED = (
     *_each(
@@ -80,14 +87,19 @@ ISOLATED = (
         "Capital missing for the {} alone. It overlaps with the other ratios' shortfalls.",
         minimum=0,
     ),
-    *_each(_NEEDS, "isolated_{}_m", "Shortfall of {}, ratio by ratio, without overlap.", minimum=0),
+    *_each(
+        _NEEDS,
+        "isolated_{}_m",
+        "Shortfall of {}, ratio by ratio, without overlap; NULL where its rule is left out.",
+        minimum=0,
+    ),
 )
 POSITIONS = _each(_ASSETS | _FUNDING, "added_{}_m", "{} in the compliance portfolio.", minimum=0)
 COSTS = (
     Column("cost_m", "First-year cost of the compliance portfolio, net of its margins."),
     Column(
         "cost_without_lcr_proxy_m",
-        "That cost if banks whose LCR is only estimated are taken to meet the LCR.",
+        "That cost if banks whose LCR amounts are only estimated are taken to meet the LCR.",
     ),
     Column("isolated_cost_m", "Cost of the isolated shortfalls, which do not balance."),
     Column(
@@ -97,17 +109,20 @@ COSTS = (
     ),
 )
 _BALANCES = {"the portfolio balances": close(_added(_ASSETS), _added(_FUNDING), 1e-6)}
-_UNUSABLE = {
+UNUSABLE = {
     "mixed_scale": "the figures cannot be in one unit.",
-    "missing_component": "the source lacks a balance-sheet item that the estimates need.",
-    "missing_quantity": "one of the nine quantities, often RWA, is neither reported nor derivable.",
     "impossible_quantity": "RWA or exposure is not positive, or a liquidity figure is negative.",
 }
+_RULES_LEFT_OUT = Column(
+    "rules_left_out",
+    "The ratios that the bank is not judged on, for lack of their figures.",
+    "text",
+)
 
 SHORTFALL_INPUTS = Table(
     "shortfall_inputs",
     "Each bank's nine Basel III quantities, marked as reported or estimated, and its six ratios. "
-    "An LCR estimated from accounts is a rough proxy.",
+    "The LCR is estimated from accounts only with use_lcr_proxy.",
     key=(BANK_ID, YEAR),
     values=(
         BANK_NAME,
@@ -126,8 +141,23 @@ SHORTFALL_INPUTS = Table(
             for item in QUANTITIES
         ),
         *RATIOS_BEFORE,
+        Column(
+            "lcr_source",
+            "Whether the LCR is reported, or a rough proxy from accounts.",
+            "text",
+            allowed=("reported", "proxy"),
+        ),
+        Column(
+            "nsfr_source",
+            "Whether the NSFR is reported or estimated.",
+            "text",
+            allowed=("reported", "estimated"),
+        ),
+        Column("nsfr_p05_pct", "Low end of the 90% range of an estimated NSFR."),
+        Column("nsfr_p95_pct", "High end of that range."),
+        _RULES_LEFT_OUT,
         status(
-            **_UNUSABLE,
+            **UNUSABLE,
             zero_denominator="outflows or RSF are zero, so that ratio is NULL and counts as met.",
         ),
     ),
@@ -153,8 +183,9 @@ SURCHARGES = Table(
 
 COMPLIANCE_PORTFOLIOS = Table(
     "compliance_portfolios",
-    "Each bank's isolated shortfalls, and the cheapest portfolio that it can add to meet all six "
-    "thresholds (Torchiani, Heidorn and Schmaltz 2017). Its inputs are in shortfall_inputs.",
+    "Each bank's isolated shortfalls, and the cheapest portfolio that it can add to meet every "
+    "threshold that it has the figures for (Torchiani, Heidorn and Schmaltz 2017). Its inputs are "
+    "in shortfall_inputs.",
     key=(THRESHOLDS, BANK_ID, YEAR),
     values=(
         COUNTRY,
@@ -175,9 +206,18 @@ COMPLIANCE_PORTFOLIOS = Table(
             minimum=0,
             maximum=100,
         ),
+        Column(
+            "compliance",
+            "Whether the bank meets its thresholds or misses one. It is uncertain where that turns "
+            "on an estimated NSFR whose range spans the threshold, or on the LCR proxy.",
+            "text",
+            allowed=VERDICTS,
+        ),
+        Column("rules_missed", "The ratios that are below their thresholds.", "text"),
+        _RULES_LEFT_OUT,
         Column("why_unsolved", "Why the problem is infeasible or unbounded, in words.", "text"),
         status(
-            **_UNUSABLE,
+            **UNUSABLE,
             infeasible="no portfolio within the volume limits meets the thresholds.",
             unbounded="some positions earn a profit without limit, so none is cheapest.",
         ),
@@ -194,7 +234,12 @@ CUSTOM_POSITIONS = Table(
 
 _TOTALS = (
     BANK_COUNT,
-    Column("left_out_count", "Banks with no portfolio, which are in no total.", "integer", False),
+    Column(
+        "left_out_count",
+        "Banks with unusable figures, none for any rule, or no solution. They are in no total.",
+        "integer",
+        False,
+    ),
     Column("noncompliant_count", "Banks that miss at least one threshold.", "integer", False),
     Column(
         "noncompliant_without_lcr_proxy_count",
@@ -202,8 +247,24 @@ _TOTALS = (
         "integer",
         nullable=False,
     ),
+    _count("failing_bank", "Banks that miss a threshold, leaving the uncertain ones aside."),
+    _count(
+        "uncertain_bank",
+        "Banks whose compliance turns on an estimated NSFR whose range spans the threshold, from "
+        "either side, or on the LCR proxy.",
+    ),
+    _count("unpriced", "Banks that miss a reported ratio and give no amounts to measure the gap."),
+    *(_count(f"{name}_bank", f"Banks judged on the {label}.") for name, label in _RATIOS.items()),
+    *(_count(f"{name}_short", f"Banks short on the {label}.") for name, label in _RATIOS.items()),
     *(item.amount for item in QUANTITIES),
     *RATIOS_BEFORE,
+    *_each(
+        _RATIOS,
+        "{}_coverage_pct",
+        "Part of the leverage exposure at banks that have the amounts of the {}. Below the "
+        "setting min_coverage_pct the ratio is withheld.",
+        minimum=0,
+    ),
     *ISOLATED,
     *POSITIONS,
     Column("portfolio_size_m", "Assets that the compliance portfolios add.", minimum=0),
@@ -236,9 +297,12 @@ _TOTALS = (
         "Share of the cost at banks where a ratio that binds is estimated; NULL at no cost.",
     ),
     status(
-        no_banks="no bank has a portfolio.",
+        no_banks="no bank has the figures for a shortfall.",
         lcr_proxy="part of the cost comes from an LCR estimated from accounts, a rough proxy.",
-        banks_left_out="some banks have no portfolio; compliance_portfolios says why.",
+        unpriced="some banks miss a reported ratio but give no amounts, so the cost is too low.",
+        banks_left_out="some banks have no portfolio; `compliance_portfolios` says why.",
+        rules_left_out="some banks lack the figures for a rule, and are judged on the others.",
+        no_lcr="some banks report no LCR, and are judged on the other five rules.",
         estimated="some quantities are estimates.",
     ),
 )
@@ -246,7 +310,8 @@ _TOTALS = (
 COUNTRY_SHORTFALLS = Table(
     "country_shortfalls",
     "Isolated against integrated shortfalls, summed over a country's banks that have a portfolio "
-    "(Torchiani, Heidorn and Schmaltz 2017, Tables 2 to 9). Ratios are those of the sums.",
+    "(Torchiani, Heidorn and Schmaltz 2017, Tables 2 to 9). Ratios are those of the sums. Each "
+    "figure is over the banks that have it.",
     key=(THRESHOLDS, COUNTRY, YEAR),
     values=_TOTALS,
     identities=_BALANCES,

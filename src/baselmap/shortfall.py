@@ -4,11 +4,35 @@ The nine quantities and the results are named as in the warehouse. Amounts can b
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import polars as pl
+from pydantic import ValidationError
 
-from baselmap.models.shortfall.by_hand import assess_given_banks
+from baselmap.errors import BaselmapError, unknown_name
+from baselmap.models.frames import arrays, labelled
+from baselmap.models.shortfall.portfolio import assess
+from baselmap.models.shortfall.positions import resolve_positions
+from baselmap.models.shortfall.ratios import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    QUANTITIES,
+    Banks,
+    by_ratio,
+    ratios_pct,
+)
+from baselmap.models.shortfall.settings import ShortfallSettings
+from baselmap.models.shortfall.tables import bank_results
+from baselmap.models.shortfall.thresholds import (
+    DEFAULT_THRESHOLDS,
+    Minima,
+    Thresholds,
+    resolve_thresholds,
+)
+from baselmap.schemas.common import OK
+from baselmap.schemas.section import explain
 
 __all__ = ["solve_bank", "solve_banks"]
 
@@ -66,4 +90,68 @@ def solve_banks(
     Raises:
         BaselmapError: If a quantity is missing or impossible, or an option is not valid.
     """
-    return assess_given_banks(banks, thresholds, positions or {})
+    given = _as_frame(banks)
+    numbers = pl.DataFrame([_numbers(given, name) for name in QUANTITIES])
+    _refuse_impossible(numbers)
+    try:
+        minima_pct = _thresholds(thresholds).minima_pct()
+        settings = ShortfallSettings.model_validate({"positions": positions or {}})
+    except ValidationError as error:
+        raise BaselmapError(explain(error)) from None
+    quantities = arrays(numbers, QUANTITIES)
+    checked = Banks(quantities, ratios_pct(quantities), np.zeros(given.height, dtype=np.bool_))
+    results = bank_results(
+        checked, assess(checked, minima_pct, resolve_positions(settings.positions))
+    )
+    return given.with_columns(
+        *labelled(numbers, by_ratio("{}_before_pct", checked.ratios_pct)),
+        *results.drop("cost_without_lcr_proxy_m").with_columns(pl.col("status").fill_null(OK)),
+    )
+
+
+def _as_frame(banks: pl.DataFrame | Mapping[str, Any]) -> pl.DataFrame:
+    if isinstance(banks, pl.DataFrame):
+        return banks
+    try:
+        return pl.DataFrame(banks, strict=False)
+    except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
+        raise BaselmapError(
+            f"The banks must be a frame, or columns of equal length by name: {error}"
+        ) from None
+
+
+def _numbers(banks: pl.DataFrame, name: str) -> pl.Series:
+    if name not in banks.columns:
+        raise BaselmapError(f"The banks lack {name}. All are needed: {', '.join(QUANTITIES)}.")
+    column = banks[name]
+    if not column.dtype.is_numeric() and column.dtype != pl.Null:
+        raise BaselmapError(f"{name} must hold numbers, not {column.dtype}.")
+    numbers = column.cast(pl.Float64)
+    _refuse(numbers, ~numbers.is_finite().fill_null(False), "a finite number")
+    return numbers
+
+
+def _refuse_impossible(quantities: pl.DataFrame) -> None:
+    for name in POSITIVE:
+        _refuse(quantities[name], quantities[name] <= 0, "positive")
+    for name in NOT_NEGATIVE:
+        _refuse(quantities[name], quantities[name] < 0, "positive or zero")
+    exposure = quantities["leverage_exposure_m"]
+    _refuse(exposure, exposure < quantities["tier1_capital_m"], "at least tier1_capital_m")
+
+
+def _refuse(values: pl.Series, wrong: pl.Series, demand: str) -> None:
+    if wrong.any():
+        row = wrong.arg_true()[0]
+        where = f" in row {row} (counted from 0)" if len(values) > 1 else ""
+        raise BaselmapError(f"{values.name} is {values[row]}{where}, but must be {demand}.")
+
+
+def _thresholds(given: str | Mapping[str, float]) -> Thresholds:
+    built_in = resolve_thresholds({})
+    if not isinstance(given, str):
+        changes = Minima.model_validate(given).model_dump(exclude_none=True)
+        return replace(built_in[DEFAULT_THRESHOLDS].thresholds, **changes)
+    if given not in built_in:
+        raise BaselmapError(unknown_name("threshold set", given, built_in))
+    return built_in[given].thresholds

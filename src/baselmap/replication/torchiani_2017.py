@@ -7,11 +7,20 @@ sums are the inputs of the later exhibits, and are read from the ledger's own fi
 from collections.abc import Sequence
 from importlib.resources import files
 
+import numpy as np
 import polars as pl
 
-from baselmap.models.shortfall.portfolio import assess, comparison, isolated_cost, quantities_after
+from baselmap.models.frames import arrays, labelled
+from baselmap.models.shortfall.portfolio import assess, comparison, effects, isolated_cost
 from baselmap.models.shortfall.positions import Position, resolve_positions
-from baselmap.models.shortfall.ratios import RATIOS, SUPPLIED_BY, ratios_pct
+from baselmap.models.shortfall.ratios import (
+    QUANTITIES,
+    RATIOS,
+    SUPPLIED_BY,
+    Banks,
+    by_ratio,
+    ratios_pct,
+)
 from baselmap.models.shortfall.thresholds import DEFAULT_THRESHOLDS, resolve_thresholds
 from baselmap.replication.ledger import Figures
 from baselmap.replication.printed import printed_table
@@ -45,15 +54,7 @@ _Formulas = dict[tuple[str, str], pl.Expr]
 def compute() -> Figures:
     """The figures that the printed sums determine."""
     positions = resolve_positions({})
-    groups = printed_groups()
-    radius = assess(groups, resolve_thresholds({})[DEFAULT_THRESHOLDS].thresholds, positions)
-    groups = groups.with_columns(
-        *ratios_pct("before"),
-        *groups.with_columns(quantities_after(positions)).select(ratios_pct("after")),
-        radius["solution_radius_pct"],
-        **comparison(positions),
-        cost_m=pl.sum_horizontal(pl.col(p.column) * p.unit_cost for p in positions),
-    )
+    groups = _with_results(printed_groups(), positions)
     figures: Figures = {}
     for (exhibit, figure), formula in (_ratios() | _shortfalls() | _costs(positions)).items():
         for group, value in groups.select("group", value=formula).iter_rows():
@@ -61,6 +62,25 @@ def compute() -> Figures:
     for (exhibit, figure), formula in _over_all_banks().items():
         figures[exhibit, f"all banks: {figure}"] = groups.select(formula).item()
     return figures
+
+
+def _with_results(groups: pl.DataFrame, positions: Sequence[Position]) -> pl.DataFrame:
+    printed, quantities = arrays(groups, groups.drop("group").columns), arrays(groups, QUANTITIES)
+    added = effects(printed, positions)
+    banks = Banks(quantities, ratios_pct(quantities), np.zeros(groups.height, dtype=np.bool_))
+    minima_pct = resolve_thresholds({})[DEFAULT_THRESHOLDS].thresholds.minima_pct()
+    assessed = assess(banks, minima_pct, positions)
+    results = {
+        **by_ratio("{}_before_pct", banks.ratios_pct),
+        **by_ratio(
+            "{}_after_pct", ratios_pct({name: printed[name] + added[name] for name in added})
+        ),
+        **comparison(printed, added, positions),
+        "solution_radius_pct": assessed.figures["solution_radius_pct"][assessed.case],
+        "isolated_cost_m": isolated_cost(printed, positions),
+        "cost_m": np.sum([printed[p.column] * p.unit_cost for p in positions], axis=0),
+    }
+    return labelled(groups, results)
 
 
 def printed_groups() -> pl.DataFrame:
@@ -125,13 +145,13 @@ def _costs(positions: Sequence[Position]) -> _Formulas:
         "further additional Tier 1": pl.col("interaction_additional_tier1_m")
         * unit_cost["additional_tier1"],
     }
-    balanced = isolated_cost(positions) + pl.sum_horizontal(completion.values())
+    balanced = pl.col("isolated_cost_m") + pl.sum_horizontal(completion.values())
     costs = {
         **{
             f"isolated {label}": pl.col(f"isolated_{need}_m") * unit_cost[SUPPLIED_BY[need]]
             for need, label in _NEEDS.items()
         },
-        "all isolated shortfalls": isolated_cost(positions),
+        "all isolated shortfalls": pl.col("isolated_cost_m"),
         **completion,
         "the balanced isolated shortfalls": balanced,
         "the compliance portfolio": pl.col("cost_m"),

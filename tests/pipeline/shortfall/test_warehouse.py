@@ -5,7 +5,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from baselmap.models.shortfall import tables as shortfall_portfolios
-from baselmap.models.shortfall.positions import resolve_positions
+from baselmap.models.shortfall.settings import ShortfallSettings
 from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.shortfall import solve_banks
 from support import query, run_cli
@@ -120,7 +120,7 @@ def test_batches_do_not_change_the_tables(demo_workspace, monkeypatch):
     sets = {"basel3": resolve_thresholds({})["basel3"]}
 
     def tables():
-        batches = list(shortfall_portfolios.shortfall_tables(inputs, sets, resolve_positions({})))
+        batches = list(shortfall_portfolios.shortfall_tables(inputs, sets, ShortfallSettings()))
         return len(batches), [pl.concat(parts) for parts in zip(*batches, strict=True)]
 
     _, whole = tables()
@@ -150,11 +150,14 @@ def test_us_portfolios_agree_with_highs_and_sum_to_the_totals(us_workspace):
         f"SELECT i.* EXCLUDE (status), p.* EXCLUDE (bank_id, year, country) {JOINED} "
         "WHERE thresholds = 'basel3' AND year = 2011 AND p.status = 'ok'",
     )
-    Reference().confirm(banks.filter(pl.col("cost_m") > 0).sample(150, seed=0))
+    # A rule that is left out is one that the bank meets with room to spare.
+    liquid = banks.with_columns(hqla_m="leverage_exposure_m", net_cash_outflows_m=0.0)
+    Reference().confirm(liquid.filter(pl.col("cost_m") > 0).sample(150, seed=0))
     row = one_row(us_workspace, "country_shortfalls", "thresholds = 'basel3' AND year = 2011")
-    assert (row["bank_count"], row["status"], row["hqla_estimated_share"]) == (4498, "lcr_proxy", 1)
+    assert (row["bank_count"], row["status"], row["hqla_estimated_share"]) == (4498, "no_lcr", None)
     assert row["cost_m"] == pytest.approx(banks["cost_m"].sum())
-    liquid = banks.with_columns(hqla_m=pl.max_horizontal("hqla_m", "net_cash_outflows_m"))
     costs = solve_banks(liquid)["cost_m"]
     assert row["cost_without_lcr_proxy_m"] == pytest.approx(costs.sum())
-    assert row["noncompliant_without_lcr_proxy_count"] == (costs > 0).sum()
+    assert row["noncompliant_count"] == (costs > 0).sum()
+    latest = one_row(us_workspace, "country_shortfalls", "thresholds = 'basel3' AND year = 2019")
+    assert latest["noncompliant_count"] < 100

@@ -6,7 +6,9 @@ import pytest
 
 from baselmap.models.shortfall import estimates
 from baselmap.models.shortfall.inputs import gather_inputs
-from baselmap.models.shortfall.settings import EstimateSettings
+from baselmap.models.shortfall.settings import EstimateSettings, ShortfallSettings
+from baselmap.models.shortfall.tables import shortfall_tables
+from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.tables.filings import FILINGS, KEY_METRICS
 from baselmap.workspace.settings import Settings
@@ -18,7 +20,11 @@ ACCOUNTS = BANK | {
     "cash_m": 100,
     "net_loans_m": 900,
     "residential_mortgages_m": 900,
+    "investments_m": 0,
+    "other_assets_m": 0,
     "deposits_m": 920,
+    "wholesale_funding_m": 0,
+    "other_liabilities_m": 0,
     "stable_deposits_m": 920,
     "equity_m": 80,
     "committed_credit_lines_m": 50,
@@ -32,15 +38,40 @@ ACCOUNTS = BANK | {
 REPORT = BANK | COMPLIANT | {"status": "ok"}
 
 
-def inputs(accounts=None, report=None):
+SIZE_ONLY = BANK | {"total_assets_m": 1000, "missing_component": True}
+NO_SHEET = {"investments_m": None, "other_assets_m": None, "missing_component": True}
+SCENARIO = Settings().resolved_scenarios["basel3"]
+
+
+def gathered(accounts, reports=(), **settings):
     batches = gather_inputs(
-        pl.DataFrame([accounts] if accounts else [], FILINGS.schema).lazy(),
-        pl.DataFrame([report] if report else [], KEY_METRICS.schema),
-        Settings().resolved_scenarios["basel3"],
-        EstimateSettings(),
+        pl.DataFrame(accounts, FILINGS.schema).lazy(),
+        pl.DataFrame(reports, KEY_METRICS.schema),
+        SCENARIO,
+        ShortfallSettings(**settings),
     )
-    (row,) = pl.concat(batches).to_dicts()
+    return pl.concat(batches)
+
+
+def inputs(accounts=None, report=None, use_lcr_proxy=True):
+    given = ([row] if row else [] for row in (accounts, report))
+    (row,) = gathered(*given, use_lcr_proxy=use_lcr_proxy).to_dicts()
     return row
+
+
+def solved(*accounts, **settings):
+    """The banks' portfolios in order, and their country's totals."""
+    banks = [bank | {"bank_id": str(number)} for number, bank in enumerate(accounts)]
+    sets = {"basel3": resolve_thresholds({})["basel3"]}
+    (tables,) = shortfall_tables(
+        gathered(banks, **settings).lazy(), sets, ShortfallSettings(**settings)
+    )
+    return tables[0].to_dicts(), tables[2].row(0, named=True)
+
+
+def assert_holds(row, **expected):
+    for name, value in expected.items():
+        assert row[name] == pytest.approx(value), name
 
 
 def estimated(row):
@@ -113,7 +144,7 @@ def test_a_report_wins_over_accounts_which_fill_its_gaps():
     ("accounts", "report", "status"),
     [
         (None, REPORT, "ok"),
-        (None, REPORT | {"hqla_m": None}, "missing_quantity"),
+        (None, REPORT | {"hqla_m": None}, "missing: lcr_pct"),
         (None, REPORT | {"net_cash_outflows_m": 0}, "zero_denominator"),
         (None, REPORT | {"rwa_m": 0}, "impossible_quantity"),
         (None, REPORT | {"status": "mixed_scale"}, "mixed_scale"),
@@ -129,11 +160,88 @@ def test_a_report_wins_over_accounts_which_fill_its_gaps():
             "mixed_scale",
         ),
         (ACCOUNTS | {"hqla_m": 0.1}, None, "mixed_scale"),
-        (ACCOUNTS | {"rwa_m": None, "rwa_source": None}, None, "missing_quantity"),
+        (ACCOUNTS | {"rwa_m": None, "rwa_source": None}, None, "missing: rwa"),
         (ACCOUNTS | {"tier1_capital_m": -5, "total_capital_m": -5}, None, "ok"),
-        (ACCOUNTS | {"missing_component": True}, None, "missing_component"),
-        (ACCOUNTS | {"missing_component": True}, REPORT, "ok"),
+        (ACCOUNTS | NO_SHEET, None, "missing: investments, lcr_pct"),
+        (ACCOUNTS | NO_SHEET, REPORT, "ok"),
     ],
 )
 def test_status(accounts, report, status):
     assert inputs(accounts, report)["status"] == status
+
+
+def test_the_lcr_proxy_must_be_asked_for():
+    # Cash of 10 against outflows of 5% of 920 and 10% of 50.
+    illiquid = ACCOUNTS | {"cash_m": 10, "other_assets_m": 90}
+    (bank,), country = solved(illiquid)
+    assert_holds(bank, status="ok", rules_left_out="lcr", isolated_hqla_m=None, cost_m=0)
+    assert_holds(
+        country, status="no_lcr", hqla_m=None, integrated_hqla_m=None, noncompliant_count=0
+    )
+    (bank,), country = solved(illiquid, use_lcr_proxy=True)
+    assert_holds(bank, compliance="uncertain", isolated_hqla_m=41, cost_without_lcr_proxy_m=0)
+    assert_holds(country, status="lcr_proxy", noncompliant_count=1, failing_bank_count=0)
+
+
+def test_capital_figures_alone_give_capital_results():
+    capital = {"rwa_m": 500, "rwa_source": "reported", "tier1_capital_m": 40}
+    (bank, unknown), country = solved(SIZE_ONLY | capital, SIZE_ONLY)
+    # 8.5% of 500 lacks 2.5. Held as liquid assets, which weigh nothing, it costs 3.5% + 0.1%; lent,
+    # it weighs 20%, and x = 2.5 + 0.017 x costs 3.5% - 0.1%.
+    cost = 0.034 * 2.5 / 0.983
+    assert_holds(
+        bank,
+        rules_missed="tier1_ratio",
+        rules_left_out="cet1_ratio, total_capital_ratio, lcr, nsfr",
+        isolated_additional_tier1_m=2.5,
+        isolated_cet1_m=None,
+        isolated_tier2_m=None,
+        nsfr_shadow_price_pct=None,
+        cost_m=cost,
+    )
+    assert bank["status"].startswith("missing: cet1_capital, total_capital, net_loans")
+    assert_holds(unknown, compliance=None, cost_m=None)
+    assert_holds(country, bank_count=1, left_out_count=1, tier1_ratio_before_pct=8, cost_m=cost)
+    assert_holds(country, cet1_capital_m=None, nsfr_before_pct=None, isolated_stable_funding_m=None)
+
+
+def test_ratios_without_amounts_are_judged_but_not_priced():
+    ratios = [{"nsfr_pct": 95, "lcr_pct": 140}, {"nsfr_pct": 120, "lcr_pct": 90}, {"lcr_pct": 160}]
+    (a, b, c), country = solved(*(SIZE_ONLY | each for each in ratios))
+    assert_holds(
+        a, rules_missed="nsfr", isolated_stable_funding_m=None, isolated_hqla_m=0, cost_m=None
+    )
+    assert_holds(b, rules_missed="lcr", compliance="misses", isolated_hqla_m=None, cost_m=None)
+    assert_holds(c, compliance="meets", lcr_after_pct=160, cost_m=0)
+    assert_holds(country, bank_count=3, failing_bank_count=2, nsfr_short_count=1, lcr_short_count=1)
+    assert_holds(country, status="unpriced", cost_m=None, isolated_hqla_m=None, lcr_before_pct=None)
+
+
+@pytest.mark.parametrize(
+    ("given", "use_lcr_proxy", "hqla", "status"),
+    [
+        ({}, False, None, "missing: net_cash_outflows"),
+        ({}, True, 0.9 * 51, "ok"),
+        ({"net_cash_outflows_m": 80}, False, 72, "ok"),
+    ],
+)
+def test_a_reported_lcr_takes_amounts_from_the_proxy_only_if_asked(
+    given, use_lcr_proxy, hqla, status
+):
+    row = inputs(ACCOUNTS | {"lcr_pct": 90} | given, use_lcr_proxy=use_lcr_proxy)
+    assert_holds(row, lcr_before_pct=90, lcr_source="reported", hqla_m=hqla, status=status)
+    assert ("hqla" in estimated(row)) == use_lcr_proxy
+
+
+def test_a_reported_nsfr_is_set_against_the_estimated_rsf():
+    (bank,), country = solved(ACCOUNTS | {"nsfr_pct": 90})
+    assert_holds(bank, compliance="misses", isolated_stable_funding_m=0.1 * 587.5)
+    assert_holds(country, nsfr_before_pct=90, uncertain_bank_count=0)
+
+
+@pytest.mark.parametrize(("others", "lcr_pct", "hqla"), [(1, 80, 40), (2, None, None)])
+def test_a_countrys_ratio_is_over_the_banks_that_have_it_or_withheld(others, lcr_pct, hqla):
+    reports = ACCOUNTS | {"hqla_m": 40, "net_cash_outflows_m": 50}
+    _, country = solved(reports, *[ACCOUNTS] * others)
+    assert_holds(country, lcr_before_pct=lcr_pct, hqla_m=hqla, lcr_coverage_pct=100 / (1 + others))
+    assert_holds(country, isolated_hqla_m=10, lcr_bank_count=1)

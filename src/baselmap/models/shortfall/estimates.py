@@ -10,13 +10,13 @@ from baselmap.models.arrays import Array
 from baselmap.models.nsfr.buckets import Buckets, total
 from baselmap.models.shortfall.settings import EstimateSettings
 from baselmap.models.shortfall.thresholds import parameters
-from baselmap.schemas.buckets import ASSETS, DEPOSITS, GOVERNMENT_SECURITIES, OTHER_SECURITIES
+from baselmap.schemas.buckets import DEPOSITS, GOVERNMENT_SECURITIES, OTHER_SECURITIES
 
 
-def leverage_exposure(buckets: Buckets, assumed: EstimateSettings) -> Array:
+def leverage_exposure(total_assets: Array, buckets: Buckets, assumed: EstimateSettings) -> Array:
     """Assets plus converted commitments."""
     return (
-        total(buckets, ASSETS)
+        total_assets
         + assumed.credit_line_conversion_share * buckets["credit_lines"]
         + assumed.other_contingent_conversion_share * buckets["other_contingent_liabilities"]
     )

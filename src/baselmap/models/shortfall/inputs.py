@@ -1,26 +1,38 @@
 """Each bank's nine quantities: from its key-metrics report, else its accounts, else estimated."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
 
-from baselmap.models.frames import BATCH_ROWS, row_batches
+from baselmap.models.arrays import Mask
+from baselmap.models.frames import BATCH_ROWS, array, row_batches
 from baselmap.models.nsfr.bank_buckets import SPLIT_COLUMNS, by_override, split_filings
 from baselmap.models.nsfr.ratio import stable_funding
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.shortfall import estimates
-from baselmap.models.shortfall.ratios import QUANTITIES, RATIOS, impossible_quantities, ratios_pct
-from baselmap.models.shortfall.settings import EstimateSettings
-from baselmap.schemas.common import OK
-from baselmap.schemas.items import CAPITAL_RATIOS, items_in
-from baselmap.schemas.tables.shortfall import SHORTFALL_INPUTS
+from baselmap.models.shortfall.ratios import (
+    LCR,
+    NOT_NEGATIVE,
+    NSFR,
+    POSITIVE,
+    QUANTITIES,
+    RATIOS,
+    Ratio,
+)
+from baselmap.models.shortfall.settings import EstimateSettings, ShortfallSettings
+from baselmap.schemas import needs
+from baselmap.schemas.common import MISSING, OK
+from baselmap.schemas.items import CAPITAL_RATIOS, REPORTED_RATIOS, items_in
+from baselmap.schemas.tables.shortfall import SHORTFALL_INPUTS, UNUSABLE
 
-USABLE = pl.col("status").is_in([OK, "zero_denominator"])
+USABLE = ~pl.col("status").is_in(list(UNUSABLE))
 
 _KEY = SHORTFALL_INPUTS.key_names
 _LABELS = [*_KEY, "bank_name", "country", "size_class"]
 _REGULATORY = [item.amount.name for item in items_in("regulatory")]
+_REPORTED = [ratio.name for ratio in REPORTED_RATIOS]
+_ACCOUNTS = needs.NSFR_FROM_ACCOUNTS.lacking(())
 
 # A wrong unit is a factor of 1,000. These bounds catch it and leave room for unusual banks.
 _MOST_TIMES_ASSETS = 10
@@ -32,32 +44,43 @@ def estimated(quantity: str) -> pl.Expr:
     return pl.col(_flag_name(quantity))
 
 
+def listed(flags: Mapping[str, Mask]) -> pl.Series:
+    """For each row, the names of up to 32 flags that are set; NULL if none is."""
+    bits = (mask * np.uint32(1 << bit) for bit, mask in enumerate(flags.values()))
+    codes = pl.Series(np.asarray(sum(bits)))
+    lists = {
+        code: ", ".join(name for bit, name in enumerate(flags) if code >> bit & 1) or None
+        for code in codes.unique().sort()
+    }
+    places = np.searchsorted(list(lists), codes.to_numpy())
+    return pl.Series(list(lists.values()), dtype=pl.String).gather(places)
+
+
 def gather_inputs(
     filings: pl.LazyFrame,
     key_metrics: pl.DataFrame,
     scenario: NamedScenario,
-    assumed: EstimateSettings,
+    settings: ShortfallSettings,
 ) -> Iterator[pl.DataFrame]:
     """The `shortfall_inputs` table, in batches."""
-    ratios = (ratio.name for ratio in CAPITAL_RATIOS)
-    needed = dict.fromkeys([*_LABELS, *SPLIT_COLUMNS, *QUANTITIES, *ratios, "rwa_source"])
+    needed = dict.fromkeys([*_LABELS, *SPLIT_COLUMNS, *QUANTITIES, *_REPORTED, "rwa_source"])
     reports = key_metrics.select(
-        *_KEY, pl.col(*QUANTITIES).name.prefix("report_"), report_status="status"
+        *_KEY, pl.col(*QUANTITIES, *_REPORTED, "status").name.prefix("report_")
     )
     for accounts in row_batches(filings.select(*needed)):
-        estimated_accounts = accounts.hstack(_regulatory_estimates(accounts, scenario, assumed))
-        joined = estimated_accounts.join(reports, on=_KEY, how="left", maintain_order="left")
-        yield _judged(_from_accounts(joined.lazy()))
+        figures = _regulatory_estimates(accounts, scenario, settings.estimates)
+        joined = accounts.hstack(figures).join(reports, on=_KEY, how="left", maintain_order="left")
+        yield _judged(_best_figures(joined.lazy(), settings.use_lcr_proxy))
     alone = key_metrics.lazy().join(filings, on=_KEY, how="anti", maintain_order="left")
     for batch in alone.collect().iter_slices(BATCH_ROWS):
-        yield _judged(_from_reports(batch.lazy()))
+        yield _judged(_best_figures(_without_accounts(batch.lazy()), use_lcr_proxy=False))
 
 
 def left_out_warnings(inputs: pl.LazyFrame) -> list[str]:
-    """Banks whose figures allow no shortfall are in none of its totals."""
+    """Banks whose figures cannot be right are in none of the shortfall's totals."""
     counts = inputs.filter(~USABLE).group_by("status").len().sort("status").collect()
     return [
-        f"Bank-years left out of the shortfall as {status}: {count:,}. See shortfall_inputs."
+        f"Bank-years left out of the shortfall as `{status}`: {count:,}. See `shortfall_inputs`."
         for status, count in counts.iter_rows()
     ]
 
@@ -71,44 +94,131 @@ def _regulatory_estimates(
         funding = stable_funding({name: amount[rows] for name, amount in buckets.items()}, version)
         available[rows], required[rows] = funding.available, funding.required
     figures = {
-        "estimate_leverage_exposure_m": estimates.leverage_exposure(buckets, assumed),
+        "estimate_leverage_exposure_m": estimates.leverage_exposure(
+            array(accounts, "total_assets_m"), buckets, assumed
+        ),
         "estimate_hqla_m": estimates.hqla(buckets, assumed),
         "estimate_net_cash_outflows_m": estimates.net_cash_outflows(buckets, assumed),
         "estimate_available_stable_funding_m": available,
         "estimate_required_stable_funding_m": required,
+        "nsfr_p05_factor": np.full(accounts.height, np.nan),
+        "nsfr_p95_factor": np.full(accounts.height, np.nan),
     }
     return pl.DataFrame(figures, nan_to_null=True)
 
 
+def _without_accounts(reports: pl.LazyFrame) -> pl.LazyFrame:
+    """Reports in the form of those that are joined to accounts."""
+    figures = [*QUANTITIES, *_REPORTED]
+    absent = [
+        *figures,
+        *(f"{name}_m" for name in ("total_assets", *_ACCOUNTS)),
+        *(f"estimate_{name}" for name in _REGULATORY),
+        *("nsfr_p05_factor", "nsfr_p95_factor"),
+    ]
+    return reports.select(
+        *_LABELS,
+        pl.col(*figures, "status").name.prefix("report_"),
+        *(pl.lit(None, pl.Float64).alias(name) for name in absent),
+        rwa_source=pl.lit(None, pl.String),
+    )
+
+
+def _best_figures(joined: pl.LazyFrame, use_lcr_proxy: bool) -> pl.LazyFrame:
+    """Each quantity as reported; else from its reported ratio; else estimated."""
+    has_accounts, has_report = (
+        pl.col("total_assets_m").is_not_null(),
+        pl.col("report_status").is_not_null(),
+    )
+    as_stated = pl.col(*QUANTITIES).name.prefix("stated_")
+    ready = (
+        joined.with_columns(
+            *(pl.coalesce(f"report_{name}", name).alias(name) for name in _REPORTED),
+            estimate_rwa_m="rwa_m",
+            rwa_m=pl.when(rwa_source="reported").then("rwa_m"),
+        )
+        .with_columns(**_capital_estimates())
+        .with_columns(
+            mixed_scale=(pl.col("report_status") == "mixed_scale")
+            | (has_accounts & _off_the_accounts_scale()),
+            **{name: pl.coalesce(f"report_{name}", name) for name in QUANTITIES},
+        )
+        .with_columns(**_from_reported_ratio(RATIOS[LCR]), **_from_reported_ratio(RATIOS[NSFR]))
+        .with_columns(as_stated)
+        .with_columns(
+            **_liquidity_estimates(RATIOS[LCR], use_lcr_proxy),
+            **_liquidity_estimates(RATIOS[NSFR], True),
+        )
+        .with_columns(pl.coalesce(name, f"estimate_{name}") for name in QUANTITIES)
+    )
+    return ready.with_columns(
+        **{
+            _flag_name(name): pl.when(pl.col(name).is_not_null()).then(
+                pl.col(f"stated_{name}").is_null()
+            )
+            for name in QUANTITIES
+        },
+        quantities_from=pl.when(~has_accounts)
+        .then(pl.lit("key_metrics"))
+        .when(has_report)
+        .then(pl.lit("both"))
+        .otherwise(pl.lit("accounts")),
+    )
+
+
 def _capital_estimates() -> dict[str, pl.Expr]:
     """Capital is its ratio times RWA. Failing that, CET1 is the lesser of equity and Tier 1."""
-    cet1, tier1, total = (pl.col(ratio.name) / 100 * pl.col("rwa_m") for ratio in CAPITAL_RATIOS)
-    best_tier1 = pl.coalesce("report_tier1_capital_m", "tier1_capital_m", tier1)
+    tiers = list(zip(RATIOS, CAPITAL_RATIOS, strict=False))
+    backed_out = (
+        pl.when(pl.col(f"report_{r.numerator}") > 0, pl.col(pct.name) > 0).then(
+            100 * pl.col(f"report_{r.numerator}") / pl.col(pct.name)
+        )
+        for r, pct in tiers
+    )
+    rwa = pl.coalesce("report_rwa_m", "estimate_rwa_m", *backed_out)
+    cet1, tier1, total = (pl.col(pct.name) / 100 * rwa for _, pct in tiers)
+    best_tier1, equity = (
+        pl.coalesce("report_tier1_capital_m", "tier1_capital_m", tier1),
+        pl.col("equity_m"),
+    )
+    lesser = pl.when(equity < best_tier1).then(equity).when(equity >= best_tier1).then(best_tier1)
     return {
-        "estimate_cet1_capital_m": pl.coalesce(cet1, best_tier1.clip(upper_bound="equity_m")),
+        # A guess at the amount must not overrule a reported ratio that has no RWA to go with it.
+        "estimate_cet1_capital_m": pl.when(pl.col("cet1_ratio_pct").is_null())
+        .then(lesser)
+        .otherwise(cet1),
         "estimate_tier1_capital_m": tier1,
         "estimate_total_capital_m": total,
-        "estimate_rwa_m": pl.col("rwa_m"),
+        "estimate_rwa_m": pl.coalesce("estimate_rwa_m", rwa),
     }
 
 
-def _from_accounts(joined: pl.LazyFrame) -> pl.LazyFrame:
-    reported = {name: pl.coalesce(f"report_{name}", name) for name in QUANTITIES}
-    best = {name: pl.coalesce(reported[name], f"estimate_{name}") for name in QUANTITIES}
-    has_report = pl.col("report_status").is_not_null()
-    return joined.with_columns(
-        **_capital_estimates(), rwa_m=pl.when(rwa_source="reported").then("rwa_m")
-    ).select(
-        *_LABELS,
-        "missing_component",
-        **best,
-        **{
-            _flag_name(name): pl.when(best[name].is_not_null()).then(reported[name].is_null())
-            for name in QUANTITIES
-        },
-        quantities_from=pl.when(has_report).then(pl.lit("both")).otherwise(pl.lit("accounts")),
-        mixed_scale=(pl.col("report_status") == "mixed_scale") | _off_the_accounts_scale(),
+def _from_reported_ratio(ratio: Ratio) -> dict[str, pl.Expr]:
+    """A reported ratio and one of its amounts give the other."""
+    top, bottom, quotient = (
+        pl.col(ratio.numerator),
+        pl.col(ratio.denominator),
+        pl.col(f"{ratio.name}_pct") / 100,
     )
+    return {
+        ratio.numerator: pl.coalesce(top, quotient * bottom),
+        ratio.denominator: pl.coalesce(bottom, pl.when(quotient > 0).then(top / quotient)),
+    }
+
+
+def _liquidity_estimates(ratio: Ratio, allowed: bool) -> dict[str, pl.Expr]:
+    """With a reported ratio, only the denominator is estimated, and the numerator follows."""
+    top, bottom = (
+        pl.when(allowed).then(f"estimate_{name}") for name in (ratio.numerator, ratio.denominator)
+    )
+    quotient = pl.col(f"{ratio.name}_pct") / 100
+    usable_bottom = pl.when(quotient.is_null() | (bottom > 0)).then(bottom)
+    return {
+        f"estimate_{ratio.numerator}": pl.when(quotient.is_null())
+        .then(top)
+        .otherwise(quotient * usable_bottom),
+        f"estimate_{ratio.denominator}": usable_bottom,
+    }
 
 
 def _off_the_accounts_scale() -> pl.Expr:
@@ -122,34 +232,90 @@ def _off_the_accounts_scale() -> pl.Expr:
     )
 
 
-def _from_reports(reports: pl.LazyFrame) -> pl.LazyFrame:
-    return reports.with_columns(
-        **{
-            _flag_name(name): pl.when(pl.col(name).is_not_null()).then(False) for name in QUANTITIES
-        },
-        quantities_from=pl.lit("key_metrics"),
-        mixed_scale=pl.col("status") == "mixed_scale",
-        missing_component=False,
-    )
-
-
-def _judged(banks: pl.LazyFrame) -> pl.DataFrame:
-    incomplete = pl.any_horizontal(pl.col(*QUANTITIES).is_null())
+def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
+    """The ratios, where they come from, and what each bank lacks."""
     flaws = {
         "mixed_scale": pl.col("mixed_scale"),
-        "missing_component": incomplete & pl.col("missing_component"),
-        "missing_quantity": incomplete,
-        "impossible_quantity": pl.any_horizontal(impossible_quantities().values()),
-        "zero_denominator": pl.any_horizontal(pl.col(ratio.denominator) == 0 for ratio in RATIOS),
+        "impossible_quantity": pl.any_horizontal(pl.col(*POSITIVE) <= 0, pl.col(*NOT_NEGATIVE) < 0),
     }
-    first_flaw = (pl.when(applies).then(pl.lit(name)) for name, applies in flaws.items())
-    one_scale = pl.col("status") != "mixed_scale"
-    return (
-        banks.with_columns(status=pl.coalesce(*first_flaw, pl.lit(OK)))
-        .with_columns(pl.when(one_scale).then(ratio) for ratio in ratios_pct("before"))
-        .select(SHORTFALL_INPUTS.column_names)
-        .collect()
+    banks = figures.with_columns(
+        *(_before_pct(ratio) for ratio in RATIOS),
+        lcr_source=_source(RATIOS[LCR], "proxy"),
+        nsfr_source=_source(RATIOS[NSFR], "estimated"),
+    ).collect()
+
+    def names(flags: dict[str, pl.Expr]) -> pl.Series:
+        return listed({flag.name: flag.to_numpy() for flag in banks.select(**flags)})
+
+    estimated_nsfr = pl.when(nsfr_source="estimated").then("nsfr_before_pct")
+    no_denominator = pl.any_horizontal(pl.col(ratio.denominator) == 0 for ratio in RATIOS)
+    return banks.with_columns(
+        *(
+            (estimated_nsfr * pl.col(f"nsfr_{end}_factor")).alias(f"nsfr_{end}_pct")
+            for end in ("p05", "p95")
+        ),
+        rules_left_out=names({ratio.name: ~_is_judged(ratio) for ratio in RATIOS}),
+        status=pl.coalesce(
+            *(pl.when(applies).then(pl.lit(name)) for name, applies in flaws.items()),
+            MISSING + pl.lit(names(_lacks())),
+            pl.when(no_denominator).then(pl.lit("zero_denominator")),
+            pl.lit(OK),
+        ),
+    ).select(SHORTFALL_INPUTS.column_names)
+
+
+def _has_amounts(ratio: Ratio) -> pl.Expr:
+    return pl.col(ratio.numerator).is_not_null() & pl.col(ratio.denominator).is_not_null()
+
+
+def _reported_pct(ratio: Ratio) -> pl.Expr:
+    name = f"{ratio.name}_pct"
+    return pl.col(name) if name in _REPORTED else pl.lit(None, pl.Float64)
+
+
+def _is_judged(ratio: Ratio) -> pl.Expr:
+    return _has_amounts(ratio) | _reported_pct(ratio).is_not_null()
+
+
+def _before_pct(ratio: Ratio) -> pl.Expr:
+    top, bottom = pl.col(ratio.numerator), pl.col(ratio.denominator)
+    best = (
+        pl.when(~_has_amounts(ratio))
+        .then(_reported_pct(ratio))
+        .when(bottom > 0)
+        .then(100 * top / bottom)
     )
+    return (
+        pl.when(~pl.col("mixed_scale").fill_null(False))
+        .then(best)
+        .alias(f"{ratio.name}_before_pct")
+    )
+
+
+def _source(ratio: Ratio, otherwise: str) -> pl.Expr:
+    is_estimate = estimated(ratio.numerator) | estimated(ratio.denominator)
+    return (
+        pl.when(_reported_pct(ratio).is_not_null() | ~is_estimate)
+        .then(pl.lit("reported"))
+        .when(_has_amounts(ratio))
+        .then(pl.lit(otherwise))
+    )
+
+
+def _lacks() -> dict[str, pl.Expr]:
+    """The input columns that would give each bank all six shortfalls."""
+    no_nsfr, has_accounts = ~_is_judged(RATIOS[NSFR]), pl.col("total_assets_m").is_not_null()
+    # With RWA, a reported ratio would give its tier.
+    lacks = {
+        r.numerator.removesuffix("_m"): pl.col(r.numerator).is_null() & _reported_pct(r).is_null()
+        for r in RATIOS[: len(CAPITAL_RATIOS)]
+    }
+    lacks["rwa"] = pl.col("rwa_m").is_null()
+    lacks |= {name: no_nsfr & has_accounts & pl.col(f"{name}_m").is_null() for name in _ACCOUNTS}
+    lacks |= {"nsfr_pct": no_nsfr & ~has_accounts, "lcr_pct": ~_is_judged(RATIOS[LCR])}
+    return lacks | {
+        r.denominator.removesuffix("_m"): _is_judged(r) & ~_has_amounts(r) for r in RATIOS[LCR:]
+    }
 
 
 def _flag_name(quantity: str) -> str:

@@ -1,123 +1,267 @@
-"""Isolated shortfalls, compliance portfolios and their costs (Torchiani et al. 2017).
+"""The compliance portfolio (Torchiani et al. 2017, equations 5 and 6), and what it costs.
 
-All amounts are linear in the portfolio, so the comparisons serve one bank or the sum of many.
+    minimise (a - m) @ x   subject to   A @ x <= b,  0 <= x <= limits,  assets = funding
+
+The paper prints the first constraint as b <= -A @ x. That is a sign error: with its own b and A,
+a bank in shortfall would comply by adding nothing.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
-import polars as pl
 
+from baselmap.models.arrays import Array, Mask
 from baselmap.models.shortfall.positions import Position
-from baselmap.models.shortfall.problem import Problem
-from baselmap.models.shortfall.programme import Floats, Mask
-from baselmap.models.shortfall.radius import solution_radius
+from baselmap.models.shortfall.programme import (
+    ROUNDING,
+    Indices,
+    Programme,
+    endless_gain,
+    solution_radius,
+    solve,
+)
 from baselmap.models.shortfall.ratios import (
     LCR,
     QUANTITIES,
     RATIOS,
     SUPPLIED_BY,
-    headroom,
+    Banks,
+    Figures,
+    by_ratio,
     isolated_shortfalls,
     percentage,
-    ratios_pct,
 )
-from baselmap.models.shortfall.solver import Solution, endless_gain, solve
-from baselmap.models.shortfall.thresholds import Thresholds
-from baselmap.schemas.common import OK
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What all banks under the same thresholds share."""
+
+    minima_pct: tuple[float, ...]
+    positions: tuple[Position, ...]
+
+    @cached_property
+    def programme(self) -> Programme:
+        """The rows are the six ratios, the volume limits and the balance-sheet identity."""
+        ratios = [
+            [
+                minimum_pct / 100 * position.effects.get(ratio.denominator, 0)
+                - position.effects.get(ratio.numerator, 0)
+                for position in self.positions
+            ]
+            for ratio, minimum_pct in zip(RATIOS, self.minima_pct, strict=True)
+        ]
+        limits = np.eye(len(self.positions))[[position.is_limited for position in self.positions]]
+        balance = [1 if position.is_asset else -1 for position in self.positions]
+        rows = np.vstack([ratios, limits, balance])
+        slacks = np.eye(len(rows), len(rows) - 1)
+        costs = [0.0] * slacks.shape[1] + [position.unit_cost for position in self.positions]
+        return Programme(np.hstack([slacks, rows]), np.array(costs))
+
+    @cached_property
+    def endless_trade(self) -> tuple[str, ...]:
+        """The positions that together earn a profit at any scale, if any do."""
+        gains = zip(self.positions, self.volumes(endless_gain(self.programme)), strict=True)
+        return tuple(position.name for position, volume in gains if volume > 0)
+
+    @cached_property
+    def compliant_banks_add_nothing(self) -> bool:
+        """False where some positions earn a profit."""
+        with_room = self.bounds(np.ones((len(RATIOS), 1)), np.ones(1))
+        return bool((self.volumes(solve(self.programme, with_room).values) == 0).all())
+
+    @property
+    def price_sizes(self) -> Array:
+        """|a| + |m| for each variable of the programme."""
+        sizes = [(p.adjustment_cost_pct + abs(p.margin_pct)) / 100 for p in self.positions]
+        return np.array([0.0] * self.programme.slack_count + sizes)
+
+    def bounds(self, headroom: Array, exposure_m: Array) -> Array:
+        """The right-hand side of the programme."""
+        limits = [_limit(p, exposure_m) for p in self.positions if p.is_limited]
+        return np.vstack([headroom, *limits, np.zeros_like(exposure_m)])
+
+    def volumes(self, values: Array) -> Array:
+        """The portfolio x among the programme's variables."""
+        return values[self.programme.slack_count :]
+
+    @staticmethod
+    def shadow_prices(duals: Array) -> Array:
+        """The cost of one more unit of shortfall under each ratio."""
+        return np.abs(duals[: len(RATIOS)])
+
+
+def _limit(position: Position, exposure_m: Array) -> Array:
+    limit = np.full_like(exposure_m, position.max_volume_m or np.inf)
+    if position.max_exposure_pct is None:
+        return limit
+    return np.minimum(limit, exposure_m * position.max_exposure_pct / 100)
+
 
 # A problem keeps its enumerated bases, which batch after batch of banks can then use.
 _problem = lru_cache(maxsize=1024)(Problem)
 
 
-def assess(
-    banks: pl.DataFrame, thresholds: Thresholds, positions: Sequence[Position]
-) -> pl.DataFrame:
-    """One row of results for each row of `banks`, whose nine quantities must all be filled.
+@dataclass(frozen=True)
+class Assessment:
+    """Results by case. A bank is a case of its own, unless it has room under every rule: then it
+    shares the empty portfolio with all others of its kind, which is solved once."""
 
-    If there is a column `lcr_is_proxy`, the cost is also given with those banks' LCR taken as met.
+    misses: Mask
+    """By rule and bank."""
+    case: Indices
+    """Each bank's case."""
+    example: Indices
+    """A bank of each case."""
+    figures: dict[str, Array]
+    is_infeasible: Mask
+    endless_trades: list[tuple[str, ...]]
+    endless_trade: Indices
+    """Each case's place in `endless_trades`."""
+
+    @property
+    def is_unbounded(self) -> Mask:
+        unbounded: Mask = np.array([bool(trade) for trade in self.endless_trades])
+        return unbounded[self.endless_trade] & ~self.is_infeasible
+
+    def after_pct(self, banks: Banks, rule: int) -> Array:
+        """Each bank's ratio after its portfolio. Those that share a case keep their own."""
+        ratio: Array = banks.ratios_pct[rule].copy()
+        ratio[self.example] = self.figures[f"{RATIOS[rule].name}_after_pct"]
+        return ratio
+
+
+def assess(banks: Banks, minima_pct: Array, positions: Sequence[Position]) -> Assessment:
+    """Each bank's shortfalls and portfolio, under the rules that it has the figures for.
+
+    `minima_pct` has one column for all banks, or one for each.
     """
-    problem = _problem(thresholds, tuple(position for position in positions if position.is_offered))
-    spare = banks.select(headroom(thresholds))
-    isolated = spare.select(**isolated_shortfalls())
-    bounds = problem.bounds(spare.to_numpy().T, banks["leverage_exposure_m"].to_numpy())
-    solution = solve(problem.programme, bounds)
-    added = _volumes(problem, solution, positions)
-    after = banks.select(QUANTITIES).hstack(added)
-    cost = problem.programme.costs @ solution.values
-    lcr_is_proxy = banks.get_column("lcr_is_proxy", default=pl.Series([False])).to_numpy()
-    figures = {
+    spare = np.array([r.headroom(banks.quantities, minima_pct[n]) for n, r in enumerate(RATIOS)])
+    only_ratio_misses = ~banks.has_amounts & (banks.ratios_pct < minima_pct * (1 - ROUNDING))
+    misses = (spare < 0) | only_ratio_misses
+    has_room = ~(misses | (spare == 0)).any(axis=0)
+    offered = tuple(position for position in positions if position.is_offered)
+    case = np.empty(len(has_room), dtype=np.intp)
+    examples: list[Indices] = []
+    results, infeasible, trades = [], [], []
+    for members, minima in _kinds(banks, minima_pct):
+        problem = _problem(minima, offered)
+        is_judged = banks.is_judged[:, members[:1]].any()
+        alike = has_room[members] & (problem.compliant_banks_add_nothing or not is_judged)
+        chosen = np.concatenate([members[~alike], members[alike][:1]])
+        first = sum(map(len, examples))
+        case[members] = first + len(chosen) - 1
+        case[chosen] = first + np.arange(len(chosen))
+        figures, feasible = _solved(problem, banks, chosen, spare, misses, positions)
+        examples.append(chosen)
+        results.append(figures if is_judged else {name: v * np.nan for name, v in figures.items()})
+        infeasible.append(~feasible)
+        trades.append(problem.endless_trade if is_judged else ())
+    return Assessment(
+        misses,
+        case,
+        np.concatenate(examples),
+        {name: np.concatenate([figures[name] for figures in results]) for name in results[0]},
+        np.concatenate(infeasible),
+        trades,
+        np.repeat(np.arange(len(trades)), [len(chosen) for chosen in examples]),
+    )
+
+
+def _kinds(banks: Banks, minima_pct: Array) -> list[tuple[Indices, tuple[float, ...]]]:
+    """Banks with the same thresholds and the same figures at hand, and the minima of their
+    programme. A rule without amounts has a minimum of zero there, which no portfolio can break."""
+    labels = [*np.packbits([*banks.has_amounts, *banks.is_judged], axis=0)]
+    if not len(labels[0]):
+        return [(np.arange(0), (0.0,) * len(RATIOS))]
+    if minima_pct.shape[1] > 1:
+        labels += [*minima_pct]
+    order = np.lexsort(labels)
+    changes = np.any([np.diff(label[order]) != 0 for label in labels], axis=0)
+    each = np.broadcast_to(minima_pct, banks.has_amounts.shape)
+    return [
+        (members, tuple(each[:, members[0]] * banks.has_amounts[:, members[0]]))
+        for members in np.split(order, np.flatnonzero(changes) + 1)
+    ]
+
+
+def _solved(
+    problem: Problem,
+    banks: Banks,
+    chosen: Indices,
+    spare: Array,
+    misses: Mask,
+    positions: Sequence[Position],
+) -> tuple[dict[str, Array], Mask]:
+    """The figures of the chosen banks, and whether each has a feasible portfolio."""
+    spare, misses = spare[:, chosen], misses[:, chosen]
+    has_amounts, programme = ~np.isnan(spare), problem.programme
+    quantities = {name: amount[chosen] for name, amount in banks.quantities.items()}
+    exposure = np.nan_to_num(quantities["leverage_exposure_m"], nan=1.0)
+    # Any positive headroom keeps a rule without amounts from binding.
+    bounds = problem.bounds(np.where(has_amounts, spare, 1.0), exposure)
+    solution = solve(programme, bounds)
+    known_to_meet = banks.is_judged[:, chosen] & ~misses
+    isolated = isolated_shortfalls(np.where(known_to_meet, 0.0, -spare))
+    cost = programme.costs @ solution.values
+    volumes = dict(zip(problem.positions, problem.volumes(solution.values), strict=True))
+    added = {p.column: volumes.get(p, 0 * solution.values[0]) for p in positions}
+    costs = {
         "cost_m": cost,
-        "cost_without_lcr_proxy_m": _cost_without_lcr(problem, bounds, cost, lcr_is_proxy),
+        "cost_without_lcr_proxy_m": _cost_without_lcr(
+            problem, bounds, cost, banks.lcr_amounts_are_proxy[chosen]
+        ),
+        "isolated_cost_m": isolated_cost(isolated, positions),
         "balanced_isolated_cost_m": _balanced_isolated_cost(problem, bounds, cost, isolated),
-        **_sensitivities(problem, solution),
     }
-    return pl.concat(
+    prices = np.where(has_amounts, 100 * problem.shadow_prices(solution.duals), np.nan)
+    after = _ratios_after(quantities, banks.ratios_pct[:, chosen], effects(added, positions))
+    portfolio = {
+        **added,
+        **by_ratio("{}_after_pct", after),
+        **costs,
+        **by_ratio("{}_shadow_price_pct", prices),
+        "solution_radius_pct": 100
+        * solution_radius(programme, problem.price_sizes, solution.values),
+    }
+    # A bank that misses a ratio without amounts needs something, so "nothing" would be false.
+    unknown = (misses & ~has_amounts).any(axis=0) & (cost == 0)
+    known = {name: np.where(unknown, np.nan, value) for name, value in portfolio.items()}
+    return isolated | known, solution.feasible
+
+
+def _ratios_after(quantities: Figures, before_pct: Array, added: Figures) -> Array:
+    """Equation 3. A ratio without amounts is known only if the portfolio leaves it alone."""
+    after = {name: amount + added[name] for name, amount in quantities.items()}
+    return np.array(
         [
-            isolated.with_columns(isolated_cost_m=isolated_cost(positions)),
-            added,
-            after.with_columns(quantities_after(positions)).select(ratios_pct("after")),
-            pl.DataFrame(figures, nan_to_null=True),
-            _outcome(problem, solution, spare),
-        ],
-        how="horizontal",
+            np.where((added[r.numerator] == 0) & (added[r.denominator] == 0), before, r.pct(after))
+            for r, before in zip(RATIOS, before_pct, strict=True)
+        ]
     )
 
 
-def effect_on(quantity: str, positions: Sequence[Position]) -> pl.Expr:
-    """What the portfolio adds to one of the nine quantities (equation 3)."""
-    terms = (pl.col(p.column) * p.effects[quantity] for p in positions if quantity in p.effects)
-    return sum(terms, pl.lit(0.0))
-
-
-def quantities_after(positions: Sequence[Position]) -> list[pl.Expr]:
-    return [pl.col(quantity) + effect_on(quantity, positions) for quantity in QUANTITIES]
-
-
-def isolated_cost(positions: Sequence[Position]) -> pl.Expr:
-    """Table 9, "no portfolio": each isolated shortfall times the unit cost of what supplies it."""
-    unit_cost = {position.name: position.unit_cost for position in positions}
-    return pl.sum_horizontal(
-        pl.col(f"isolated_{need}_m") * unit_cost[name] for need, name in SUPPLIED_BY.items()
-    )
-
-
-def _volumes(problem: Problem, solution: Solution, positions: Sequence[Position]) -> pl.DataFrame:
-    offered = dict(zip(problem.positions, problem.volumes(solution.values), strict=True))
-    nothing = 0 * solution.values[0]  # NaN where there is no solution
-    return pl.DataFrame({p.column: offered.get(p, nothing) for p in positions}, nan_to_null=True)
-
-
-def _sensitivities(problem: Problem, solution: Solution) -> dict[str, Floats]:
-    prices = zip(RATIOS, problem.shadow_prices(solution.duals), strict=True)
-    radius = solution_radius(problem.programme, problem.price_sizes, solution.values)
-    return {
-        **{f"{ratio.name}_shadow_price_pct": 100 * price for ratio, price in prices},
-        "solution_radius_pct": 100 * radius,
-    }
-
-
-def _cost_without_lcr(problem: Problem, bounds: Floats, cost: Floats, chosen: Mask) -> Floats:
-    row = RATIOS.index(LCR)
-    short = np.logical_and(chosen, bounds[row] < 0)
+def _cost_without_lcr(problem: Problem, bounds: Array, cost: Array, chosen: Mask) -> Array:
+    short = chosen & (bounds[LCR] < 0)
     forgiven = bounds[:, short]
-    forgiven[row] = 0
+    forgiven[LCR] = 0
     result = cost.copy()
     result[short] = problem.programme.costs @ solve(problem.programme, forgiven).values
     return result
 
 
 def _balanced_isolated_cost(
-    problem: Problem, bounds: Floats, cost: Floats, isolated: pl.DataFrame
-) -> Floats:
+    problem: Problem, bounds: Array, cost: Array, isolated: Figures
+) -> Array:
     """Table 9, "portfolio": raise the isolated shortfalls, then comply at least cost."""
     programme, names = problem.programme, [position.name for position in problem.positions]
     short = (bounds < 0).any(axis=0)
     raised = np.zeros((len(programme.costs), short.sum()))
     off_market = np.zeros(short.sum(), dtype=np.bool_)
     for need, name in SUPPLIED_BY.items():
-        amount = isolated[f"isolated_{need}_m"].to_numpy()[short]
+        amount = np.nan_to_num(isolated[f"isolated_{need}_m"][short])
         if name in names:
             problem.volumes(raised)[names.index(name)] = amount
         else:
@@ -128,66 +272,53 @@ def _balanced_isolated_cost(
     return result
 
 
-def _outcome(problem: Problem, solution: Solution, spare: pl.DataFrame) -> pl.DataFrame:
-    gains = zip(problem.positions, problem.volumes(endless_gain(problem.programme)), strict=True)
-    trade = ", ".join(position.name for position, volume in gains if volume > 0)
-    outcome = pl.select(
-        status=pl.when(pl.Series(solution.feasible))
-        .then(pl.lit("unbounded" if trade else OK))
-        .otherwise(pl.lit("infeasible"))
-    )
-    if solution.feasible.all() and not trade:
-        return outcome.with_columns(why_unsolved=pl.lit(None, pl.String))
-    missed = (pl.when(spare[ratio.name] < 0).then(pl.lit(ratio.label)) for ratio in RATIOS)
-    infeasible = pl.format(
-        "The bank is short on: {}. No mix of the positions within their limits meets all six "
-        "thresholds. Raise a limit or add a position.",
-        pl.concat_str(missed, separator=", ", ignore_nulls=True),
-    )
-    unbounded = pl.lit(
-        f"These positions together earn a profit at any scale: {trade}. "
-        "Give one of them a volume limit or a lower margin."
-    )
-    return outcome.with_columns(
-        why_unsolved=pl.when(status="infeasible")
-        .then(infeasible)
-        .when(status="unbounded")
-        .then(unbounded)
-    )
+def isolated_cost(isolated: Figures, positions: Sequence[Position]) -> Array:
+    """Table 9, "no portfolio": each isolated shortfall times the unit cost of what supplies it."""
+    unit_cost = {position.name: position.unit_cost for position in positions}
+    costs = [isolated[f"isolated_{need}_m"] * unit_cost[name] for need, name in SUPPLIED_BY.items()]
+    return np.asarray(np.nansum(costs, axis=0))
 
 
-def integrated_shortfalls(positions: Sequence[Position]) -> dict[str, pl.Expr]:
-    """What the portfolio supplies of each thing that has an isolated shortfall."""
-
-    def volume(kind: str) -> pl.Expr:
-        return pl.sum_horizontal(p.column for p in positions if p.kind == kind)
-
-    debt = [position for position in positions if position.kind == "debt"]
+def effects(volumes: Figures, positions: Sequence[Position]) -> dict[str, Array]:
+    """What a portfolio adds to each of the nine quantities (equation 3)."""
+    nothing = 0 * volumes[positions[0].column]
     return {
-        "cet1": volume("cet1"),
-        "additional_tier1": volume("additional_tier1"),
-        "tier2": volume("tier2"),
-        "hqla": effect_on("hqla_m", positions),
-        "stable_funding": effect_on("available_stable_funding_m", debt),
+        name: sum(
+            (volumes[p.column] * p.effects[name] for p in positions if p.effects.get(name)), nothing
+        )
+        for name in QUANTITIES
     }
 
 
-def comparison(positions: Sequence[Position]) -> dict[str, pl.Expr]:
-    """Table 5's portfolio size, Table 7 and Table 8."""
-    integrated = integrated_shortfalls(positions)
-    figures = {"portfolio_size_m": effect_on("leverage_exposure_m", positions)}
-    for need, amount in integrated.items():
-        figures[f"integrated_{need}_m"] = amount
-        figures[f"interaction_{need}_m"] = _difference(amount, pl.col(f"isolated_{need}_m"))
+def comparison(figures: Figures, added: Figures, positions: Sequence[Position]) -> dict[str, Array]:
+    """Table 5's portfolio size, Table 7 and Table 8, for one bank or the sum of many.
+
+    `figures` are the quantities, isolated shortfalls and volumes; `added` is the portfolio's
+    effect on those quantities.
+    """
+
+    def volume(kind: str) -> Array:
+        return np.asarray(sum(figures[p.column] for p in positions if p.kind == kind))
+
+    debt = [position for position in positions if position.kind == "debt"]
+    whole = effects(figures, positions)
+    supplied = {
+        **{tier: volume(tier) for tier in ("cet1", "additional_tier1", "tier2")},
+        "hqla": whole["hqla_m"],
+        "stable_funding": effects(figures, debt)["available_stable_funding_m"],
+    }
+    compared = {"portfolio_size_m": whole["leverage_exposure_m"]}
+    for need, amount in supplied.items():
+        isolated = figures[f"isolated_{need}_m"]
+        same = np.isclose(amount, isolated, rtol=1e-9, atol=0)
+        # None of it is bought under a rule that is left out, which does not mean that none lacks.
+        compared[f"integrated_{need}_m"] = np.where(
+            np.isnan(isolated) & (amount == 0), np.nan, amount
+        )
+        compared[f"interaction_{need}_m"] = np.where(same, 0.0, amount - isolated)
     for name in ("cet1_capital", "tier1_capital", "total_capital", "hqla", "leverage_exposure"):
-        added = effect_on(f"{name}_m", positions)
-        figures[f"{name}_growth_pct"] = percentage(added, pl.col(f"{name}_m"))
-    figures["stable_funding_growth_pct"] = percentage(
-        integrated["stable_funding"], pl.col("available_stable_funding_m")
+        compared[f"{name}_growth_pct"] = percentage(added[f"{name}_m"], figures[f"{name}_m"])
+    compared["stable_funding_growth_pct"] = percentage(
+        supplied["stable_funding"], figures["available_stable_funding_m"]
     )
-    return figures
-
-
-def _difference(left: pl.Expr, right: pl.Expr) -> pl.Expr:
-    """Exactly zero where the two differ by rounding alone."""
-    return pl.when(left.is_close(right)).then(0.0).otherwise(left - right)
+    return compared

@@ -1,14 +1,19 @@
-"""The six Basel III ratios and their isolated shortfalls (Torchiani et al. 2017)."""
+"""The six Basel III ratios and their isolated shortfalls (Torchiani et al. 2017, section 3.1).
 
-from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+Banks run along the last axis of arrays, and the six ratios along the first. NaN means absent.
+"""
 
-import polars as pl
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
-from baselmap.models.shortfall.thresholds import Thresholds
+import numpy as np
 
-# Relative size below which a difference is floating-point noise.
-ROUNDING = 1e-12
+from baselmap.models.arrays import Array, Mask, ratio
+from baselmap.models.shortfall.programme import ROUNDING
+
+# Amounts by their names in the tables.
+Figures = Mapping[str, Array]
 
 
 @dataclass(frozen=True)
@@ -20,28 +25,31 @@ class Ratio:
     numerator: str
     denominator: str
 
-    def pct(self) -> pl.Expr:
-        return percentage(pl.col(self.numerator), pl.col(self.denominator))
+    def pct(self, quantities: Figures) -> Array:
+        return percentage(quantities[self.numerator], quantities[self.denominator])
 
-    def headroom(self, minimum: float) -> pl.Expr:
+    def headroom(self, quantities: Figures, minimum_pct: Array | float) -> Array:
         """Equation 4: what the numerator has to spare. Negative for a shortfall."""
-        held = pl.col(self.numerator)
-        spare = held - minimum * pl.col(self.denominator)
-        return pl.when(spare.abs() <= ROUNDING * held.abs()).then(0.0).otherwise(spare)
+        held = quantities[self.numerator]
+        spare = held - minimum_pct / 100 * quantities[self.denominator]
+        spare[np.abs(spare) <= ROUNDING * np.abs(held)] = 0
+        return spare
 
 
-LCR = Ratio("lcr", "LCR", "hqla_m", "net_cash_outflows_m")
 RATIOS = (
     Ratio("cet1_ratio", "CET1 ratio", "cet1_capital_m", "rwa_m"),
     Ratio("tier1_ratio", "Tier 1 ratio", "tier1_capital_m", "rwa_m"),
     Ratio("total_capital_ratio", "total capital ratio", "total_capital_m", "rwa_m"),
     Ratio("leverage_ratio", "leverage ratio", "tier1_capital_m", "leverage_exposure_m"),
-    LCR,
+    Ratio("lcr", "LCR", "hqla_m", "net_cash_outflows_m"),
     Ratio("nsfr", "NSFR", "available_stable_funding_m", "required_stable_funding_m"),
 )
-QUANTITIES = tuple(
-    dict.fromkeys(name for ratio in RATIOS for name in (ratio.numerator, ratio.denominator))
-)
+CET1, TIER1, TOTAL_CAPITAL, LEVERAGE, LCR, NSFR = range(len(RATIOS))
+QUANTITIES = tuple(dict.fromkeys(name for r in RATIOS for name in (r.numerator, r.denominator)))
+
+# No bank has these at zero or less, or the next four below zero. Capital can be negative.
+POSITIVE = ("rwa_m", "leverage_exposure_m")
+NOT_NEGATIVE = tuple(name for r in RATIOS[LCR:] for name in (r.numerator, r.denominator))
 
 # Each isolated shortfall, and the position that supplies it (section 5.1).
 SUPPLIED_BY = {
@@ -53,55 +61,53 @@ SUPPLIED_BY = {
 }
 
 
-def percentage(part: pl.Expr, whole: pl.Expr) -> pl.Expr:
-    """NULL unless the whole is positive."""
-    return pl.when(whole > 0).then(100 * part / whole)
+@dataclass(frozen=True)
+class Banks:
+    """Their nine quantities and six ratios. A ratio can be known without its two amounts."""
+
+    quantities: Figures
+    ratios_pct: Array
+    lcr_amounts_are_proxy: Mask
+
+    @cached_property
+    def has_amounts(self) -> Mask:
+        """The rules under which a shortfall can be measured."""
+        amounts = self.quantities
+        return ~np.isnan([amounts[r.numerator] + amounts[r.denominator] for r in RATIOS])
+
+    @cached_property
+    def is_judged(self) -> Mask:
+        """The rules that are not left out."""
+        return self.has_amounts | ~np.isnan(self.ratios_pct)
 
 
-def ratios_pct(timing: str) -> list[pl.Expr]:
-    """Equation 1, from the nine quantities."""
-    return [ratio.pct().alias(f"{ratio.name}_{timing}_pct") for ratio in RATIOS]
+def percentage(part: Array, whole: Array) -> Array:
+    """NaN unless the whole is positive."""
+    return ratio(100 * part, whole)
 
 
-def impossible_quantities() -> dict[str, pl.Expr]:
-    """Where each quantity has a value that no bank can have. Capital can be negative."""
-    liquidity = (
-        "hqla_m",
-        "net_cash_outflows_m",
-        "available_stable_funding_m",
-        "required_stable_funding_m",
-    )
-    return {name: pl.col(name) <= 0 for name in ("rwa_m", "leverage_exposure_m")} | {
-        name: pl.col(name) < 0 for name in liquidity
-    }
+def ratios_pct(quantities: Figures) -> Array:
+    """Equation 1."""
+    return np.array([r.pct(quantities) for r in RATIOS])
 
 
-def minima(thresholds: Thresholds) -> Iterator[tuple[Ratio, float]]:
-    """Each ratio with its threshold as a fraction."""
-    return zip(RATIOS, (pct / 100 for pct in astuple(thresholds)), strict=True)
+def by_ratio(name: str, values: Array) -> dict[str, Array]:
+    """The six rows as columns, such as `{}_before_pct`."""
+    return {name.format(r.name): row for r, row in zip(RATIOS, values, strict=True)}
 
 
-def headroom(thresholds: Thresholds) -> list[pl.Expr]:
-    """The vector b of equation 4, named by ratio."""
-    return [ratio.headroom(minimum).alias(ratio.name) for ratio, minimum in minima(thresholds)]
-
-
-def isolated_shortfalls() -> dict[str, pl.Expr]:
-    """Table 4, from the headroom. Capital raised in one tier counts towards those below it."""
-    missing = {ratio.name: _positive_part(-pl.col(ratio.name)) for ratio in RATIOS}
-    cet1 = missing["cet1_ratio"]
-    tier1 = pl.max_horizontal(cet1, missing["tier1_ratio"], missing["leverage_ratio"])
+def isolated_shortfalls(missing: Array) -> dict[str, Array]:
+    """Table 4, from what each ratio lacks. Capital of one tier counts towards those below."""
+    cet1 = np.nan_to_num(missing[CET1])
+    additional_tier1 = np.maximum(np.fmax(missing[TIER1], missing[LEVERAGE]) - cet1, 0)
+    tier2 = np.maximum(missing[TOTAL_CAPITAL] - cet1 - np.nan_to_num(additional_tier1), 0)
     return {
-        "tier1_ratio_shortfall_m": missing["tier1_ratio"],
-        "total_capital_ratio_shortfall_m": missing["total_capital_ratio"],
-        "leverage_ratio_shortfall_m": missing["leverage_ratio"],
-        "isolated_cet1_m": cet1,
-        "isolated_additional_tier1_m": tier1 - cet1,
-        "isolated_tier2_m": _positive_part(missing["total_capital_ratio"] - tier1),
-        "isolated_hqla_m": missing["lcr"],
-        "isolated_stable_funding_m": missing["nsfr"],
+        "tier1_ratio_shortfall_m": missing[TIER1],
+        "total_capital_ratio_shortfall_m": missing[TOTAL_CAPITAL],
+        "leverage_ratio_shortfall_m": missing[LEVERAGE],
+        "isolated_cet1_m": missing[CET1],
+        "isolated_additional_tier1_m": additional_tier1,
+        "isolated_tier2_m": tier2,
+        "isolated_hqla_m": missing[LCR],
+        "isolated_stable_funding_m": missing[NSFR],
     }
-
-
-def _positive_part(amount: pl.Expr) -> pl.Expr:
-    return pl.when(amount > 0).then(amount).otherwise(0.0)

@@ -15,9 +15,9 @@ class EstimateSettings(Section):
     """The [shortfall.estimates] section: our assumptions for banks that only publish accounts."""
 
     level_2a_share: Share = 0.25
-    """Assumed share of non-government securities that are Level 2A liquid assets."""
+    """Assumed share of securities other than government and agency ones that are Level 2A."""
     level_2b_share: Share = 0.15
-    """Assumed share of non-government securities that are Level 2B liquid assets."""
+    """Assumed share of securities other than government and agency ones that are Level 2B."""
     interbank_due_share: Share = 0.5
     """Assumed share of interbank claims and funding that falls due within 30 days."""
     trading_liabilities_due_share: Share = 0.1
@@ -41,6 +41,12 @@ class ShortfallSettings(Section):
 
     scenario: str = "basel3"
     """The NSFR scenario whose buckets and factors estimate the quantities that are not reported."""
+    use_lcr_proxy: bool = False
+    """Estimate the LCR from accounts where a bank reports none. The proxy misses reported ratios by
+    more than a constant guess does; without it, such a bank is solved against the other rules."""
+    min_coverage_pct: float = Field(default=50, ge=0, le=100)
+    """A country's or size class's ratio is withheld when the banks that have its amounts hold less
+    than this part of the leverage exposure."""
     estimates: EstimateSettings = Field(default_factory=EstimateSettings)
     """Assumptions behind the estimated LCR and leverage exposure."""
     positions: dict[str, PositionOverlay] = Field(default_factory=dict)

@@ -2,38 +2,100 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import polars as pl
 
-from baselmap.models.frames import BATCH_ROWS
-from baselmap.models.shortfall.inputs import USABLE, estimated
-from baselmap.models.shortfall.portfolio import assess
-from baselmap.models.shortfall.positions import Position
-from baselmap.models.shortfall.ratios import LCR
+from baselmap.models.arrays import Array, Mask
+from baselmap.models.frames import BATCH_ROWS, array, arrays
+from baselmap.models.shortfall.inputs import USABLE, estimated, listed
+from baselmap.models.shortfall.portfolio import Assessment, assess
+from baselmap.models.shortfall.positions import Position, resolve_positions
+from baselmap.models.shortfall.ratios import LCR, NSFR, QUANTITIES, RATIOS, Banks
+from baselmap.models.shortfall.settings import ShortfallSettings
 from baselmap.models.shortfall.thresholds import Surcharge, ThresholdSet
-from baselmap.models.shortfall.totals import ratio_distributions, totals
+from baselmap.models.shortfall.totals import CELL, Totals
 from baselmap.schemas.common import OK
 from baselmap.schemas.tables.shortfall import (
-    COMPLIANCE_PORTFOLIOS,
     CUSTOM_POSITIONS,
     SURCHARGE_POINTS,
     SURCHARGES,
     THRESHOLD_SETS,
+    VERDICTS,
 )
+
+_BEFORE = [f"{ratio.name}_before_pct" for ratio in RATIOS]
 
 
 def shortfall_tables(
-    inputs: pl.LazyFrame, sets: Mapping[str, ThresholdSet], positions: Sequence[Position]
+    inputs: pl.LazyFrame, sets: Mapping[str, ThresholdSet], settings: ShortfallSettings
 ) -> Iterator[tuple[pl.DataFrame, ...]]:
     """Batches of portfolios, custom positions, country totals, size totals and distributions."""
-    for banks in _whole_country_years(inputs.drop("bank_name", "quantities_from").collect()):
+    positions = resolve_positions(settings.positions)
+    for rows in _whole_country_years(inputs.drop("bank_name", "quantities_from", "nsfr_source")):
+        banks = _banks(rows)
+        totals = Totals(rows, banks, positions, settings.min_coverage_pct)
         for name, chosen in sets.items():
-            assessed = _assessed(banks, chosen, positions).with_columns(thresholds=pl.lit(name))
-            yield (
-                assessed.select(COMPLIANCE_PORTFOLIOS.column_names),
-                _custom_positions(assessed, positions),
-                *totals(assessed, positions),
-                ratio_distributions(assessed),
+            minima_pct = chosen.thresholds.minima_pct(*_surcharges_pp(rows, chosen))
+            assessed = assess(banks, minima_pct, positions)
+            verdicts = _verdicts(rows, assessed.misses, minima_pct)
+            portfolios = _portfolios(rows, banks, assessed, verdicts, positions)
+            tables = (
+                portfolios,
+                _custom_positions(portfolios, positions),
+                *totals.tables(assessed, verdicts),
             )
+            yield tuple(table.with_columns(thresholds=pl.lit(name)) for table in tables)
+
+
+def bank_results(banks: Banks, assessed: Assessment) -> pl.DataFrame:
+    """A row for each bank. Its status is NULL unless it is infeasible or unbounded."""
+    columns = {}
+    # Many columns are alike, above all those with nothing but zeros, and then share their memory.
+    by_content: dict[bytes, pl.Series] = {}
+    case = pl.Series(assessed.case, dtype=pl.get_index_type())
+    after = {f"{r.name}_after_pct": row for row, r in enumerate(RATIOS)}
+    for name, by_case in assessed.figures.items():
+        if name in after:
+            columns[name] = pl.Series(assessed.after_pct(banks, after[name]), nan_to_null=True)
+            continue
+        if (content := by_case.tobytes()) not in by_content:
+            by_content[content] = pl.Series(by_case + 0.0, nan_to_null=True).gather(case)
+        columns[name] = by_content[content]
+    return pl.DataFrame(columns).hstack(_outcomes(assessed)[case])
+
+
+def _outcomes(assessed: Assessment) -> pl.DataFrame:
+    """Why each case has no portfolio."""
+    missed = assessed.misses[:, assessed.example] & assessed.is_infeasible
+    trades = pl.Series([", ".join(trade) for trade in assessed.endless_trades])
+    cases = pl.DataFrame(
+        {
+            "infeasible": assessed.is_infeasible,
+            "unbounded": assessed.is_unbounded,
+            "missed": listed(dict(zip((r.label for r in RATIOS), missed, strict=True))),
+            "trade": trades.gather(assessed.endless_trade),
+        }
+    )
+    reasons = {
+        "infeasible": pl.format(
+            "The bank is short on: {}. No mix of the positions within their limits meets all six "
+            "thresholds. Raise a limit or add a position.",
+            "missed",
+        ),
+        "unbounded": pl.format(
+            "These positions together earn a profit at any scale: {}. "
+            "Give one of them a volume limit or a lower margin.",
+            "trade",
+        ),
+    }
+    nothing = pl.repeat(None, pl.len(), dtype=pl.String)
+    given = {name: why for name, why in reasons.items() if cases[name].any()}
+    return cases.select(
+        status=pl.coalesce(nothing, *(pl.when(name).then(pl.lit(name)) for name in given)),
+        why_unsolved=pl.coalesce(
+            nothing, *(pl.when(name).then(why) for name, why in given.items())
+        ),
+    )
 
 
 def unsolved_warnings(portfolios: pl.LazyFrame) -> list[str]:
@@ -50,34 +112,70 @@ def unsolved_warnings(portfolios: pl.LazyFrame) -> list[str]:
     ]
 
 
-def _whole_country_years(inputs: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """Batches that split no country-year, so that each can be summed and ranked alone."""
-    cells = inputs.with_row_index().group_by("country", "year").agg("index").sort("country", "year")
-    batch = (pl.col("index").list.len().cum_sum() - 1) // BATCH_ROWS
-    for _, members in cells.group_by(batch.alias("batch"), maintain_order=True):
-        yield inputs[pl.concat(members["index"])]
+def _whole_country_years(inputs: pl.LazyFrame) -> Iterator[pl.DataFrame]:
+    """Batches that split no country-year, with the banks of each size class side by side."""
+    rows = inputs.collect()
+    cells = rows.select(CELL).with_row_index().group_by(CELL).agg("index").sort(CELL)
+    counted = cells.with_columns(so_far=pl.col("index").list.len().cum_sum())
+    batch = (pl.max("so_far").over("country", "year") - 1) // BATCH_ROWS
+    for _, members in counted.group_by(batch.alias("batch"), maintain_order=True):
+        yield rows[pl.concat(members["index"])].rechunk()
 
 
-def _assessed(
-    banks: pl.DataFrame, chosen: ThresholdSet, positions: Sequence[Position]
-) -> pl.DataFrame:
-    """The banks with their results beside them. Those with unusable figures keep their status."""
-    usable = (
-        banks.filter(USABLE)
-        .drop("status")
-        .with_columns(
-            **surcharges_borne(chosen),
-            lcr_is_proxy=estimated(LCR.numerator) | estimated(LCR.denominator),
-        )
+def _banks(rows: pl.DataFrame) -> Banks:
+    """Figures that cannot be right count as absent, so such a bank is judged on no rule."""
+    usable = rows.select(pl.when(USABLE).then(pl.col(*QUANTITIES, *_BEFORE)))
+    lcr = RATIOS[LCR]
+    is_proxy = (estimated(lcr.numerator) | estimated(lcr.denominator)).fill_null(False)
+    return Banks(
+        arrays(usable, QUANTITIES),
+        np.array([array(usable, name) for name in _BEFORE]),
+        rows.select(is_proxy).to_series().to_numpy(),
     )
-    points = [column.name for column in SURCHARGE_POINTS]
-    # Surcharges change the programme itself, so banks are solved together with those that match.
-    alike = usable.partition_by(points, as_dict=True) or {(0.0, 0.0): usable}
-    solved = [
-        group.hstack(assess(group, chosen.thresholds.plus(*surcharge), positions))
-        for surcharge, group in alike.items()
-    ]
-    return pl.concat([*solved, banks.filter(~USABLE)], how="diagonal").with_columns(
+
+
+def _surcharges_pp(rows: pl.DataFrame, chosen: ThresholdSet) -> list[Array]:
+    if not _levies(chosen):
+        return []
+    return [points.to_numpy() for points in rows.select(**surcharges_borne(chosen))]
+
+
+def _verdicts(rows: pl.DataFrame, misses: Mask, minima_pct: Array) -> dict[str, Mask]:
+    """Which banks miss a rule: on the point figures, without the LCR proxy, surely, or perhaps."""
+    low, high = (array(rows, f"nsfr_{end}_pct") for end in ("p05", "p95"))
+    nsfr_in_doubt = (low < minima_pct[NSFR]) & (minima_pct[NSFR] <= high)
+    proxy_misses = misses[LCR] & rows["lcr_source"].eq_missing("proxy").to_numpy()
+    others = misses[:LCR].any(axis=0) | (misses[LCR] & ~proxy_misses)
+    failing = others | (misses[NSFR] & ~nsfr_in_doubt)
+    return {
+        "noncompliant": misses.any(axis=0),
+        "noncompliant_without_lcr_proxy": others | misses[NSFR],
+        "failing_bank": failing,
+        "uncertain_bank": (nsfr_in_doubt | proxy_misses) & ~failing,
+    }
+
+
+def _portfolios(
+    rows: pl.DataFrame,
+    banks: Banks,
+    assessed: Assessment,
+    verdicts: Mapping[str, Mask],
+    positions: Sequence[Position],
+) -> pl.DataFrame:
+    verdict = np.select(
+        [~banks.is_judged.any(axis=0), verdicts["failing_bank"], verdicts["uncertain_bank"]],
+        [3, 1, 2],
+    )
+    # Few banks report an LCR, so leaving that rule out is no flaw in a portfolio.
+    lacks_figures = ~np.delete(banks.is_judged, LCR, axis=0).all(axis=0)
+    lacks_figures |= (assessed.misses & ~banks.has_amounts).any(axis=0)
+    return bank_results(banks, assessed).with_columns(
+        *rows.select("bank_id", "year", "country", "rules_left_out"),
+        status=pl.coalesce(
+            "status", pl.when(pl.Series(np.asarray(lacks_figures))).then(rows["status"]), pl.lit(OK)
+        ),
+        compliance=pl.Series([*VERDICTS, None]).gather(verdict),
+        rules_missed=listed(dict(zip((r.name for r in RATIOS), assessed.misses, strict=True))),
         added_custom_assets_m=_total([p for p in positions if p.is_custom and p.is_asset]),
         added_custom_funding_m=_total([p for p in positions if p.is_custom and not p.is_asset]),
     )
@@ -88,17 +186,18 @@ def _total(positions: Sequence[Position]) -> pl.Expr:
     return pl.when(pl.col("cost_m").is_not_null()).then(volumes)
 
 
-def _custom_positions(assessed: pl.DataFrame, positions: Sequence[Position]) -> pl.DataFrame:
+def _custom_positions(portfolios: pl.DataFrame, positions: Sequence[Position]) -> pl.DataFrame:
     used = (
-        assessed.select(
-            *COMPLIANCE_PORTFOLIOS.key_names,
+        portfolios.select(
+            "bank_id",
+            "year",
             position=pl.lit(position.name),
             added_volume_m=position.column,
         ).filter(pl.col("added_volume_m") > 0)
         for position in positions
         if position.is_custom
     )
-    return pl.concat([CUSTOM_POSITIONS.empty(), *used])
+    return pl.concat([CUSTOM_POSITIONS.empty().drop("thresholds"), *used])
 
 
 def threshold_table(sets: Mapping[str, ThresholdSet]) -> pl.DataFrame:

@@ -2,13 +2,15 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
+from baselmap.models.arrays import Array
 from baselmap.schemas.section import Section
 
 
@@ -80,14 +82,12 @@ class Thresholds:
     lcr_pct: float
     nsfr_pct: float
 
-    def plus(self, capital_surcharge_pp: float, leverage_surcharge_pp: float) -> Self:
-        return replace(
-            self,
-            cet1_pct=self.cet1_pct + capital_surcharge_pp,
-            tier1_pct=self.tier1_pct + capital_surcharge_pp,
-            total_capital_pct=self.total_capital_pct + capital_surcharge_pp,
-            leverage_pct=self.leverage_pct + leverage_surcharge_pp,
-        )
+    def minima_pct(
+        self, capital_surcharge_pp: Array | float = 0.0, leverage_surcharge_pp: Array | float = 0.0
+    ) -> Array:
+        """A row for each ratio. The columns are banks, or a single one if no surcharge differs."""
+        points = np.broadcast_arrays(*[capital_surcharge_pp] * 3, leverage_surcharge_pp, 0, 0)
+        return np.reshape(astuple(self), (-1, 1)) + np.reshape(points, (len(points), -1))
 
 
 @dataclass(frozen=True)
