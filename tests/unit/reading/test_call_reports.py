@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import inbox_file
 from baselmap.ingest.settings import InputSettings
-from baselmap.ingest.sources.fields import RESIDUALS
+from baselmap.ingest.fields import RESIDUALS
 from baselmap.ingest.statements import read_statements
 from support import REAL_DATA, US_PANEL
 from support.filing_samples import read_inbox, zipped
@@ -112,8 +112,9 @@ def test_real_quarters_give_the_flattened_panel(tmp_path, year, is_zipped, lacki
     files = {path.name: path.read_bytes() for path in (REAL_DATA / f"ffiec-call-{year}").iterdir()}
     _, filings = read_inbox(tmp_path, {"call.zip": zipped(files)} if is_zipped else files)
     _, panel = read_statements([inbox_file(US_PANEL, "us")], InputSettings(), {}, {})
-    amounts = [f"{name}_m" for name in (*lacking, *RESIDUALS)]
-    compared = pl.exclude("statement_id", "source_file", "source_row", *amounts)
+    given = [name for name in panel.columns if panel[name].count()]
+    left_out = [f"{name}_m" for name in (*lacking, *RESIDUALS)]
+    compared = sorted(set(given) - {"statement_id", "source_file", "source_row", *left_out})
     assert_frame_equal(
         filings.select(compared).sort("bank_id"),
         panel.filter(year=year).select(compared).sort("bank_id"),

@@ -1,9 +1,9 @@
 """The FFIEC's bulk download of US call reports. The codes are in call_reports.toml."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -11,211 +11,195 @@ import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.containers import Part
-from baselmap.ingest.files.delimited import delimited_sheet
-from baselmap.ingest.files.sheet import ROW
-from baselmap.ingest.parsing.numbers import parse_numbers
-from baselmap.ingest.parsing.text import data_file, tidy_text
-from baselmap.ingest.parsing.units import USD
-from baselmap.ingest.sources.formulas import sum_of_filled
-from baselmap.ingest.sources.reading import BAD_CELL, COUNTRY_TEXT, Reading, bad_cells
+from baselmap.ingest.parsing.text import data_file
+from baselmap.ingest.reading import Reading, ReadOptions
+from baselmap.ingest.sources.registers import (
+    Download,
+    Formulas,
+    absent_items,
+    as_date,
+    finished_us,
+    peek,
+    peek_header,
+    text_of,
+)
 
+_DOWNLOAD = Download("the quarter's call reports (single period, tab delimited)", "\t")
 _FILE_NAME = re.compile(
-    r"(?i)(?P<folder>.*/)?FFIEC[ _]CDR[ _]Call[ _](?:Schedule|Bulk)[ _](?P<schedule>[A-Z]+)[ _]"
+    r"(?i)(?:.*/)?FFIEC[ _]CDR[ _]Call[ _](?:Schedule|Bulk)[ _](?P<schedule>[A-Z]+)[ _]"
     r"(?P<date>\d{8})[ _]?(?:\((?P<part>\d\d?)[ _]of[ _](?P<parts>\d\d?)\))?\.txt(?:\.gz)?"
 )
+# A header of codes above a row of labels, or that of the list of banks.
+_CONTENT = re.compile(
+    r'"?IDRSSD"?\t(?:(?:[A-Z]{4}\w{4}\t*)+\r?\n\t|(?:FDIC Certificate|Financial Institution N))'
+)
+_QUARTER_END = "(?:03[-_.]?31|06[-_.]?30|09[-_.]?30|12[-_.]?31)"
+_DATE_IN_NAME = re.compile(
+    rf"(?<!\d)(?:({_QUARTER_END})[-_.]?(20\d\d)|(20\d\d)[-_.]?({_QUARTER_END}))(?!\d)"
+)
+_ID = "IDRSSD"
+_NAME = "FINANCIAL INSTITUTION NAME"
+_CERT = "FDIC CERTIFICATE NUMBER"
+_DATE = "RCON9999"
+_NEEDED_SCHEDULES = {"RC": "the balance sheet", "RI": "income"}
+# Other schedules repeat some of these two's codes, but never this one.
+_HALLMARKS = {"RC": {"RCON2170", "RCON2200"}, "RI": {"RIAD4107"}}
 # Capital is in RCR until 2013, in RCRIA and RCRIB in 2014, and in RCRI after.
 _CAPITAL_SCHEDULES = ("RCR", "RCRI", "RCRIA", "RCRIB")
+_FILED_BY_SOME = re.compile(r"(?i)[ _](RCRI[AB]|RCD)[ _]")
 
 
-@dataclass
-class CallReport:
-    """The files of one quarter in one folder or archive, by schedule."""
-
-    closing_date: date
-    schedules: dict[str, list[Part]] = field(default_factory=dict)
-
-
-def is_call_report_file(name: str) -> bool:
-    return _FILE_NAME.fullmatch(name) is not None
-
-
-def call_reports(parts: list[Part]) -> list[CallReport]:
-    reports: dict[tuple[str, str], CallReport] = {}
+def recognise(parts: list[Part]) -> list[list[Part]]:
+    """The files of each quarter in each folder or archive."""
+    folders: defaultdict[str, defaultdict[date | None, list[Part]]]
+    folders = defaultdict(lambda: defaultdict(list))
     for part in parts:
-        if match := _FILE_NAME.fullmatch(part.name):
-            place = (match["folder"], match["date"])
-            report = reports.setdefault(place, CallReport(_closing_date(part.name, match["date"])))
-            schedule = match["schedule"].upper()
-            schedule = "RCR" if schedule in _CAPITAL_SCHEDULES else schedule
-            report.schedules.setdefault(schedule, []).append(part)
-    return list(reports.values())
+        if _FILE_NAME.fullmatch(part.name) or _CONTENT.match(peek(part)):
+            folders[part.name.rpartition("/")[0]][_date_in_name(part)].append(part)
+    for quarters in folders.values():
+        if None in quarters and len(quarters) == 2:
+            undated = quarters.pop(None)
+            next(iter(quarters.values())).extend(undated)
+    return [files for quarters in folders.values() for files in quarters.values()]
 
 
-def require_all_parts(parts: list[Part]) -> None:
-    """A wide schedule comes in parts, and a sum without one of them would be too low."""
-    matches = [match for part in parts if (match := _FILE_NAME.fullmatch(part.name))]
-    present = {(match["schedule"], int(match["part"] or 1)) for match in matches}
-    for match in matches:
-        for number in range(1, int(match["parts"] or 1) + 1):
-            if (match["schedule"], number) not in present:
-                raise BaselmapError(
-                    f"{match[0]} is there, but part {number} of that schedule is not. Copy it too."
-                )
-
-
-def _closing_date(name: str, digits: str) -> date:
-    try:
-        return datetime.strptime(digits, "%m%d%Y").date()
-    except ValueError:
-        raise BaselmapError(f"{name} has no valid date in its name. Restore its name.") from None
-
-
-_ID = "IDRSSD"
-_NAME = "Financial Institution Name"
-_ENCODING = "latin-1"
-_NEEDED_SCHEDULES = {"RC": "the balance sheet", "RI": "income"}
-_CODE = re.compile(r"(?:[A-Z]{4})?[A-Z0-9]{4}")
-# In 2014 a bank filled one of two capital schedules.
-_FILED_BY_SOME = re.compile("RCRI[AB]")
-
-
-def read_call_report(report: CallReport) -> Reading:
+def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:
     """The statements carry the name and the rows of schedule RC."""
-    _require_schedules(report)
-    name = report.schedules["RC"][0].name
-    banks = _table(report.schedules["RC"][0], set()).select(_ID, ROW)
-    banks = banks.with_columns(pl.lit(None, pl.String).alias(BAD_CELL))
-    reading = Reading(name, "ffiec", fields={"bank_id", "country", "closing_date"})
-    reading.headers.append((_ID, "bank_id"))
-    for schedule, columns in _codes()["schedules"].items():
-        if parts := report.schedules.get(schedule):
-            banks = _with_schedule(banks, parts, columns, reading)
-        else:
-            reading.warnings.append(f"without schedule {schedule} it lacks {', '.join(columns)}")
-    for part in report.schedules.get("POR", [])[:1]:
-        names = _table(part, {_NAME}).drop(ROW).rename({_NAME: "bank_name"}, strict=False)
-        reading.fields.add("bank_name")
-        reading.headers.append((_NAME, "bank_name"))
-        banks = banks.join(names, on=_ID, how="left", maintain_order="left")
-    reading.statements = _as_statements(banks, report)
-    reading.facts = {"encoding": _ENCODING, "delimiter": "\t", "decimal_mark": ".", "units": "th"}
-    return reading
-
-
-def _require_schedules(report: CallReport) -> None:
-    some_file = next(iter(report.schedules.values()))[0].name
-    for schedule, content in _NEEDED_SCHEDULES.items():
-        if schedule not in report.schedules:
-            raise BaselmapError(
-                f"{some_file} is part of a call report, but schedule {schedule} ({content}) is "
-                "not beside it. Use the whole zip, or its whole folder."
-            )
-
-
-def _with_schedule(
-    banks: pl.DataFrame, parts: list[Part], columns: dict[str, list[str]], reading: Reading
-) -> pl.DataFrame:
-    require_all_parts(parts)
-    wanted = {header for terms in columns.values() for term in terms for header in _headers(term)}
-    joined, present = banks, set[str]()
-    for index, part in enumerate(parts):
-        table = _table(part, wanted).drop(ROW)
-        _compare_banks(banks, table, part, reading)
-        headers = [header for header in table.columns if header != _ID]
-        table = table.rename({header: f"{header} {index}" for header in headers})
-        joined = joined.join(table, on=_ID, how="left", maintain_order="left")
-        for header in headers:
-            joined = _with_numbers(joined, header, joined[f"{header} {index}"])
-        present.update(headers)
-    values = {}
-    for column, terms in columns.items():
-        if filled := [term for term in terms if present.intersection(_headers(term))]:
-            total = sum_of_filled([_term(term, present) for term in filled])
-            values[column] = (total * 100).round(10) if column.endswith("_pct") else total
-            reading.headers.append((" + ".join(filled), column))
-    reading.fields.update(values)
-    return joined.select(*banks.columns, **values)
-
-
-def _with_numbers(table: pl.DataFrame, header: str, cells: pl.Series) -> pl.DataFrame:
-    """Ratios are fractions up to 2014 and have a percent sign after: both become fractions."""
-    numbers = parse_numbers(cells, ".", per_cent=0.01)
-    return table.with_columns(
-        pl.coalesce(pl.col(f"^{header}$"), numbers.fill_nan(None)).alias(header),
-        pl.coalesce(BAD_CELL, *bad_cells(header, cells, numbers.is_nan())),
+    day = _closing_date(parts)
+    formulas = _formulas(day)
+    wanted = {name: set(schedule.headers()) for name, schedule in formulas.items()}
+    wanted["POR"] = {_NAME, _CERT}
+    held = {part.name: _schedules_in(part, wanted) for part in parts}
+    files = {name: [part for part in parts if name in held[part.name]] for name in wanted}
+    _require_whole(parts, files)
+    reading = Reading(files["RC"][0].name, "ffiec", headers=[(_ID, "bank_id")])
+    reading.facts = _DOWNLOAD.facts(files["RC"][0]) | {"encoding": "latin-1"}
+    reports = {
+        part.name: _report(part, set[str]().union(*(wanted[name] for name in held[part.name])))
+        for part in dict.fromkeys(part for own in files.values() for part in own)
+    }
+    banks = _joined(reports, reading)
+    columns = {
+        column: f for schedule in formulas.values() for column, f in schedule.columns.items()
+    }
+    # Ratios are fractions up to 2014 and have a percent sign after.
+    banks = Formulas(columns, _codes()["prefixes"]).apply(banks, reading, per_cent=0.01)
+    if "total_assets" not in reading.fields:
+        raise _DOWNLOAD.cut_off(f"{reading.name} has no total assets (code 2170)")
+    for name, schedule in formulas.items():
+        if not files[name]:
+            lacked = ", ".join(f"`{column}`" for column in schedule.columns)
+            reading.warnings.append(f"without schedule {name} it lacks {lacked}")
+    expected = [column for name in formulas if files[name] for column in formulas[name].columns]
+    reading.warnings += absent_items([c for c in expected if c not in reading.fields])
+    if _NAME in banks.columns:
+        reading.headers.append((_NAME.title(), "bank_name"))
+    yield finished_us(
+        reading,
+        banks,
+        bank_id=pl.col(_ID),
+        bank_name=text_of(banks, _NAME),
+        closing_date=pl.lit(day),
+        rssd_id=pl.col(_ID),
+        fdic_cert=text_of(banks, _CERT),
+        lists_all_banks=pl.lit(True),
     )
 
 
-def _table(part: Part, wanted: set[str]) -> pl.DataFrame:
-    """The wanted columns of a file, for each bank. The row of labels has no identifier."""
-    sheet = delimited_sheet(part, _ID.__eq__, _ENCODING, is_quoted=False)
-    if not sheet.header.recognised:
-        raise BaselmapError(f"{part.name} has no column {_ID}. Download it again.")
-    used = {h: str(at) for at, h in enumerate(sheet.header.cells) if h in wanted or h == _ID}
-    empty = pl.DataFrame(schema={ROW: pl.Int64, **dict.fromkeys(used, pl.String)})
-    batches = [cells.select(ROW, **used) for cells in sheet.batches(())]
-    table = pl.concat([empty, *batches])
-    table = table.with_columns(tidy_text(table[h]) for h in (_ID, _NAME) if h in used)
-    table = table.drop_nulls(_ID)
-    if not (repeated := table.filter(~pl.col(_ID).is_first_distinct())).is_empty():
-        raise BaselmapError(
-            f"{part.name}, row {repeated[ROW][0]}, repeats a bank. Download it again."
-        )
-    return table
+def _date_in_name(part: Part) -> date | None:
+    """That of the file's name, else of the nearest folder or archive that has one."""
+    if official := _FILE_NAME.fullmatch(part.name):
+        return as_date(official["date"][4:] + official["date"][:4])
+    for found in reversed(list(_DATE_IN_NAME.finditer(part.name))):
+        return as_date((found[2] or found[3]) + re.sub(r"\D", "", found[1] or found[4]))
+    return None
 
 
-def _compare_banks(banks: pl.DataFrame, table: pl.DataFrame, part: Part, reading: Reading) -> None:
-    ours, theirs = set(banks[_ID]), set(table[_ID])
-    if unknown := theirs - ours:
-        raise BaselmapError(
-            f"{reading.name} lacks {len(unknown):,} banks that other schedules have. "
-            "It may be half copied: copy or download it again."
-        )
-    if (lacking := ours - theirs) and not _FILED_BY_SOME.search(part.name):
-        reading.warnings.append(f"{len(lacking):,} of its banks are not in {part.name}")
-
-
-def _as_statements(banks: pl.DataFrame, report: CallReport) -> pl.DataFrame:
-    if {"stable_deposits", "deposits"} <= set(banks.columns):
-        banks = banks.with_columns(pl.col("stable_deposits").clip(upper_bound=pl.col("deposits")))
-    amounts = [c for c, t in banks.schema.items() if t == pl.Float64 and not c.endswith("_pct")]
-    return banks.rename({_ID: "bank_id"}).with_columns(
-        pl.col(amounts) / 1000,
-        pl.lit("US").alias(COUNTRY_TEXT),
-        country=pl.lit("US"),
-        closing_date=report.closing_date,
-        year=pl.lit(report.closing_date.year, pl.Int64),
-        months=float(report.closing_date.month),  # income is for the year to date
-        consolidation_code=pl.lit("C1"),
-        accounting_standard=pl.lit("US GAAP"),
-        currency=pl.lit(USD),
+def _closing_date(parts: list[Part]) -> date:
+    for day in filter(None, map(_date_in_name, parts)):
+        return day
+    for part in parts:
+        if _DATE in peek_header(part, "\t"):
+            for day in filter(None, map(as_date, _report(part, {_DATE})[_DATE].drop_nulls())):
+                return day
+    raise BaselmapError(
+        f"{parts[0].name} is part of a call report, but has no valid date in its name, and call "
+        "reports hold none. Restore its name, or put the quarter's files in a folder named after "
+        "its last day, such as 2024-12-31."
     )
 
 
-def _term(term: str, present: set[str]) -> pl.Expr:
-    factor, _, _ = term.rpartition(" x ")
-    return float(factor or 1) * pl.coalesce(h for h in _headers(term) if h in present)
-
-
-def _headers(term: str) -> list[str]:
-    """The headers that can give a term, in order of preference."""
+def _schedules_in(part: Part, wanted: dict[str, set[str]]) -> list[str]:
+    """The schedule that the file is named after or, if it was renamed, those of its codes."""
+    if official := _FILE_NAME.fullmatch(part.name):
+        name = official["schedule"].upper()
+        return [n for n in ["RCR" if name in _CAPITAL_SCHEDULES else name] if n in wanted]
+    header = set(peek_header(part, "\t"))
     return [
-        prefix + code
-        for code in _CODE.findall(term)
-        for prefix in (_codes()["prefixes"] if len(code) == 4 else [""])
+        name for name in wanted if header & wanted[name] and header >= _HALLMARKS.get(name, set())
     ]
+
+
+def _require_whole(parts: list[Part], files: dict[str, list[Part]]) -> None:
+    """A wide schedule comes in parts, and a sum without one of them would be too low."""
+    for schedule, content in _NEEDED_SCHEDULES.items():
+        if not files[schedule]:
+            raise BaselmapError(
+                f"{parts[0].name} is part of a call report, but schedule {schedule} ({content}) is "
+                f"not beside it. Download {_DOWNLOAD.title}, and use the whole zip or its folder."
+            )
+    for own in files.values():
+        names = [match for part in own if (match := _FILE_NAME.fullmatch(part.name))]
+        present = {(match["schedule"], int(match["part"] or 1)) for match in names}
+        for match in names:
+            for number in range(1, int(match["parts"] or 1) + 1):
+                if (match["schedule"], number) not in present:
+                    raise BaselmapError(
+                        f"{match[0]} is there, but part {number} of that schedule is not. "
+                        "Copy it too."
+                    )
+    if len(files["RC"]) > 1 and not all(_FILE_NAME.fullmatch(part.name) for part in files["RC"]):
+        raise BaselmapError(
+            f"{files['RC'][0].name} and {files['RC'][1].name} are both balance sheets of call "
+            "reports. Remove the copy, or give each quarter a folder named after its last day."
+        )
+
+
+def _report(part: Part, wanted: set[str]) -> pl.DataFrame:
+    report = _DOWNLOAD.columns(part, {_ID, *wanted})
+    if _ID not in report.columns:
+        raise _DOWNLOAD.cut_off(f"{part.name} has no column {_ID}")
+    return report.with_columns(text_of(report, _ID))
+
+
+def _joined(reports: dict[str, pl.DataFrame], reading: Reading) -> pl.DataFrame:
+    banks = _DOWNLOAD.joined(reports, [_ID], reading.warnings)
+    reading.warnings = [text for text in reading.warnings if not _FILED_BY_SOME.search(text)]
+    for name, report in reports.items():
+        if "RIAD4107" in report.columns and banks.height and banks[_ID][-1] not in report[_ID]:
+            raise _DOWNLOAD.cut_off(f"{name} ends before the last bank of the balance sheet")
+    renamed = [name for name in reports if not _FILE_NAME.fullmatch(name)]
+    if renamed:
+        reading.warnings.append(
+            "its files were renamed, so a missing part of a schedule would go unnoticed"
+        )
+    return banks
+
+
+def _formulas(day: date) -> dict[str, Formulas]:
+    """Each schedule's formulas as they stood on that day."""
+    return {
+        name: Formulas({c: _in_force(f, day) for c, f in columns.items()}, _codes()["prefixes"])
+        for name, columns in _codes()["schedules"].items()
+    }
+
+
+def _in_force(formula: str | dict[str, str], day: date) -> str:
+    if isinstance(formula, str):
+        return formula
+    return formula[max((since for since in formula if since <= str(day)), default=min(formula))]
 
 
 @cache
 def _codes() -> dict[str, Any]:
     return data_file("sources/call_reports.toml")
-
-
-def recognise(parts: list[Part]) -> list[list[Part]]:
-    """The files of each quarter."""
-    reports = call_reports(parts)
-    return [[part for files in r.schedules.values() for part in files] for r in reports]
-
-
-def read(parts: list[Part], options: object) -> Iterator[Reading]:
-    yield from map(read_call_report, call_reports(parts))

@@ -1,1 +1,0 @@
-from baselmap.ingest.fields import *  # noqa: F403

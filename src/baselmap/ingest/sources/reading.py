@@ -1,1 +1,0 @@
-from baselmap.ingest.reading import *  # noqa: F403
