@@ -72,9 +72,12 @@ def _workbook_sheet(part: Part) -> str | None:
     """The sheet that marks the EBA's list of banks or its dictionary."""
     if part.kind() != "workbook":
         return None
-    with part.open() as stream, zipfile.ZipFile(stream) as archive:
-        with archive.open("xl/workbook.xml") as index:
-            titles = index.read(100_000).decode(errors="ignore")
+    with (
+        part.open() as stream,
+        zipfile.ZipFile(stream) as archive,
+        archive.open("xl/workbook.xml") as index,
+    ):
+        titles = index.read(100_000).decode(errors="ignore")
     if f'name="{_BANK_LIST}"' in titles and 'name="Dimensions used"' in titles:
         return _BANK_LIST
     return (
@@ -211,13 +214,14 @@ def _balanced(
     )
     if wrong.height or short.height > _MOST_STATEMENTS_WITH_A_GAP * sheets.height:
         first = (wrong if wrong.height else short).row(0, named=True)
+        bank, period = (quoted(first[name] or "") for name in _STATEMENT)
         raise BaselmapError(
-            f"{reading.name}, row {first[ROW]}: the {side} of bank {quoted(first['LEI_CODE'] or '')} "
-            f"in {quoted(first['PERIOD'] or '')} do not add up. They come to {first['parts'] or 0:,.0f}m, item "
-            f"{lines['total']} to {first['total']:,.0f}m and total assets to "
-            f"{first['total_assets']:,.0f}m ({wrong.height + short.height:,} of {sheets.height:,} "
-            "statements fail). The file is cut off, or this edition's items are not mapped rightly. "
-            "Download it again; if few fail, remove their rows; else convert it to the long format."
+            f"{reading.name}, row {first[ROW]}: the {side} of bank {bank} in {period} do not add "
+            f"up. They come to {first['parts'] or 0:,.0f}m, item {lines['total']} to "
+            f"{first['total']:,.0f}m and total assets to {first['total_assets']:,.0f}m; "
+            f"{wrong.height + short.height:,} of {sheets.height:,} statements fail. Either the "
+            "file is damaged, or the mapping is wrong for this edition. Download it again; then "
+            "remove the rows of a few banks that fail, or convert it to the long format."
         )
     if short.height:
         reading.warnings.append(
