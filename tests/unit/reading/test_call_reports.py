@@ -2,14 +2,13 @@
 
 from datetime import date
 
-import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import RESIDUALS
 from baselmap.ingest.files.inbox import inbox_file
 from baselmap.ingest.settings import InputSettings
-from baselmap.ingest.fields import RESIDUALS
 from baselmap.ingest.statements import read_statements
 from support import REAL_DATA, US_PANEL
 from support.filing_samples import read_inbox, zipped
