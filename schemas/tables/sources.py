@@ -60,13 +60,14 @@ STATEMENT_LABELS = (
     Column("specialisation", "Type of bank, as in the source.", "text"),
     Column("peer_group", "The user's label for a group of banks.", "text"),
     Column("parent_id", "The parent bank's identifier.", "text"),
-    Column("months", "Length of the income period as filed, in months."),
+    Column("months", "Length of the income period as filed, in months, if it is stated."),
     Column("currency", "Currency in which the statement was filed.", "text"),
 )
 
 REGISTER_LABELS = (
     Column("register", "The public register that the statement comes from, if any.", "text"),
     Column("rssd_id", "The Federal Reserve's number for a US bank or holding company.", "text"),
+    Column("fdic_cert", "The FDIC's certificate number of a US bank.", "text"),
     Column("holder_rssd_id", "That of the top holding company, where it is given.", "text"),
     Column("lists_all_banks", "Whether the file lists its whole register at that date.", "boolean"),
 )

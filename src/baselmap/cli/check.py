@@ -38,7 +38,7 @@ def command(
     readings = read_files(_input_files(files), ReadOptions(settings.input, settings.columns))
     for reading in readings:
         _print_lines([*describe(reading), ""])
-    sources, filings = combine(readings, settings.exchange_rates)
+    sources, filings = combine(readings, settings.input, settings.exchange_rates)
     _print_lines([f"Warning: {warning}" for warning in reading_warnings(sources.lazy())])
     _print_statements(filings, sources["reporting_currency"][0])
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
-from baselmap.cli.output import plain
+from baselmap.cli.output import plain, print_frame
 from baselmap.models.loans.parameters import DEFAULT_COST_OF_CAPITAL_PCT, PARAMETERS
 from baselmap.workspace.paths import Workspace
 
@@ -46,7 +46,6 @@ def command(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Price a loan book under a capital rule. Rates are spreads over the deposit rate."""
-    from baselmap.cli.frame_output import print_frame
     from baselmap.models.loans.book import (
         book_prices,
         portfolio_totals,

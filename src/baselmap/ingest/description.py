@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from baselmap.ingest.fields import AMOUNTS, KEY_METRICS, RATIOS, RESIDUALS, usable_formulas
+from baselmap.ingest.fields import AMOUNTS, RATIOS, RESIDUALS, usable_formulas
 from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.problems import describe_missing
 from baselmap.ingest.reading import SKIPPED, Reading
@@ -30,7 +30,7 @@ def describe(reading: Reading) -> list[str]:
 
 
 def _format(reading: Reading) -> Iterator[tuple[str, str]]:
-    is_report = reading.required_amounts == KEY_METRICS
+    is_report = reading.holds_only_reports
     yield "layout", reading.layout + (", key-metrics reports" if is_report else "")
     for name in _FACTS:
         if value := reading.facts.get(name):
@@ -54,7 +54,7 @@ def _columns(reading: Reading) -> Iterator[tuple[str, str]]:
 
 
 def _missing_optional(reading: Reading) -> list[str]:
-    if reading.required_amounts == KEY_METRICS:
+    if reading.holds_only_reports:
         return []
     accounted_for = {*reading.available, *reading.missing, *RESIDUALS}
     return [name for name in (*AMOUNTS, *RATIOS) if name not in accounted_for]

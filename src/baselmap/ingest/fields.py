@@ -6,7 +6,7 @@ The amounts are declared in schemas/items.py, and the formulas in tables/spellin
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -23,7 +23,10 @@ AMOUNTS = tuple(item.name for item in ITEMS)
 RATIOS = tuple(ratio.name for ratio in REPORTED_RATIOS)
 COLUMN_NAMES = TEXTS + FACTORS + AMOUNTS + RATIOS
 
-REQUIRED_AMOUNTS = tuple(item.name for item in ITEMS if item.required)
+# What marks a statement as accounts, beside total assets.
+MAIN_ACCOUNTS = (
+    "net_loans", "deposits", "equity", "interest_income", "interest_expense", "net_income",
+)  # fmt: skip
 RESIDUALS = ("other_assets", "other_liabilities")
 KEY_METRICS = tuple(item.name for item in items_in("capital", "regulatory"))
 
@@ -67,8 +70,8 @@ def usable_formulas(fields: Collection[str]) -> list[Formula]:
     """The formulas that these fields allow, each sum cut down to the parts at hand."""
     usable = []
     for formula in _formulas():
-        parts = tuple(part for part in formula.parts if part in fields)
-        if parts == formula.parts or (parts and formula.operation == "sum"):
+        parts = _parts_at_hand(formula, fields)
+        if len(parts) == len(formula.parts) or (parts and formula.operation == "sum"):
             usable.append(Formula(formula.column, formula.operation, parts))
     return usable
 
@@ -86,15 +89,28 @@ def partial_sums(fields: Collection[str]) -> list[str]:
         f"{formula.column} may be too low: it lacks {' and '.join(lacking)}"
         for formula in _formulas()
         if formula.operation == "sum" and formula.column not in fields
+        if 0 < len(_parts_at_hand(formula, fields)) < len(formula.parts)
         if (lacking := [part for part in formula.parts if part not in fields])
-        if len(lacking) < len(formula.parts)
     ]
+
+
+def _parts_at_hand(formula: Formula, fields: Collection[str]) -> tuple[str, ...]:
+    if not any(part in fields for part in formula.parts):
+        return ()
+    stand_ins = spellings_file()["stand_ins"]
+    parts = (part if part in fields else stand_ins.get(part) for part in formula.parts)
+    return tuple(part for part in parts if part and part in fields)
+
+
+@cache
+def spellings_file() -> dict[str, Any]:
+    return data_file("tables/spellings.toml")
 
 
 @cache
 def _formulas() -> list[Formula]:
     return [
         Formula(column, operation, tuple(parts))
-        for column, formula in data_file("tables/spellings.toml")["formulas"].items()
+        for column, formula in spellings_file()["formulas"].items()
         for operation, parts in formula.items()
     ]

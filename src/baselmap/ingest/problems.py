@@ -5,10 +5,10 @@ import difflib
 import polars as pl
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.fields import KEY_METRICS, REQUIRED_AMOUNTS
+from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS
 from baselmap.ingest.files.sheet import ROW, quoted
-from baselmap.ingest.parsing.text import key
-from baselmap.ingest.reading import ACCOUNTS_ONLY, BAD_CELL, COUNTRY_TEXT, Reading
+from baselmap.ingest.parsing.text import TOTAL_LABEL, key
+from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, Reading
 from baselmap.ingest.tables.headers import labels_of
 
 MOST_BAD_SHARE = 0.01
@@ -27,6 +27,12 @@ def require_columns(reading: Reading) -> None:
         raise BaselmapError(
             f"{reading.name} has no header that is known. If it holds filings, map its headers "
             "under [columns] in baselmap.toml; if not, move it out of the inbox."
+        )
+    if missing == ["country"]:
+        raise BaselmapError(
+            f"{reading.name} has no column {describe_missing('country', reading)}. If its banks "
+            'are all in one country, name it under [input] in baselmap.toml, like country = "DE". '
+            "Otherwise add the column."
         )
     example = nearest_header(missing[0], reading) or "Its header"
     raise BaselmapError(
@@ -54,9 +60,17 @@ def nearest_header(column: str, reading: Reading) -> str | None:
 
 
 def require_few_bad_values(reading: Reading) -> None:
-    total = reading.statements.height
-    if total and (count := reading.statements[BAD_CELL].count()) > MOST_BAD_SHARE * total:
-        row, cell = reading.statements.select(ROW, BAD_CELL).drop_nulls().row(0)
+    """Rows that are no bank's, such as totals, are left out later and do not count here."""
+    if not (total := reading.statements.height) or not reading.statements[BAD_CELL].count():
+        return
+    is_nobodys = pl.any_horizontal(
+        pl.col(name).is_null() & pl.col(name).is_not_null().any() for name in ("bank_id", "country")
+    )
+    is_total = pl.col(BAD_CELL).str.contains(f"^closing_date: (?i:{TOTAL_LABEL}|all)\\b")
+    is_total |= pl.col("bank_id").str.contains(f"^(?i:{TOTAL_LABEL})\\W*$").fill_null(False)
+    bad = reading.statements.filter(pl.col(BAD_CELL).is_not_null(), ~is_nobodys, ~is_total)
+    if (count := bad.height) > MOST_BAD_SHARE * total:
+        row, cell = bad.select(ROW, BAD_CELL).row(0)
         mark = reading.facts["decimal_mark"]
         raise BaselmapError(
             f"{reading.name}: {count:,} of {total:,} statements have a value that cannot be read, "
@@ -88,10 +102,12 @@ def with_problems(statements: pl.DataFrame, reading: Reading) -> pl.DataFrame:
 
 
 def _is_key_metrics(reading: Reading) -> pl.Expr:
-    if reading.required_amounts == KEY_METRICS:
+    """In a file that has total assets, a report shows by what it lacks and by all nine metrics."""
+    if reading.holds_only_reports:
         return pl.lit(True)
-    no_accounts = pl.all_horizontal(pl.col(ACCOUNTS_ONLY).is_null())
-    return no_accounts & pl.col("leverage_exposure").is_not_null() & reading.has_key_metrics
+    no_accounts = pl.all_horizontal(pl.col(MAIN_ACCOUNTS).is_null())
+    is_report = pl.col("total_assets").is_null() | (reading.available >= set(KEY_METRICS))
+    return no_accounts & pl.col("leverage_exposure").is_not_null() & is_report
 
 
 def _required_but_empty() -> dict[str, pl.Expr]:
@@ -102,6 +118,6 @@ def _required_but_empty() -> dict[str, pl.Expr]:
         "country": pl.col(COUNTRY_TEXT).is_null(),
         "closing_date": pl.col("closing_date").is_null(),
         "exchange_rate": no_rate,
-        **{name: pl.col(name).is_null() & ~is_report for name in REQUIRED_AMOUNTS},
+        "total_assets": pl.col("total_assets").is_null() & ~is_report,
         "leverage_exposure": pl.col("leverage_exposure").is_null() & is_report,
     }

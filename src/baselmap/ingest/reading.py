@@ -4,16 +4,17 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from baselmap.ingest.fields import KEY_METRICS, REQUIRED_AMOUNTS, usable_formulas
+from baselmap.ingest.fields import usable_formulas
 from baselmap.ingest.files.sheet import ROW, as_text
 from baselmap.ingest.settings import ColumnMap, InputSettings
 
 # Columns that statements carry while they are being read.
 BAD_CELL = "bad_cell"
 COUNTRY_TEXT = "country_text"
+# The year as written: a vendor's 2019 may close in March 2020.
+YEAR_TEXT = "year_text"
 
 SKIPPED = "skipped"
-ACCOUNTS_ONLY = tuple(name for name in REQUIRED_AMOUNTS if name != "total_assets")
 _LONGEST_BAD_TEXT = 80
 _STAND_INS = {"bank_id": "bank_name", "closing_date": "year"}
 
@@ -45,6 +46,8 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     sha256: str = ""
     may_be_split: bool = False
+    has_row_per_bank: bool = False
+    may_hold_non_banks: bool = False
     joined_to: "Reading | None" = None
 
     @property
@@ -55,18 +58,14 @@ class Reading:
         return self.fields | derived | stood_in
 
     @property
-    def has_key_metrics(self) -> bool:
-        return self.available >= set(KEY_METRICS)
-
-    @property
-    def required_amounts(self) -> tuple[str, ...]:
-        """Those of a key-metrics report if there is a regulatory figure but no accounts."""
-        is_report = self.fields.isdisjoint(ACCOUNTS_ONLY) and "leverage_exposure" in self.fields
-        return KEY_METRICS if is_report else REQUIRED_AMOUNTS
+    def holds_only_reports(self) -> bool:
+        """Whether its statements are key-metrics reports, which need no total assets."""
+        return "leverage_exposure" in self.fields and "total_assets" not in self.fields
 
     @property
     def missing(self) -> list[str]:
-        required = ("bank_id", "country", "closing_date", *self.required_amounts)
+        size = "leverage_exposure" if self.holds_only_reports else "total_assets"
+        required = ("bank_id", "country", "closing_date", size)
         return [name for name in required if name not in self.available]
 
 

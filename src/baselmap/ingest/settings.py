@@ -26,6 +26,14 @@ def _column_name(name: str) -> str:
     return name
 
 
+def _country(text: str) -> str:
+    from baselmap.ingest.parsing.countries import country_code  # loads Polars, too
+
+    if code := country_code(text):
+        return code
+    raise ValueError(f"{text!r} is not a country's name or ISO 3166 code, such as 'DE'")
+
+
 Currency = Annotated[str, AfterValidator(_currency_code)]
 Rate = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
 
@@ -54,8 +62,11 @@ class InputSettings(Section):
     """The order, "dmy", "mdy" or "ymd", in a file that holds only dates like 01/02/2019."""
     encoding: str | None = None
     """Encoding of text files that are not Unicode, such as "cp1250". Unset, Windows-1252."""
-    income_period: Literal["year", "year_to_date", "quarter"] | None = None
-    """What income covers where a file has no `months`: "year", "year_to_date" or "quarter"."""
+    country: Annotated[str, AfterValidator(_country)] | None = None
+    """Country of the banks in files that name none, such as "DE"."""
+    income_period: Literal["year", "year_to_date", "half_year", "quarter"] | None = None
+    """What income covers in a file without `months`: "year", "year_to_date", "half_year" or
+    "quarter"."""
 
     @field_validator("unit", mode="before")
     @classmethod

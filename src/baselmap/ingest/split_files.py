@@ -1,35 +1,48 @@
-"""One search, exported as several files with different items, joined again.
+"""Which rows are one bank's: a search split over files is joined, and namesakes are kept apart.
 
-A file that lacks a required column adds its figures to the same statements in other files. Files
-that are split by banks or years need no joining.
+A file adds its figures to the same statements in files with other items. Files that are split by
+banks or years need no joining.
 """
+
+from contextlib import suppress
 
 import polars as pl
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.fields import KEY_METRICS, REQUIRED_AMOUNTS, is_amount, is_figure
-from baselmap.ingest.files.sheet import ROW
-from baselmap.ingest.reading import BAD_CELL, Reading
+from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS, is_amount, is_figure
+from baselmap.ingest.files.sheet import ROW, quoted
+from baselmap.ingest.parsing.dates import any_date
+from baselmap.ingest.parsing.text import map_distinct
+from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, Reading
 
 _GUEST = " of guest"
 _IS_JOINED = "is_joined"
+_PERIOD = "period"
 _ROUNDING = 0.005
 
 
 def join_split_files(readings: list[Reading]) -> None:
-    """Join in place. A statement stays with the file that has most of the required columns."""
+    """Join in place. A statement stays with the file that has most of the main items."""
     ordered = sorted(
-        (reading for reading in readings if reading.may_be_split and reading.statements.height),
-        key=lambda r: (len(r.missing) > 0, -len(r.available.intersection(REQUIRED_AMOUNTS))),
+        (r for r in readings if r.may_be_split and r.statements.height),
+        key=lambda r: (
+            "total_assets" not in r.fields,
+            len(r.missing) > 0,
+            -len(r.available.intersection(MAIN_ACCOUNTS)),
+            -len(_figures(r)) if r.available.issuperset(MAIN_ACCOUNTS) else 0,
+        ),
     )
-    own_figures = [set(filter(is_figure, reading.fields)) for reading in ordered]
-    guests = [index for index, reading in enumerate(ordered) if reading.missing]
-    for index in guests:
-        guest, statements = ordered[index], ordered[index].statements
-        for host, host_figures in zip(ordered[:index], own_figures, strict=False):
-            is_report = not host.missing and host.required_amounts == KEY_METRICS
-            if own_figures[index] - host_figures and not is_report:
+    ordered = [r for r in ordered if r.missing or not r.fields.issuperset(KEY_METRICS)]
+    figures = [_figures(reading) for reading in ordered]
+    are_whole = [not r.missing and r.available.issuperset(MAIN_ACCOUNTS) for r in ordered]
+    for index, guest in enumerate(ordered):
+        statements, own = guest.statements, figures[index]
+        for host, hosts in zip(ordered[:index], figures, strict=False):
+            is_other_part = own - hosts and hosts - own
+            if own - hosts and (guest.missing or (is_other_part and not are_whole[index])):
                 _join(host, guest, statements)
+            elif is_other_part or (own != hosts and not are_whole[index]):
+                _join_if_alike(host, guest, statements)
     for host in ordered:
         if _IS_JOINED in host.statements.columns and (
             n := host.statements[_IS_JOINED].null_count()
@@ -39,43 +52,85 @@ def join_split_files(readings: list[Reading]) -> None:
             )
 
 
+def _figures(reading: Reading) -> set[str]:
+    return set(filter(is_figure, reading.fields))
+
+
+def _join_if_alike(host: Reading, guest: Reading, statements: pl.DataFrame) -> None:
+    """A file that differs may be a later version, and cleaning then chooses between the two."""
+    with suppress(BaselmapError):
+        _join(host, guest, statements)
+
+
 def _join(host: Reading, guest: Reading, statements: pl.DataFrame) -> None:
     key = _key(host, guest)
-    extra = statements.drop_nulls(["bank_id", "year"])
-    extra = extra.join(host.statements, on=key, how="semi", nulls_equal=True, maintain_order="left")
+    ours, extra = _with_period(host.statements), _with_period(statements)
+    if (
+        key[0] == "bank_name"
+        and host.has_row_per_bank
+        and guest.has_row_per_bank
+        and _are_in_one_order(ours, extra)
+    ):
+        key.append(ROW)
+    extra = extra.drop_nulls([key[0], _PERIOD])
+    extra = extra.join(ours, on=key, how="semi", nulls_equal=True, maintain_order="left")
     if extra.is_empty():
         return
-    _require_one_match(host, guest, extra, key)
-    added = [name for name in extra.columns if name not in (*key, ROW)]
-    joined = host.statements.join(
+    _require_one_match(host, guest, ours, extra, key)
+    joined = ours.join(
         extra.unique(key, keep="first").with_columns(pl.lit(True).alias(_IS_JOINED)),
         on=key,
         how="left",
         nulls_equal=True,
+        coalesce=False,
         suffix=_GUEST,
         maintain_order="left",
     )
-    shared = [name for name in (*added, _IS_JOINED) if name in host.statements.columns]
+    shared = [name.removesuffix(_GUEST) for name in joined.columns if name.endswith(_GUEST)]
     _require_agreement(joined, shared, host, guest)
-    filled = joined.with_columns(pl.coalesce(name, name + _GUEST) for name in shared)
-    host.statements = filled.drop(name + _GUEST for name in (*shared, ROW))
+    # What a file without such a column holds is only a stand-in.
+    better = {"closing_date", "bank_id"} & guest.fields - host.fields
+    better |= {"year"} if "closing_date" in better else set()
+    host.statements = joined.with_columns(
+        pl.coalesce((name + _GUEST, name) if name in better else (name, name + _GUEST)).alias(name)
+        for name in shared
+    ).drop(_PERIOD, *(name + _GUEST for name in shared))
     host.fields |= guest.fields - {"closing_date"}
-    if "closing_date" in guest.fields - host.fields:
-        dates = joined.select(pl.coalesce("closing_date" + _GUEST, "closing_date")).to_series()
-        host.statements = host.statements.with_columns(closing_date=dates)
-    guest.statements = guest.statements.join(
-        extra, on=key, how="anti", nulls_equal=True, maintain_order="left"
+    guest.statements = (
+        _with_period(guest.statements)
+        .join(extra, on=key, how="anti", nulls_equal=True, maintain_order="left")
+        .drop(_PERIOD)
     )
     guest.joined_to = host
 
 
 def _key(host: Reading, guest: Reading) -> list[str]:
     in_both = host.fields & guest.fields
-    return ["bank_id", "year", *(n for n in ("consolidation_code", "closing_date") if n in in_both)]
+    by_name = "bank_id" not in in_both and "bank_name" in in_both
+    bank = ["bank_name", *({"country"} & in_both)] if by_name else ["bank_id"]
+    period = "closing_date" if "closing_date" in in_both else _PERIOD
+    return [*bank, period, *sorted({"consolidation_code", "accounting_standard"} & in_both)]
 
 
-def _require_one_match(host: Reading, guest: Reading, extra: pl.DataFrame, key: list[str]) -> None:
-    matched = host.statements.join(extra, on=key, how="semi", nulls_equal=True)
+def _with_period(statements: pl.DataFrame) -> pl.DataFrame:
+    """The end of the year or quarter that the file names, which need not be the closing date."""
+    named = map_distinct(statements[YEAR_TEXT], any_date, pl.Date)
+    return statements.with_columns(pl.coalesce(named, pl.date("year", 12, 31)).alias(_PERIOD))
+
+
+def _are_in_one_order(ours: pl.DataFrame, theirs: pl.DataFrame) -> bool:
+    """The parts of one search list its banks in the same rows, which tells namesakes apart."""
+    rows = (
+        ours.select(ROW, "bank_name").unique().join(theirs.select(ROW, "bank_name").unique(), ROW)
+    )
+    is_alike = (rows["bank_name"] == rows["bank_name_right"]).all()
+    return is_alike and rows["bank_name"].n_unique() > 1
+
+
+def _require_one_match(
+    host: Reading, guest: Reading, ours: pl.DataFrame, extra: pl.DataFrame, key: list[str]
+) -> None:
+    matched = ours.join(extra, on=key, how="semi", nulls_equal=True, maintain_order="left")
     for reading, statements in ((host, matched), (guest, extra)):
         distinct = statements.unique(pl.exclude(ROW, BAD_CELL), keep="first", maintain_order=True)
         if not (twice := distinct.filter(pl.struct(key).is_duplicated())).is_empty():
@@ -103,7 +158,60 @@ def _require_agreement(
             continue
         if not (rows := joined.filter(differs)).is_empty():
             raise BaselmapError(
-                f"{guest.name} has no column {', '.join(guest.missing)}, and cannot be joined to "
-                f"{host.name}: its row {rows[ROW + _GUEST][0]} and that file's row {rows[ROW][0]} "
-                f"differ in {name}. Add what is missing, or export both files alike."
+                f"{guest.name} has other items than {host.name}, but cannot be joined to it: "
+                f"its row {rows[ROW + _GUEST][0]} and that file's row {rows[ROW][0]} "
+                f"differ in {name}. Export both files alike, or remove the older one."
             )
+
+
+def tell_namesakes_apart(readings: list[Reading]) -> None:
+    """Where names serve as identifiers, give different banks of one name different ones."""
+    by_name = [r for r in readings if r.statements.height and "bank_id" not in r.fields]
+    by_name = [reading for reading in by_name if "bank_name" in reading.fields]
+    if not by_name:
+        return
+    places = pl.concat(r.statements.select("bank_id", "country") for r in by_name).drop_nulls()
+    in_several = places.unique().filter(pl.col("bank_id").is_duplicated())["bank_id"].implode()
+    for reading in by_name:
+        number = _namesake_numbers(reading) if reading.has_row_per_bank else pl.lit(1)
+        marks = pl.concat_str(
+            pl.when(pl.col("bank_id").is_in(in_several)).then("country"),
+            pl.when(number > 1).then(number),
+            separator=" ",
+            ignore_nulls=True,
+        )
+        renamed = pl.when(marks != "").then(pl.format("{} ({})", "bank_id", marks))
+        if (names := reading.statements.filter(renamed.is_not_null())["bank_id"]).len():
+            reading.statements = reading.statements.with_columns(
+                bank_id=renamed.fill_null(pl.col("bank_id"))
+            )
+            reading.warnings.append(
+                f"different banks share a name, such as {quoted(names[0])}, and were told apart "
+                "by country, consolidation code and row. Export `BvD ID number` to be sure"
+            )
+
+
+def _namesake_numbers(reading: Reading) -> pl.Expr:
+    """For each statement, which of the banks of its name and country it belongs to, from 1.
+
+    Two rows are one bank's if they are copies, or if their codes or standards say that they are
+    two views of it. C1 and U1 mean that the bank has no other view, but for an additional one (*).
+    """
+    statements = reading.statements
+    name, code = ("bank_id", "country"), pl.col("consolidation_code")
+    stands_alone = code.is_in(["C1", "U1"]) & ~code.str.ends_with("*").any().over(name)
+    view = ("consolidation_code", *({"accounting_standard"} & set(statements.columns)))
+    figures = pl.struct("year", *sorted(_figures(reading))).hash().sum()
+    rows = (
+        statements.group_by(ROW, *name, *view, maintain_order=True)
+        .agg(figures=figures)
+        .with_columns(first_copy=pl.col(ROW).min().over(*name, *view, "figures"))
+        .with_columns(
+            kind=pl.when(stands_alone).then(code),
+            occurrence=pl.col("first_copy").rank("dense").over(*name, *view),
+        )
+        .with_columns(first_row=pl.col(ROW).min().over(*name, "kind", "occurrence"))
+        .select(ROW, number=pl.col("first_row").rank("dense").over(name))
+        .unique(ROW, keep="first", maintain_order=True)
+    )
+    return pl.col(ROW).replace_strict(rows[ROW], rows["number"])

@@ -14,10 +14,10 @@ from baselmap.ingest.files.containers import Part, file_part, unpack
 from baselmap.ingest.files.inbox import InboxFile, is_readme, reason_to_skip
 from baselmap.ingest.files.opening import open_sheets
 from baselmap.ingest.problems import require_columns, require_few_bad_values, with_problems
-from baselmap.ingest.reading import SKIPPED, Reading, ReadOptions, skipped
+from baselmap.ingest.reading import COUNTRY_TEXT, SKIPPED, Reading, ReadOptions, skipped
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.ingest.sources import SourceModule, claims
-from baselmap.ingest.split_files import join_split_files
+from baselmap.ingest.split_files import join_split_files, tell_namesakes_apart
 from baselmap.ingest.tables.headers import Vocabulary
 from baselmap.ingest.tables.table import as_table
 from baselmap.schemas.tables.sources import RAW_FILINGS, REGISTER_LABELS, SOURCE_FILES
@@ -36,13 +36,19 @@ class FileGroup:
 
     source: SourceModule[Part] | None
     parts: list[Part]
-    sha256: str
+    checksums: list[str]
+
+    @property
+    def sha256(self) -> str:
+        """That of the inbox's file or, for several, of their sorted checksums."""
+        first, *others = sorted(set(self.checksums))
+        return hashlib.sha256("".join((first, *others)).encode()).hexdigest() if others else first
 
     @property
     def key(self) -> str:
         """Groups with one key give the same readings under the same options."""
         source = self.source.__name__ if self.source else ""
-        return "\n".join((source, self.sha256, *(part.name for part in self.parts)))
+        return "\n".join((source, *self.checksums, *(part.name for part in self.parts)))
 
 
 GroupReader = Callable[[FileGroup, ReadOptions], list[Reading]]
@@ -77,7 +83,7 @@ def _groups(files: Sequence[InboxFile]) -> list[FileGroup]:
     claimed, others = claims([part for part in parts if _is_read(part.name)], are_tables=False)
     others += [part for part in parts if not _is_read(part.name)]
     return [
-        FileGroup(source, group, _joint_checksum({checksums[part.name] for part in group}))
+        FileGroup(source, group, [checksums[part.name] for part in group])
         for source, group in (*claimed, *((None, [part]) for part in others))
     ]
 
@@ -105,12 +111,6 @@ def _read_tables(part: Part, options: ReadOptions) -> Iterator[Reading]:
         yield from source.read(group, options)
 
 
-def _joint_checksum(checksums: set[str]) -> str:
-    if len(checksums) == 1:
-        return checksums.pop()
-    return hashlib.sha256("".join(sorted(checksums)).encode()).hexdigest()
-
-
 _OPTIONAL_COLUMNS = {
     **dict.fromkeys((*AMOUNTS, *RATIOS, *FACTORS), pl.Float64),
     **dict.fromkeys(("bank_name", *LABELS), pl.String),
@@ -129,11 +129,15 @@ def read_statements(
     """`source_files` and `raw_filings`."""
     if not files:
         raise BaselmapError("the inbox is empty. Put a file of filings in it.")
-    return combine(read_files(files, ReadOptions(input_settings, columns), read), exchange_rates)
+    return combine(
+        read_files(files, ReadOptions(input_settings, columns), read),
+        input_settings,
+        exchange_rates,
+    )
 
 
 def combine(
-    readings: list[Reading], exchange_rates: ExchangeRates
+    readings: list[Reading], settings: InputSettings, exchange_rates: ExchangeRates
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The two tables from files that have been read one by one. The readings are changed."""
     tables = [reading for reading in readings if reading.layout != SKIPPED]
@@ -142,7 +146,9 @@ def combine(
     currency = convert_amounts(tables, exchange_rates)
     join_split_files(tables)
     for reading in tables:
+        _fill_country(reading, settings.country)
         require_columns(reading)
+    tell_namesakes_apart(tables)
     filings = {r.name: _raw_filings(r) for r in tables if r.statements.height}
     if not filings:
         names = ", ".join(reading.name for reading in readings[:3])
@@ -158,6 +164,14 @@ def reading_warnings(source_files: pl.LazyFrame) -> list[str]:
     return [f"{name}: {warning}" for name, text in rows for warning in text.split("\n")]
 
 
+def _fill_country(reading: Reading, country: str | None) -> None:
+    if country and reading.headers and "country" not in reading.fields:
+        reading.fields.add("country")
+        reading.statements = reading.statements.with_columns(
+            pl.lit(country).alias(name) for name in ("country", COUNTRY_TEXT)
+        )
+
+
 def _raw_filings(reading: Reading) -> pl.DataFrame:
     statements = apply_formulas(reading.statements)
     statements = statements.with_columns(
@@ -166,7 +180,7 @@ def _raw_filings(reading: Reading) -> pl.DataFrame:
         if name not in statements.columns
     )
     statements = with_problems(statements, reading).with_columns(
-        pl.col("months").fill_null(12), statement_id=0, source_file=pl.lit(reading.name)
+        statement_id=0, source_file=pl.lit(reading.name)
     )
     return RAW_FILINGS.conform(statements.rename({name: f"{name}_m" for name in AMOUNTS}))
 
@@ -196,8 +210,9 @@ def _file_warnings(reading: Reading, filings: pl.DataFrame) -> list[str]:
     warnings = partial_sums(reading.fields)
     if reading.layout != SKIPPED and filings.is_empty():
         warnings.append("it holds no statement")
-    for name in ("interest_expense", "operating_expenses"):
-        expenses = filings[f"{name}_m"]
-        if (expenses < 0).sum() > expenses.count() / 2:
-            warnings.append(f"{name} is mostly negative, but expenses must be given as positive")
+    if reading.may_hold_non_banks and "specialisation" not in reading.fields:
+        warnings.append(
+            "it has no specialisation, so central banks and other non-banks cannot be left out. "
+            "Export `Specialisation` too"
+        )
     return warnings

@@ -8,9 +8,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from baselmap.cli.frame_output import print_frame
 from baselmap.cli.options import OutputFormat
-from baselmap.cli.output import print_rows
+from baselmap.cli.output import print_frame, print_rows
 from baselmap.loans import Rule, price_loan
 from support import run_cli
 
@@ -143,7 +142,7 @@ def test_small_values_draw_a_warning_unless_the_units_are_vouched_for(price):
     ],
 )
 def test_frames_print_as_rows_do(capsys, monkeypatch, output_format, parse):
-    monkeypatch.setattr("baselmap.cli.frame_output._BATCH_ROWS", 4)
+    monkeypatch.setattr("baselmap.cli.output._BATCH_ROWS", 4)
     texts = ["=1+1", "-12.5", "+a\nb", "@x", "\t=1", "-", 'say "$0", ü', "\x1b[31m", None]
     frame = pl.DataFrame({"=name": texts, "rate": 1 / 3})
     print_rows(frame.columns, frame.iter_rows(), output_format)

@@ -26,8 +26,8 @@ def test_check_shows_how_a_file_is_read_and_changes_nothing(tmp_path):
 
 def test_check_explains_a_missing_column_and_follows_the_settings(tmp_path):
     file = tmp_path / "banks.csv"
-    file.write_text(as_csv(long_rows()).replace("equity", "own equity"), "utf-8")
+    file.write_text(as_csv(long_rows()).replace("total_assets", "total assets reported"), "utf-8")
     done = run_cli("check", file, "-w", tmp_path, status=1)
-    assert "Missing, required:\n  equity (nearest: 'own equity')" in done.stdout
+    assert "Missing, required:\n  total_assets (nearest: 'total assets reported')" in done.stdout
     (tmp_path / "baselmap.toml").write_text("[columns]\n" + done.stderr.rpartition(": ")[2])
     assert "3, of which 0 cannot be used" in run_cli("check", file, "-w", tmp_path).stdout

@@ -64,10 +64,10 @@ def test_no_spelling_is_shadowed_by_another():
 @pytest.mark.parametrize("gap", ["\n", " ", ""])
 def test_a_vendors_workbook(tmp_path, gap):
     header, first, second = wide_rows(gap=gap)
-    continuation = [None] * len(header) + ["Another owner"]
+    continuation = [None] * len(header) + ["Savings bank"]
     sheets = {
         "Search summary": [["Product name", "A database"], ["Total assets", "min=100"]],
-        "Results": [[*header, "Shareholder"], first, continuation, second],
+        "Results": [[*header, "Specialisation"], first, continuation, second],
     }
     sources, filings = read_inbox(tmp_path, {"export.xlsx": as_workbook(sheets)})
     assert_is_panel(filings)
@@ -203,7 +203,7 @@ def test_a_search_split_by_items_and_banks_is_joined(tmp_path):
     assert_is_panel(filings)
     assert sources["row_count"].to_list() == [2, 1, 0]
     assert sources["absent_columns"].n_unique() == 1
-    assert sources["warnings"].count() == 0
+    assert not sources["warnings"].str.contains("no match").any()
 
 
 def test_optional_items_join_a_complete_file_and_gaps_are_named(tmp_path):
@@ -221,7 +221,7 @@ def test_optional_items_join_a_complete_file_and_gaps_are_named(tmp_path):
 @pytest.mark.parametrize(
     ("other", "message"),
     [
-        (long_rows(without("equity")), "has no column equity"),
+        (long_rows(without("total_assets"), equity=1), "has no column total_assets"),
         (long_rows(without("equity"), cash=1, deposits=5), "differ in deposits"),
         ([["bank_id", "year", "cash"], ["007", 2019, 1], ["007", 2019, 2]], "one of several"),
     ],

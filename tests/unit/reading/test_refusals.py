@@ -35,7 +35,10 @@ HEADER, *BODY = long_rows()
         (CLEAN.replace("1300000,", ""), "row 3, has 12 cells"),
         (CLEAN.replace('S.A."', "S.A.", 1), "row 2, opens a quotation mark"),
         (CLEAN.encode().replace("é".encode(), b"\xe9", 1), "mixes encodings"),
-        (CLEAN.replace("equity", "equty"), "no column equity .nearest: 'equty'.*columns"),
+        (
+            CLEAN.replace("l_assets", "l_asets").replace("007", "8").replace("NA1", "9"),
+            "no column total_assets .nearest: 'total_asets'.*columns",
+        ),
         ([HEADER, BODY[0], HEADER[::-1], BODY[1][::-1]], "row 3, starts a second table"),
         (long_rows(remark="x" * 40_000), "row 2, column 13, is over the limit of 32,767"),
         (long_rows(remark="x" * 200_000), "limit of 32,767"),

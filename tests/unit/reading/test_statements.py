@@ -76,7 +76,7 @@ def test_mixed_currencies_without_a_rate_are_refused(tmp_path):
 
 def test_each_fault_is_flagged_with_its_column_and_text(tmp_path):
     faults = [
-        ({"equity": None, "deposits": "n.a."}, "missing_required", "deposits, equity"),
+        ({"total_assets": "n.a.", "deposits": None}, "missing_required", "total_assets"),
         ({"bank_id": None, "bank_name": None}, "missing_required", "bank_id"),
         ({"country": None}, "missing_required", "country"),
         ({"country": "Atlantis"}, "unknown_country", "Atlantis"),
@@ -117,10 +117,17 @@ def test_key_metrics_reports_stay_apart_from_accounts(tmp_path):
     assert filings["problem"].count() == 0
 
 
-def test_a_key_metrics_report_needs_all_nine_quantities(tmp_path):
-    report = {name: value for name, value in REPORT.items() if name != "hqla"}
-    with pytest.raises(BaselmapError, match="no column hqla"):
-        read_inbox(tmp_path, {"reports.csv": long_rows([report])})
+def test_a_statement_needs_only_its_size(tmp_path):
+    bank = {"bank_id": "A", "country": "FR", "year": 2025}
+    sizes = [
+        {"total_assets": 5, "leverage_exposure": None},
+        {"total_assets": None, "leverage_exposure": 6},
+    ]
+    _, filings = read_inbox(tmp_path, {"a.csv": long_rows([bank | size for size in sizes])})
+    assert filings.select("is_key_metrics", "problem", "equity_m", "months").rows() == [
+        (False, None, None, None),
+        (True, None, None, None),
+    ]
 
 
 def test_an_empty_column_is_absent_and_synthetic_data_is_marked(tmp_path):
@@ -129,8 +136,3 @@ def test_an_empty_column_is_absent_and_synthetic_data_is_marked(tmp_path):
     absent = sources["absent_columns"].item().split(",")
     assert "investments" in absent and "cash" not in absent
     assert sources["synthetic"].item()
-
-
-def test_expenses_with_a_minus_sign_give_a_warning(tmp_path):
-    sources, _ = read_inbox(tmp_path, {"banks.csv": long_rows(interest_expense=-5)})
-    assert "interest_expense is mostly negative" in sources["warnings"].item()

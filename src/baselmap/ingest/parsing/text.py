@@ -15,6 +15,11 @@ import polars as pl
 from baselmap.ingest.files.sheet import EXACT, as_text
 from baselmap.ingest.parsing.numbers import MISSING_MARKS
 
+TOTAL_LABEL = (
+    "(?:grand |sub-? ?)?total(?:s|e|es|t)?|sum(?:me|ma|a)?|som(?:me|ma|a)?|totaal|gesamt(?:summe)?"
+    "|insgesamt|razem|celkem|összesen|toplam|yhteensä|итого|всего|合計|合计|总计|합계|average|mean"
+)
+
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 

@@ -26,12 +26,13 @@ def recognise(tables: list[Table]) -> list[list[Table]]:
 
 def read(tables: list[Table], options: ReadOptions) -> Iterator[Reading]:
     for table in tables:
-        if not table.layout.periods:
-            yield read_table(table, "wrds", options.input)
-            continue
-        reading = read_table(table, "wide", options.input, _statements_by_period)
-        if _is_dated(table.layout):
-            reading.fields.add("year")
+        if table.layout.periods:
+            reading = read_table(table, "wide", options.input, _statements_by_period)
+            reading.fields |= {"year"} if _is_dated(table.layout) else set()
+            reading.has_row_per_bank = True
+        else:
+            reading = read_table(table, "wrds", options.input)
+        reading.may_hold_non_banks = True
         yield reading
 
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from functools import cache
 
-from baselmap.ingest.fields import COLUMN_NAMES, IGNORE, is_amount
-from baselmap.ingest.parsing.text import data_file, key, words
+from baselmap.ingest.fields import COLUMN_NAMES, IGNORE, is_amount, spellings_file
+from baselmap.ingest.parsing.text import key, words
 from baselmap.ingest.parsing.units import UNIT_WORDS, USD, currency_codes, spell_out_signs
 from baselmap.ingest.settings import ColumnMap
 
@@ -26,7 +26,8 @@ _QUALIFIERS = [
 ]
 _UNMISTAKABLE_CURRENCIES = (USD, "EUR", "GBP")
 _LONGEST_HEADER = 300
-MAPPED_BY_USER = -1
+# The ranks before those of the spellings.
+MAPPED_BY_USER, OWN_NAME = -1, 0
 
 
 @dataclass(frozen=True, order=True)
@@ -149,7 +150,7 @@ def _is_coherent(meaning: Meaning) -> bool:
 
 @cache
 def _built_in_labels() -> dict[str, tuple[str, int]]:
-    spellings: dict[str, list[str]] = data_file("tables/spellings.toml")["spellings"]
+    spellings: dict[str, list[str]] = spellings_file()["spellings"]
     return {
         _key(label): (field, rank)
         for field in (*COLUMN_NAMES, *spellings)

@@ -8,7 +8,7 @@ from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import parse_date, possible_orders
 from baselmap.ingest.parsing.text import distinct, map_distinct
 from baselmap.ingest.parsing.units import parse_currency
-from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, bad_cells
+from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, YEAR_TEXT, bad_cells
 from baselmap.ingest.settings import DateOrder
 
 _TEXTS = (
@@ -68,6 +68,7 @@ def type_identity(statements: pl.DataFrame, order: DateOrder | None) -> pl.DataF
     return texts.with_columns(
         pl.coalesce(BAD_CELL, *problems),
         pl.col("country").alias(COUNTRY_TEXT),
+        pl.col("year").alias(YEAR_TEXT),
         bank_id=pl.coalesce("bank_id", "bank_name"),
         country=country,
         closing_date=closing,

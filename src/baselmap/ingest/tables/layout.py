@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.fields import is_amount, is_figure
+from baselmap.ingest.fields import is_amount, is_figure, spellings_file
 from baselmap.ingest.files.sheet import ROW, Sheet, as_text, quoted
 from baselmap.ingest.parsing.numbers import MISSING_MARKS
-from baselmap.ingest.parsing.text import data_file
 from baselmap.ingest.tables.headers import (
     MAPPED_BY_USER,
+    OWN_NAME,
     Meaning,
     Period,
     Vocabulary,
@@ -101,8 +101,8 @@ def _without_overridden(sources: list[KnownColumn]) -> list[KnownColumn]:
 
 
 def _narrowed(sources: list[KnownColumn]) -> list[KnownColumn]:
-    fields = {source.meaning.field for source in sources}
-    narrower = data_file("tables/spellings.toml")["narrower"]
+    fields = {source.meaning.field for source in sources if source.meaning.rank > OWN_NAME}
+    narrower = spellings_file()["narrower"]
     parts = {field: rule["part"] for field, rule in narrower.items() if rule["beside"] in fields}
     return [
         replace(source, meaning=replace(source.meaning, field=parts[source.meaning.field]))

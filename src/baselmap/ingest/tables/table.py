@@ -19,7 +19,7 @@ from baselmap.ingest.parsing.units import (
     parse_unit,
     spell_out_signs,
 )
-from baselmap.ingest.reading import Reading
+from baselmap.ingest.reading import COUNTRY_TEXT, Reading
 from baselmap.ingest.settings import DecimalMark, InputSettings
 from baselmap.ingest.tables.cells import as_fields, is_numeric, parse_cells
 from baselmap.ingest.tables.headers import Vocabulary
@@ -76,6 +76,8 @@ def read_table(
     # Batch by batch, since new columns on the joined table would make Polars copy all of it.
     statements = pl.concat(type_identity(batch, order) for batch in batches)
     reading.statements = _with_currency(statements, sheet, layout, signs, settings)
+    if settings.country and not statements[COUNTRY_TEXT].count():
+        reading.fields.discard("country")
     reading.facts |= _unit_facts(statements, sheet, layout, settings) | {
         "decimal_mark": mark,
         "date_order": order,
