@@ -1,7 +1,7 @@
 """`baselmap price-policy`."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -95,8 +95,8 @@ def _explain(found: "PricedPolicy") -> None:
     if not reached:
         say("It reaches no bank in the countries and years asked for, so it changes nothing.")
         return
-    print()
     if len(reached) == 1:
+        print()
         say(" ".join(_chain(reached[0], found.currency)))
         classes = found.size_classes.filter(country=reached[0]["country"]).to_dicts()
         named = [(row["size_class"], row) for row in classes if row["affected_bank_count"]]
@@ -147,7 +147,7 @@ def _by_sign(value: float, positive: str, negative: str) -> str:
 
 
 def _print_table(heading: str, rows: list[tuple[str, Row]], currency: str) -> None:
-    columns = {
+    columns: dict[str, Callable[[Row], str]] = {
         "Banks": lambda row: number(row["affected_bank_count"], 0),
         f"Capital,\n{currency} m": lambda row: number(row["capital_change_m"], 0),
         f"Cost a year,\n{currency} m": lambda row: number(row["borrower_cost_m"], 0),

@@ -37,6 +37,7 @@ class Selection:
 
     connection: duckdb.DuckDBPyConnection
     years: pl.DataFrame
+    all_countries: set[str]
     settings: Settings
     synthetic: bool
     currency: str
@@ -69,7 +70,8 @@ def selected(workspace: Workspace, country: str | None, year: int | None) -> Ite
             for name in ("bank_counts", "headline_years")
         )
         years = _chosen(priced.country_years(counts, headline), country, year)
-        yield Selection(connection, years, stored_settings(connection), synthetic, currency)
+        countries, settings = set(counts["country"]), stored_settings(connection)
+        yield Selection(connection, years, countries, settings, synthetic, currency)
 
 
 def _chosen(held: pl.DataFrame, country: str | None, year: int | None) -> pl.DataFrame:
@@ -123,6 +125,8 @@ def price(
         if policy.peer_groups:
             groups = held.connection.sql(script("questions/peer_groups")).fetchall()
             rules.require_peer_groups([group for (group,) in groups])
+        for warning in rules.absent_countries(held.all_countries):
+            _log.warning(warning)
         banks = held.rows(SHORTFALL_INPUTS, INPUT_COLUMNS).lazy()
         sums, _ = bank_sums(banks, held.rows(FILINGS, filing_columns(rules)).lazy(), rules)
         terms = priced.policy_terms(

@@ -1,5 +1,6 @@
 """Policies, and the links from their effect on banks to the economy."""
 
+import difflib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
@@ -10,6 +11,7 @@ from baselmap.errors import BaselmapError, unknown_name
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.scenario import DEFAULT_SCENARIO
 from baselmap.models.shortfall.thresholds import DEFAULT_THRESHOLDS, ThresholdSet
+from baselmap.schemas.labels import country_name
 from baselmap.schemas.section import Section, Share
 
 _BUILT_IN = {"one_more_point": {"capital_increase_pp": 1}}
@@ -48,6 +50,16 @@ class Policy(Section):
     def _no_truth_values(cls, given: Any) -> Any:
         if isinstance(given, bool):
             raise ValueError("this key does not take true or false")
+        return given
+
+    @field_validator("headroom_kept_share", "mm_offset_share", mode="before")
+    @classmethod
+    def _is_a_share(cls, given: Any) -> Any:
+        if isinstance(given, int | float) and (given < 0 or given > 1):
+            cure = f"; the nearest valid one is {0 if given < 0 else 1}"
+            if 2 <= given <= 100:
+                cure = f". For {given:g}%, write {given / 100:g}"
+            raise ValueError(f"{given:g} is not a share from 0 to 1{cure}.")
         return given
 
     @field_validator("countries", "peer_groups", mode="before")
@@ -153,9 +165,23 @@ class Rules:
         for name, policy in self.policies.items():
             for group in policy.peer_groups:
                 if group.lower() not in spellings:
-                    cure = "" if known else "; only banks with accounts have one"
-                    message = unknown_name("peer group", group, known)
-                    raise BaselmapError(f"peer_groups of the policy {name!r}: {message}{cure}.")
+                    hint = "; only banks with accounts have one"
+                    if known:
+                        hint = _nearest(group, {each: each for each in known})
+                    raise BaselmapError(
+                        f"the policy {name!r} has the unknown peer group {group!r}{hint}."
+                    )
+
+    def absent_countries(self, present: Collection[str]) -> list[str]:
+        """Warnings: a mistyped code can be another country's, and would then reach no bank."""
+        return [
+            f"The policy {name!r} names {code} ({country_name(code)}), which has no banks here"
+            + _nearest(code, {each: each for each in present}, "one that has")
+            + "."
+            for name, policy in self.policies.items()
+            for code in policy.countries
+            if code not in present
+        ]
 
 
 def _country_code(written: str) -> str:
@@ -165,9 +191,18 @@ def _country_code(written: str) -> str:
 
     if code := country_code(written):
         return code
-    form = "alpha_2" if len(written) <= 2 else "alpha_3" if len(written) == 3 else "name"
-    known = (getattr(country, form).casefold() for country in pycountry.countries)
-    raise ValueError(unknown_name("country", written, known))
+    form = {2: "alpha_2", 3: "alpha_3"}.get(len(written.strip()), "name")
+    codes = {getattr(country, form): country.alpha_2 for country in pycountry.countries}
+    raise ValueError(
+        f"unknown country {written!r}{_nearest(written, codes)}. Give an ISO code or a name."
+    )
+
+
+def _nearest(written: str, spellings: Mapping[str, str], which: str = "valid one") -> str:
+    """The hint for a misspelt name in any letter case, given the name behind each spelling."""
+    names = {spelling.casefold(): name for spelling, name in sorted(spellings.items())}
+    found = difflib.get_close_matches(written.casefold(), names, n=1, cutoff=0)
+    return f"; the nearest {which} is {names[found[0]]!r}" if found else ""
 
 
 class Economy(Section):
