@@ -7,18 +7,26 @@ import polars as pl
 from baselmap.assets.table_asset import table_asset
 from baselmap.models import scenario_parameters as parameters
 from baselmap.models.cases import cases, tabulate
-from baselmap.models.nsfr import bank_buckets
-from baselmap.models.nsfr import bank_tables as single_banks
-from baselmap.models.nsfr import ratio_tables as nsfr
+from baselmap.models.nsfr import bank_buckets, bank_tables, ratio_tables
+from baselmap.models.representative import shown_sql
 from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import nsfr as tables
 from baselmap.workspace.settings import Settings
 
 
-@table_asset(tables.BUCKET_TOTALS, group="nsfr")
-def bucket_totals(filings: pl.LazyFrame, settings: Settings) -> pl.DataFrame:
+@table_asset(tables.FUNDING_REPORTS, group="nsfr")
+def funding_reports(filings: pl.LazyFrame, key_metrics: pl.DataFrame) -> pl.DataFrame:
+    """Gathers the reported ratios and amounts, which beat any estimate."""
+    return bank_buckets.funding_reports(filings, key_metrics)
+
+
+@table_asset(tables.BUCKET_TOTALS, group="nsfr", sql=shown_sql("bucket_subtotals", "bucket_totals"))
+def bucket_totals(
+    filings: pl.LazyFrame, funding_reports: pl.DataFrame, settings: Settings
+) -> pl.DataFrame:
     """Splits each bank by reported detail or assumed shares (King 2013, section 5.1)."""
-    return bank_buckets.bucket_totals(filings, settings.resolved_scenarios)
+    scenarios = settings.resolved_scenarios
+    return bank_buckets.bucket_totals(filings, scenarios, funding_reports, settings.aggregation)
 
 
 @table_asset(tables.NSFR_ESTIMATES, tables.NSFR_COMPONENTS, tables.NSFR_RANKINGS, group="nsfr")
@@ -27,27 +35,37 @@ def nsfr_estimates(
 ) -> tuple[pl.DataFrame, ...]:
     """Weights the buckets by the scenario's factors (King 2013, equation 1)."""
     banks = cases(COUNTRY_LEVEL, representative_banks, bucket_totals, settings)
+    everyone = cases(
+        COUNTRY_LEVEL, representative_banks, bucket_totals, settings, without_accounts=True
+    )
     return (
-        tabulate(tables.NSFR_ESTIMATES, banks, nsfr.estimates),
-        tabulate(tables.NSFR_COMPONENTS, banks, nsfr.components),
-        nsfr.rankings(banks),
+        tabulate(tables.NSFR_ESTIMATES, everyone, ratio_tables.estimates),
+        tabulate(tables.NSFR_COMPONENTS, banks, ratio_tables.components),
+        ratio_tables.rankings(banks),
     )
 
 
 @table_asset(tables.BANK_NSFR, group="nsfr")
 def bank_nsfr(
-    filings: pl.LazyFrame, key_metrics: pl.DataFrame, settings: Settings
+    filings: pl.LazyFrame, funding_reports: pl.DataFrame, settings: Settings
 ) -> Iterator[pl.DataFrame]:
     """The same split and factors, bank by bank (King 2013, equation 1)."""
-    return single_banks.bank_nsfr(filings, key_metrics, settings.resolved_scenarios)
+    return bank_tables.bank_nsfr(filings, funding_reports, settings.resolved_scenarios)
 
 
-@table_asset(tables.NSFR_DISTRIBUTION, group="nsfr")
+@table_asset(tables.NSFR_DISTRIBUTION, group="nsfr", sql=shown_sql("nsfr_distribution"))
 def nsfr_distribution(bank_nsfr: pl.LazyFrame, settings: Settings) -> Iterator[pl.DataFrame]:
     """Shows the banks that a representative bank above the target hides (King 2013, 5.1)."""
     return (
-        single_banks.distribution(bank_nsfr, name) for name in sorted(settings.resolved_scenarios)
+        bank_tables.distribution(bank_nsfr, name, settings.aggregation)
+        for name in sorted(settings.resolved_scenarios)
     )
+
+
+@table_asset(tables.ESTIMATE_ERRORS, group="nsfr", sql=shown_sql("estimate_errors"))
+def estimate_errors(bank_nsfr: pl.LazyFrame) -> pl.DataFrame:
+    """Sets the estimates beside the figures that the same banks report."""
+    return bank_tables.estimate_errors(bank_nsfr)
 
 
 @table_asset(tables.SCENARIO_PARAMETERS, group="nsfr")

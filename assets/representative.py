@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.models.representative import aggregate, aggregation_sql
+from baselmap.models.representative import aggregate, shown_sql
 from baselmap.schemas.tables.representative import (
     GROUP_BANKS,
     LONG_RUN_BANKS,
@@ -21,7 +21,7 @@ from baselmap.workspace.settings import Settings
     LONG_RUN_BANKS,
     SAMPLE_COMPOSITION,
     group="representative_banks",
-    sql=aggregation_sql(),
+    sql=shown_sql(),
 )
 def representative_banks(filings: list[Path], settings: Settings) -> tuple[pl.DataFrame, ...]:
     """Asset-weighted banks per country, group and year (King 2013, Tables 1 and 2), and their

@@ -32,13 +32,14 @@ def spread_mappings(
 @table_asset(UNCERTAINTY, group="spreads")
 def uncertainty(
     filings: pl.LazyFrame,
+    funding_reports: pl.DataFrame,
     representative_banks: pl.DataFrame,
     bucket_totals: pl.DataFrame,
     settings: Settings,
 ) -> pl.DataFrame:
     """Runs King's (2010, 2013) models on every draw of the [uncertainty] ranges."""
     banks = cases(COUNTRY_LEVEL, representative_banks, bucket_totals, settings)
-    pooled = pools(filings)
+    pooled = pools(filings, funding_reports)
     return tabulate(
         UNCERTAINTY, banks, lambda case: percentiles(case, pooled, settings.uncertainty)
     )

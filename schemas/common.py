@@ -40,7 +40,7 @@ def status(**meanings: str) -> Column:
     explained = " ".join(f"{name}: {meaning}" for name, meaning in meanings.items())
     return Column(
         "status",
-        f"ok, or why a value is NULL or needs care. {explained}",
+        f"ok, or why a value is NULL or needs care. {MISSING}the input columns to add. {explained}",
         "text",
         nullable=False,
         allowed=(OK, *meanings),
@@ -48,7 +48,10 @@ def status(**meanings: str) -> Column:
     )
 
 
-_MISSING_COMPONENT = "a source lacks investments or wholesale funding."
+_FROM_THE_BANKS = {
+    "missing_component": "investments or wholesale funding are missing, and nothing else but RWA.",
+    "partial_coverage": "some banks lack a figure, which is taken over the others.",
+}
 
 
 @dataclass(frozen=True)
@@ -68,15 +71,19 @@ class Level:
         statuses: dict[str, str],
         per: tuple[Column, ...] = (),
         optional: tuple[Column, ...] = (),
+        nullable: tuple[str, ...] = (),
         identities: dict[str, pl.Expr] | None = None,
     ) -> Table:
-        """A result per scenario. Unless it is `optional`, a value is NULL only with a status."""
-        filled = pl.all_horizontal(pl.col(column.name).is_not_null() for column in values)
+        """A result per scenario. A value is NULL only with a status, unless it is `optional` or
+        named in `nullable`."""
+        filled = pl.all_horizontal(
+            pl.col(column.name).is_not_null() for column in values if column.name not in nullable
+        )
         return Table(
             self.prefix + name,
             f"{description} For {self.grain}.",
             key=(SCENARIO, *self.key, *per),
-            values=(*values, *optional, status(missing_component=_MISSING_COMPONENT, **statuses)),
+            values=(*values, *optional, status(**_FROM_THE_BANKS, **statuses)),
             identities={"a NULL has a status": filled | (pl.col("status") != OK)}
             | (identities or {}),
         )

@@ -38,6 +38,9 @@ class Needs:
         )
         return list(dict.fromkeys(asked))
 
+    def __and__(self, other: "Needs") -> "Needs":
+        return Needs(self.title, self.things + other.things)
+
     def status(self, has: Callable[[str], pl.Expr]) -> pl.Expr:
         """`missing: ` and the columns that each row lacks; NULL where it lacks none."""
         asked: dict[str, list[pl.Expr]] = {}
@@ -73,7 +76,7 @@ _A_TIER: Ways = tuple(
 )
 _ROE: Ways = (("net_income", "equity"), (ROE_SETTING,))
 _FUNDING_RATE: Ways = (
-    ("interest_expense", "deposits", "wholesale_funding"),
+    ("interest_expense", *CORE_FUNDING),
     (FUNDING_RATE_SETTING,),
 )
 
@@ -85,6 +88,22 @@ NSFR = Needs(
 NSFR_FROM_ACCOUNTS = Needs("Meeting the NSFR", _each(*_ACCOUNTS))
 MARGIN = Needs("Interest margin", _each(*_ACCOUNTS, "interest_income", "interest_expense"))
 CAPITAL_SPREAD = Needs("Cost of capital rules", (*_each("net_loans"), _RWA, _ROE, _FUNDING_RATE))
+FUNDING_COSTS = Needs("Cost of funding", (_FUNDING_RATE,))
 LOAN_RATES = Needs("Loan rates by risk", (_ROE, _FUNDING_RATE))
 
 RESULTS = (CAPITAL, NSFR, MARGIN, CAPITAL_SPREAD, LOAN_RATES)
+
+
+def established(status: pl.Expr) -> pl.Expr:
+    """A `missing` status, but for two cases whose own words programs rely on.
+
+    Missing RWA alone gives NULL here, and its table says `no_rwa`.
+    """
+    component = rf"^{MISSING}((investments|wholesale_funding|rwa)(, |$))+$"
+    return (
+        pl.when(status == f"{MISSING}rwa")
+        .then(None)
+        .when(status.str.contains(component))
+        .then(pl.lit("missing_component"))
+        .otherwise(status)
+    )

@@ -1,43 +1,109 @@
 """NSFR estimates, for representative banks and for every bank."""
 
+from dataclasses import replace
+
 import polars as pl
 
-from baselmap.schemas.buckets import BUCKETS
+from baselmap.schemas.buckets import BUCKETS, DIFFERENCES
 from baselmap.schemas.common import (
     AREA,
     BANK_COUNT,
+    BANK_GROUP,
     BANK_ID,
     COUNTRY,
     COUNTRY_LEVEL,
     GROUP_LEVEL,
+    GROUPING,
     LONG_RUN_LEVEL,
     SCENARIO,
     SIZE_CLASS,
     YEAR,
     Level,
 )
-from baselmap.schemas.items import items_in
+from baselmap.schemas.items import ITEMS, items_in
 from baselmap.schemas.registry import Column, Table, close
+from baselmap.schemas.tables.filings import MISSING_COMPONENT
 from baselmap.schemas.tables.sources import STATEMENT_LABELS
 
 _TOTAL_ASSETS = items_in("total")[0].amount
 _PEER_GROUP = next(label for label in STATEMENT_LABELS if label.name == "peer_group")
 
-ASF = Column("asf_pct", "Estimated available stable funding, over total assets.")
-RSF = Column("rsf_pct", "Estimated required stable funding, over total assets.")
-NSFR = Column("nsfr", "Estimated Net Stable Funding Ratio; 1.0 meets the rule.")
+ASF = Column("asf_pct", "Available stable funding, over total assets.")
+RSF = Column("rsf_pct", "Required stable funding, over total assets.")
+NSFR = Column(
+    "nsfr",
+    "Net Stable Funding Ratio; 1.0 meets the rule. Reported figures are used where banks give them "
+    "and the scenario allows it, and estimates from accounts elsewhere.",
+)
 TARGET_NSFR = Column("target_nsfr", "The NSFR that the scenario asks for.", minimum=0)
 NO_REQUIRED_FUNDING = {"no_required_funding": "RSF is not positive, so there is no ratio."}
+_RATIO_ONLY = {"ratio_only": "a bank reports its ratio, but neither amounts nor whole accounts."}
+_NO_ACCOUNTS = {"no_accounts": "a bank has only a key-metrics report, so no total assets."}
+_ESTIMATE = Column("estimated_nsfr", "The estimate from accounts alone.")
+_RANGE = tuple(
+    Column(
+        f"nsfr_p{percentile}",
+        f"{end} end of the range that holds the true NSFR nine times in ten, by the errors "
+        "measured on EU banks. NULL under King's calibrations.",
+    )
+    for percentile, end in (("05", "Lower"), ("95", "Upper"))
+)
+_WITHIN_RANGE = {
+    "the NSFR is within its range": (pl.col("nsfr_p05") <= pl.col("nsfr") + 1e-9)
+    & (pl.col("nsfr") <= pl.col("nsfr_p95") + 1e-9)
+}
+_REPORTED = (
+    Column("reported_asf_m", "Available stable funding, if the bank reports it."),
+    Column("reported_rsf_m", "Required stable funding, if the bank reports it."),
+    Column("reported_nsfr", "The NSFR from those two, else as reported."),
+)
 
+FUNDING_REPORTS = Table(
+    "funding_reports",
+    "The banks that report an NSFR, with their accounts if they have any.",
+    key=(BANK_ID, YEAR),
+    values=(
+        COUNTRY,
+        _PEER_GROUP,
+        SIZE_CLASS,
+        MISSING_COMPONENT,
+        *(item.amount for item in items_in("total", "assets", "funding", "detail")),
+        *(item.amount for item in ITEMS if item.name == "leverage_exposure"),
+        *_REPORTED,
+    ),
+    published=False,
+)
+
+_RATED = {
+    "asf": "ASF",
+    "rsf": "RSF",
+    "low_asf": "ASF at the lower end of each bank's range",
+    "high_asf": "ASF at the upper end of each bank's range",
+    "estimated": "Assets of banks whose NSFR is estimated",
+    "ratio_only": "Assets of banks with a ratio but no amounts",
+    "no_accounts": "Exposure of banks with only a key-metrics report",
+}
 BUCKET_TOTALS = Table(
     "bucket_totals",
-    "The banks' NSFR buckets, summed per peer group and size class. They are NULL where a bank "
-    "lacks a component.",
-    key=(SCENARIO, COUNTRY, YEAR, _PEER_GROUP, SIZE_CLASS),
+    "The buckets of each representative bank, summed over the banks with a whole balance sheet, "
+    "and the stable funding of those with an NSFR. Both are in per cent of those banks' assets.",
+    key=(
+        SCENARIO,
+        replace(GROUPING, allowed=("country", *GROUPING.allowed, "long_run")),
+        AREA,
+        YEAR.optional(),
+        BANK_GROUP.optional(),
+    ),
     values=(
-        _TOTAL_ASSETS,
-        *(Column(f"{name}_bucket_m", f"The bucket {name}.") for name in BUCKETS),
-        *(Column(f"{name}_assumed_m", f"The part of {name} that is assumed.") for name in BUCKETS),
+        Column("sheet_coverage_pct", "Part of the assets in banks with a whole balance sheet."),
+        Column("coverage_pct", "Part of the assets in banks with an NSFR."),
+        Column("reported_pct", "Part of the assets in banks with a reported NSFR."),
+        *(Column(f"{name}_bucket_pct", f"The bucket {name}.") for name in BUCKETS + DIFFERENCES),
+        *(
+            Column(f"{name}_assumed_pct", f"The part of {name} that is assumed.")
+            for name in BUCKETS
+        ),
+        *(Column(f"{name}_rated_pct", f"{meaning}.") for name, meaning in _RATED.items()),
     ),
     published=False,
 )
@@ -46,11 +112,30 @@ BUCKET_TOTALS = Table(
 def _estimates(level: Level) -> Table:
     return level.table(
         "nsfr_estimates",
-        "The NSFR, estimated from accounts (King 2013, equation 1).",
+        "The NSFR: the sum of the banks' ASF over the sum of their RSF (King 2013, equation 1).",
         (ASF, RSF, NSFR, TARGET_NSFR, Column("gap", "Target less NSFR; 0 if met.", minimum=0)),
-        statuses=NO_REQUIRED_FUNDING,
+        optional=(
+            _ESTIMATE,
+            *_RANGE,
+            Column(
+                "reported_share",
+                "Share of the assets whose NSFR is reported.",
+                minimum=0,
+                maximum=1,
+            ),
+            Column(
+                "coverage_pct", "Part of the assets in banks with an NSFR.", minimum=0, maximum=100
+            ),
+            Column(
+                "eu_shares_applied",
+                "Whether the NSFR rests on shares observed at EU banks, for banks outside the EEA.",
+                "boolean",
+            ),
+        ),
+        statuses=NO_REQUIRED_FUNDING | _RATIO_ONLY | _NO_ACCOUNTS,
         identities={
-            "NSFR is ASF over RSF": close(pl.col("nsfr") * pl.col("rsf_pct"), pl.col("asf_pct"))
+            "NSFR is ASF over RSF": close(pl.col("nsfr") * pl.col("rsf_pct"), pl.col("asf_pct")),
+            **_WITHIN_RANGE,
         },
     )
 
@@ -69,7 +154,8 @@ def _sum_of(column: str, *sides: str) -> pl.Expr:
 
 NSFR_COMPONENTS = COUNTRY_LEVEL.table(
     "nsfr_components",
-    "The buckets behind the NSFR (King 2013, Table 4).",
+    "The buckets of the banks with a whole balance sheet (King 2013, Table 4). Where reports are "
+    "used, one more row on each side holds what is reported less what is estimated.",
     (
         Column(
             "side",
@@ -78,14 +164,20 @@ NSFR_COMPONENTS = COUNTRY_LEVEL.table(
             nullable=False,
             allowed=("funding", "assets", "off_balance_sheet"),
         ),
-        Column("amount_pct", "The amount, over total assets."),
-        Column("factor", "The bucket's ASF or RSF factor.", minimum=0, maximum=1),
+        Column("amount_pct", "The amount, over total assets; NULL for the two differences."),
+        Column(
+            "factor", "The bucket's ASF or RSF factor, after any scaling.", minimum=0, maximum=1
+        ),
         Column("factor_is_assumed", "Whether the factor is our own blend.", "boolean", False),
         Column("weighted_pct", "The amount times its factor."),
         ASF,
         RSF,
     ),
-    per=(Column("bucket", "Part of the balance sheet.", "text", False, allowed=BUCKETS),),
+    per=(
+        Column(
+            "bucket", "Part of the balance sheet.", "text", False, allowed=BUCKETS + DIFFERENCES
+        ),
+    ),
     optional=(
         Column(
             "assumed_share",
@@ -94,6 +186,7 @@ NSFR_COMPONENTS = COUNTRY_LEVEL.table(
             maximum=1,
         ),
     ),
+    nullable=("amount_pct", "factor"),
     statuses={},
     identities={
         "funding sums to 100": close(_sum_of("amount_pct", "funding"), 100.0),
@@ -125,38 +218,72 @@ NSFR_RANKINGS = COUNTRY_LEVEL.table(
         _rank("funding_herfindahl", "most diverse funding"),
         _rank("asset_herfindahl", "most diverse assets"),
     ),
-    statuses=NO_REQUIRED_FUNDING,
+    statuses=NO_REQUIRED_FUNDING | _RATIO_ONLY | _NO_ACCOUNTS,
 )
 
 _SHORTFALL = Column(
-    "stable_funding_shortfall_m", "Estimated stable funding missing to the target.", minimum=0
+    "stable_funding_shortfall_m", "Stable funding missing to the target.", minimum=0
 )
 
 BANK_NSFR = Level("", (BANK_ID, YEAR), "every bank and year").table(
     "bank_nsfr",
-    "The NSFR, estimated from accounts, beside the reported one where there is one.",
+    "The best NSFR, with its range, beside the estimate and the reported figure.",
     (
         COUNTRY,
         _TOTAL_ASSETS,
-        Column("asf_m", "Estimated available stable funding."),
-        Column("rsf_m", "Estimated required stable funding."),
+        Column("asf_m", "Available stable funding behind nsfr."),
+        Column("rsf_m", "Required stable funding behind nsfr."),
         NSFR,
         _SHORTFALL,
     ),
+    nullable=("total_assets_m",),
     optional=(
-        Column("reported_asf_m", "Available stable funding, if the bank reports it."),
-        Column("reported_rsf_m", "Required stable funding, if the bank reports it."),
-        Column("reported_nsfr", "The NSFR from those two."),
+        *_REPORTED,
         Column("nsfr_error", "Estimated less reported NSFR."),
+        _ESTIMATE,
+        Column(
+            "nsfr_source",
+            "reported or estimated. An estimate is corrected by the bank's own gap in the nearest "
+            "year in which it reports.",
+            "text",
+            allowed=("reported", "estimated"),
+        ),
+        *_RANGE,
+        Column(
+            "verdict",
+            "meets or fails the target over its whole range, else uncertain. NULL with no range.",
+            "text",
+            allowed=("meets", "uncertain", "fails"),
+        ),
     ),
-    statuses=NO_REQUIRED_FUNDING,
+    statuses=NO_REQUIRED_FUNDING | _RATIO_ONLY,
+    identities=_WITHIN_RANGE,
+)
+
+ESTIMATE_ERRORS = Table(
+    "estimate_errors",
+    "How far the estimates from accounts miss the NSFRs that the same banks report. Area ALL "
+    "holds all banks. King's scenarios estimate earlier drafts of the ratio.",
+    key=(SCENARIO, AREA),
+    values=(
+        replace(BANK_COUNT, description="Bank-years with both figures."),
+        Column("median_error_pp", "Median of estimated less reported NSFR.", nullable=False),
+        Column("median_absolute_error_pp", "Median size of that error.", nullable=False, minimum=0),
+        Column(
+            "wrongly_under_100_count",
+            "Those estimated under 100% that report at least that.",
+            "integer",
+            False,
+            minimum=0,
+        ),
+    ),
 )
 
 NSFR_PERCENTILES = (5, 25, 50, 75, 95)
 
 NSFR_DISTRIBUTION = COUNTRY_LEVEL.table(
     "nsfr_distribution",
-    "How single banks' estimates spread; one bank's surplus does not offset another's shortfall.",
+    "How single banks' NSFRs spread; one bank's surplus does not offset another's shortfall.",
     (
         BANK_COUNT,
         *(
@@ -164,14 +291,26 @@ NSFR_DISTRIBUTION = COUNTRY_LEVEL.table(
             for percentile in NSFR_PERCENTILES
         ),
         Column(
-            "banks_below_target_pct", "Part of the banks below the target.", minimum=0, maximum=100
+            "banks_below_target_pct",
+            "Part of the banks whose best figure is below the target.",
+            minimum=0,
+            maximum=100,
         ),
         Column(
             "assets_below_target_pct", "Part of the assets in those banks.", minimum=0, maximum=100
         ),
         _SHORTFALL,
     ),
-    statuses=NO_REQUIRED_FUNDING,
+    optional=(
+        Column(
+            "failing_bank_count",
+            "Banks whose whole range is below the target.",
+            "integer",
+            minimum=0,
+        ),
+        Column("uncertain_bank_count", "Banks whose range spans the target.", "integer", minimum=0),
+    ),
+    statuses=NO_REQUIRED_FUNDING | _RATIO_ONLY | _NO_ACCOUNTS,
 )
 
 SCENARIO_PARAMETERS = Table(

@@ -8,18 +8,16 @@ from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.filings import BANK_TYPE, MISSING_COMPONENT
 
 SHARE_ITEMS = items_in("assets", "funding", "income", "detail")
+COVERED_ITEMS = (*(item.name for item in SHARE_ITEMS), "rwa")
 _TOTAL_ASSETS = items_in("total")[0].amount.required()
 
 _BANK = (
     BANK_COUNT,
     _TOTAL_ASSETS,
-    *(
-        item.share_of_assets.required() if item.required else item.share_of_assets
-        for item in SHARE_ITEMS
-    ),
+    *(item.share_of_assets for item in SHARE_ITEMS),
     Column("rwa_pct", "Risk-weighted assets, over total assets.", minimum=0),
     Column("rwa_coverage_pct", "Part of the assets in banks with RWA.", "number", False, 0, 100),
-    Column("pre_tax_income_pct", "Net income plus taxes, over total assets.", nullable=False),
+    Column("pre_tax_income_pct", "Net income plus taxes, over total assets."),
     Column("roe_pct", "Net income over equity."),
     Column("pre_tax_roe_pct", "Pre-tax income over equity."),
     Column("long_run_roe_pct", "Mean net income over mean equity in the long-run window."),
@@ -33,11 +31,24 @@ _BANK = (
         taxes_assumed="no bank reports taxes, so net income is grossed up at tax_rate.",
         no_rwa_and_taxes_assumed="both of these.",
     ),
+    *(
+        Column(
+            f"{item.name}_coverage_pct",
+            f"Part of the assets in banks with {item.name}.",
+            "number",
+            False,
+            0,
+            100,
+        )
+        for item in SHARE_ITEMS
+    ),
 )
 
 
 def _sums_to_100(side: Group) -> pl.Expr:
-    return close(pl.sum_horizontal(item.share_of_assets.name for item in items_in(side)), 100.0)
+    names = [item.share_of_assets.name for item in items_in(side)]
+    residual = next(name for name in names if name.startswith("other_"))
+    return pl.col(residual).is_null() | close(pl.sum_horizontal(names), 100.0)
 
 
 _BALANCED = {
@@ -47,8 +58,8 @@ _BALANCED = {
 
 REPRESENTATIVE_BANKS = Table(
     "representative_banks",
-    "The asset-weighted bank of each country and year. RWA and optional income and detail items "
-    "are taken over the banks that have them.",
+    "The asset-weighted bank of each country and year. Each item is taken over the banks that "
+    "report it. A residual is NULL unless enough banks give the core items of its side.",
     key=(COUNTRY, YEAR),
     values=(
         *_BANK,

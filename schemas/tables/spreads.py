@@ -26,6 +26,14 @@ _LOAN_INCOME_RISE = Column(
 _NO_FUNDING = {
     "no_interest_bearing_funding": "there are no deposits or debt to calibrate rates on."
 }
+_RATE_FROM_SETTINGS = {
+    "funding_rate_from_settings": "it rests on funding_rate_pct, as the accounts give no rate."
+}
+FROM_SETTINGS = {
+    "roe_from_settings": "it rests on target_pre_tax_roe_pct, as the accounts give no return.",
+    **_RATE_FROM_SETTINGS,
+    "roe_and_funding_rate_from_settings": "both. These three can follow missing columns.",
+}
 _STATUSES = {
     "no_loans": "there are no loans to reprice.",
     **_NO_FUNDING,
@@ -37,6 +45,7 @@ _STATUSES = {
     "roe_below_debt_cost": "the target ROE is below the rate on the retired debt, so capital "
     "seems to save money.",
     "taxes_assumed": "pre-tax ROE rests on the assumed tax_rate.",
+    **FROM_SETTINGS,
 }
 
 
@@ -82,6 +91,7 @@ def _funding_costs(level: Level) -> Table:
             Column("long_debt_rate_pct", "Calibrated rate on long wholesale debt."),
         ),
         statuses=_NO_FUNDING
+        | _RATE_FROM_SETTINGS
         | {"negative_deposit_rate": "the assumed premiums exceed reported interest expense."},
     )
 

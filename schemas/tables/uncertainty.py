@@ -4,6 +4,7 @@ import polars as pl
 
 from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.registry import Column
+from baselmap.schemas.tables.spreads import FROM_SETTINGS
 
 METRICS = (
     "nsfr",
@@ -15,7 +16,8 @@ METRICS = (
 
 UNCERTAINTY = COUNTRY_LEVEL.table(
     "uncertainty",
-    "Percentiles of the results over seeded draws of the assumed shares, costs and factors.",
+    "A sensitivity to the assumptions: percentiles over seeded draws of the assumed shares, costs "
+    "and factors. It is far narrower than the real error, which is in nsfr_estimates.",
     (
         Column("point_estimate", "The result under the scenario's own values."),
         Column("p05", "5th percentile of the draws."),
@@ -50,7 +52,8 @@ UNCERTAINTY = COUNTRY_LEVEL.table(
             maximum=1,
         ),
     ),
-    statuses={"undefined": "the result is undefined in some draw; its own table says why."},
+    statuses={"undefined": "the result is undefined in some draw; its own table says why."}
+    | FROM_SETTINGS,
     identities={
         "percentiles rise": (pl.col("p05") <= pl.col("p50")) & (pl.col("p50") <= pl.col("p95"))
     },

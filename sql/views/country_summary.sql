@@ -58,11 +58,11 @@ SELECT
         'country_shortfalls: ' || nullif(shortfalls.status, 'ok')
     ), ''), 'ok') AS status
 FROM representative_banks AS bank
-LEFT JOIN (SELECT * FROM nsfr_estimates WHERE scenario = 'basel3') AS funding USING (country, year)
 LEFT JOIN (SELECT * FROM nim_impacts WHERE scenario = 'basel3') AS margin USING (country, year)
 LEFT JOIN (
     SELECT * FROM spread_mappings WHERE scenario = 'basel3' AND capital_increase_pp = 1
 ) AS spread USING (country, year)
 FULL JOIN shortfalls USING (country, year)
+LEFT JOIN (SELECT * FROM nsfr_estimates WHERE scenario = 'basel3') AS funding USING (country, year)
 LEFT JOIN report_headlines USING (country)
 ORDER BY country, year

@@ -76,6 +76,14 @@ class Bank(Section):
     short_term_wholesale_funding: NonNegativeFloat | None = None
     committed_credit_lines: NonNegativeFloat | None = None
     other_contingent_liabilities: NonNegativeFloat | None = None
+    agency_securities: NonNegativeFloat | None = None
+    derivative_assets: NonNegativeFloat | None = None
+    derivative_liabilities: NonNegativeFloat | None = None
+
+    nsfr_pct: float | None = Field(default=None, gt=10)
+    """As reported, in per cent: 125 for a ratio of 1.25."""
+    available_stable_funding: PositiveFloat | None = None
+    required_stable_funding: PositiveFloat | None = None
 
     @model_validator(mode="wrap")
     @classmethod
@@ -91,13 +99,14 @@ class Bank(Section):
         return bank
 
     def _shares_of_assets(self) -> dict[str, float]:
-        amounts = self.model_dump(exclude={"tax_rate"}, exclude_none=True)
+        amounts = self.model_dump(exclude={"tax_rate", "nsfr_pct"}, exclude_none=True)
         residuals = {
             "other_assets": sum(amounts.get(item.name, 0) for item in items_in("assets")),
             "other_liabilities": sum(amounts.get(item.name, 0) for item in items_in("funding")),
         }
         amounts |= {name: self.total_assets - named for name, named in residuals.items()}
-        return {f"{name}_pct": 100 * value / self.total_assets for name, value in amounts.items()}
+        shares = {f"{name}_pct": 100 * part / self.total_assets for name, part in amounts.items()}
+        return shares | self.model_dump(include={"nsfr_pct"}, exclude_none=True)
 
 
 def nsfr_estimate(bank: Bank, scenario: str = DEFAULT_SCENARIO, **changes: Any) -> pl.DataFrame:

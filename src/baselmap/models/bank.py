@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from baselmap.models.arrays import Array, ratio
-from baselmap.models.nsfr.buckets import Buckets, total
-from baselmap.schemas.buckets import LOANS
+from baselmap.models.nsfr.buckets import Buckets
 
 
 @dataclass(frozen=True)
@@ -12,6 +11,7 @@ class BucketedBank:
     """Amounts in any one unit and rates as fractions: one element per bank, NaN if unknown."""
 
     buckets: Buckets
+    loans: Array
     rwa: Array
     interest_income: Array
     interest_expense: Array
@@ -20,10 +20,6 @@ class BucketedBank:
     operating_expenses: Array
     target_pre_tax_roe: Array
     tax_rate: Array
-
-    @property
-    def loans(self) -> Array:
-        return total(self.buckets, LOANS)
 
     @property
     def capital_ratio(self) -> Array:

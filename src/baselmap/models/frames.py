@@ -33,12 +33,12 @@ def labelled(
     ]
     if statuses is not None:
         applies = [np.broadcast_to(mask, keys.height) for mask in statuses.values()]
-        first = np.select(applies, range(len(applies)), len(applies))
+        first = np.select([*applies, np.ones(keys.height, bool)], range(len(applies) + 1))
         columns.append(pl.Series("status", [*statuses, OK]).gather(first))
     return keys.hstack(columns)
 
 
-def with_constants(frame: pl.DataFrame, **constants: str | int | bool) -> pl.DataFrame:
+def with_constants(frame: pl.DataFrame, **constants: str | float) -> pl.DataFrame:
     return frame.with_columns(**{name: pl.lit(value) for name, value in constants.items()})
 
 

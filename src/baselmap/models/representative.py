@@ -1,6 +1,8 @@
 """The representative banks, which DuckDB sums from the filings (sql/banks/)."""
 
 import glob
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import Self
@@ -9,8 +11,9 @@ import duckdb
 import polars as pl
 from pydantic import Field, PositiveFloat, model_validator
 
-from baselmap.schemas.items import Group, items_in
+from baselmap.schemas.items import LOWEST_RESIDUAL_PCT, Group, items_in
 from baselmap.schemas.section import Section
+from baselmap.schemas.tables.representative import COVERED_ITEMS
 from baselmap.sql import script
 
 
@@ -29,6 +32,10 @@ class AggregationSettings(Section):
     size_class_limits_bn: tuple[PositiveFloat, ...] = Field(default=(1, 10, 100), min_length=1)
     """Limits between size classes, in billions of the reporting currency. Our assumption."""
 
+    min_coverage_pct: float = Field(default=50, ge=0, le=100)
+    """A country's result is withheld where the banks that have the figures for it hold less of
+    its assets than this. Our assumption."""
+
     @model_validator(mode="after")
     def _limits_are_in_order(self) -> Self:
         first, last = self.long_run_first_year, self.long_run_last_year
@@ -39,7 +46,7 @@ class AggregationSettings(Section):
         return self
 
 
-_STEPS = ("macros", "subtotals", "yearly_banks")
+_STEPS = ("subtotals", "yearly_banks")
 _RESULTS = ("representative_banks", "group_banks", "long_run_banks", "sample_composition")
 
 # Threads add floats in a varying order, which moves the last bits from run to run.
@@ -49,33 +56,63 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {"threads": 1, "temp_
 
 def aggregate(filings: list[Path], settings: AggregationSettings) -> tuple[pl.DataFrame, ...]:
     """The representative, group and long-run banks, and the sample's composition."""
-    with duckdb.connect(config=_CONFIG) as connection:
-        connection.execute("SET enable_progress_bar = false")
-        for name, value in _variables(filings, settings).items():
-            connection.execute(f"SET VARIABLE {name} = ?", [value])
+    with _engine(settings, filings=[glob.escape(str(path)) for path in filings]) as connection:
         for step in _STEPS:
             connection.execute(script(f"banks/{step}"))
-        return tuple(pl.DataFrame(connection.sql(script(f"banks/{result}"))) for result in _RESULTS)
+        return tuple(pl.DataFrame(connection.sql(script(f"banks/{name}"))) for name in _RESULTS)
 
 
-def aggregation_sql() -> str:
-    """All the SQL in the order it runs, for display."""
-    return "\n".join(script(f"banks/{name}") for name in (*_STEPS, *_RESULTS))
+def summed(
+    subtotals: str, batches: Iterable[pl.DataFrame], totals: str, settings: AggregationSettings
+) -> pl.DataFrame | None:
+    """The query `totals` over what the query `subtotals` makes of each batch; None if none came."""
+    with _engine(settings) as connection:
+        into = f"CREATE TABLE {subtotals} AS"
+        for batch in batches:
+            connection.register("batch", batch.__arrow_c_stream__())
+            connection.execute(f"{into} {script(f'banks/{subtotals}')}")
+            into = f"INSERT INTO {subtotals}"
+        if into.startswith("CREATE"):
+            return None
+        return pl.DataFrame(connection.sql(script(f"banks/{totals}")))
 
 
-def _variables(filings: list[Path], settings: AggregationSettings) -> dict[str, object]:
-    return {
-        "filings": [glob.escape(str(path)) for path in filings],
+def summary(query: str, rows: pl.DataFrame, settings: AggregationSettings) -> pl.DataFrame:
+    """The result of a query of sql/banks/ over one batch of rows."""
+    with _engine(settings) as connection:
+        connection.register("batch", rows.__arrow_c_stream__())
+        return pl.DataFrame(connection.sql(script(f"banks/{query}")))
+
+
+def shown_sql(*queries: str) -> str:
+    """These queries, or those of the representative banks, for the Dagster UI."""
+    return "\n".join(script(f"banks/{name}") for name in queries or ("macros", *_STEPS, *_RESULTS))
+
+
+@contextmanager
+def _engine(settings: AggregationSettings, **more: object) -> Iterator[duckdb.DuckDBPyConnection]:
+    variables = more | {
         "tax_rate": settings.tax_rate,
         "first_year": settings.long_run_first_year,
         "last_year": settings.long_run_last_year,
-        "balance_sheet_amounts": _column_pattern("m", "assets", "funding"),
-        "balance_sheet_shares": _column_pattern("pct", "assets", "funding"),
-        "other_amounts": _column_pattern("m", "income", "detail"),
-        "other_shares": _column_pattern("pct", "income", "detail"),
+        "min_coverage_pct": settings.min_coverage_pct,
+        "lowest_residual_pct": LOWEST_RESIDUAL_PCT,
+        "amounts": _pattern("m", COVERED_ITEMS),
+        "named_assets": _pattern("pct", _named("assets")),
+        "named_funding": _pattern("pct", _named("funding")),
     }
+    with duckdb.connect(config=_CONFIG) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        for name, value in variables.items():
+            connection.execute(f"SET VARIABLE {name} = ?", [value])
+        connection.execute(script("banks/macros"))
+        yield connection
 
 
-def _column_pattern(suffix: str, *groups: Group) -> str:
+def _named(side: Group) -> list[str]:
+    return [item.name for item in items_in(side) if not item.name.startswith("other_")]
+
+
+def _pattern(suffix: str, items: Iterable[str]) -> str:
     """A regular expression for these items' columns, which captures the item's name."""
-    return f"^({'|'.join(item.name for item in items_in(*groups))})_{suffix}$"
+    return f"^({'|'.join(items)})_{suffix}$"

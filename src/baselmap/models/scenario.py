@@ -14,7 +14,7 @@ from pydantic import Field, field_validator
 
 from baselmap.errors import unknown_name
 from baselmap.models.arrays import Array
-from baselmap.schemas.buckets import BUCKETS
+from baselmap.schemas.buckets import BUCKETS, DIFFERENCES, FUNDING
 from baselmap.schemas.section import Section, Share
 
 
@@ -27,21 +27,22 @@ class Parameter:
     is_assumption: bool
 
 
-@cache
 def calibrations() -> dict[str, dict[str, Parameter]]:
     """NSFR factors in per cent, by calibration and bucket."""
-    return _read("nsfr/calibrations.toml")
+    return parameter_file("nsfr/calibrations.toml")
 
 
 @cache
 def built_in_scenarios() -> dict[str, dict[str, Parameter]]:
     """The built-in scenarios' parameters, by scenario and key."""
-    tables = _read("scenarios.toml")
+    tables = dict(parameter_file("scenarios.toml"))
     common = tables.pop("common")
     return {name: common | own for name, own in tables.items()}
 
 
-def _read(name: str) -> dict[str, dict[str, Parameter]]:
+@cache
+def parameter_file(name: str) -> dict[str, dict[str, Parameter]]:
+    """A TOML file of this package, by table and key."""
     tables = tomllib.loads(files("baselmap.models").joinpath(name).read_text("utf-8"))
     return {
         table: {
@@ -55,6 +56,7 @@ def _read(name: str) -> dict[str, dict[str, Parameter]]:
 
 
 DEFAULT_SCENARIO = "basel3"
+_DRAFT_CALIBRATIONS = ("bcbs_2009", "bcbs_2010")
 
 Cost = Annotated[float, Field(ge=0, le=10_000)]
 LeverName = Literal[
@@ -83,6 +85,11 @@ class Scenario(Section):
     """Your own factors, by bucket. They replace the calibration's."""
     target_nsfr: float = Field(gt=0, le=5)
     """The ratio that banks must reach; 1.0 meets the rule."""
+    rsf_scale_share: float = Field(gt=0, le=1)
+    """The part of estimated RSF that counts. The US rule has 0.85 for some banks of Category III
+    and 0.70 for some of Category IV."""
+    use_reported_nsfr: bool
+    """Whether a bank's reported NSFR replaces the estimate. Never under bcbs_2009 or bcbs_2010."""
     reported_detail: Literal["none", "mortgages", "all"]
     """Which reported details take the place of the assumed shares below."""
     interbank_claims_earn_interest: bool
@@ -165,6 +172,8 @@ class Scenario(Section):
     """The return that banks defend: their long-run pre-tax ROE, or that of the year."""
     target_pre_tax_roe_pct: float | None = Field(default=None, ge=-100, le=100)
     """A pre-tax ROE to defend in place of either."""
+    funding_rate_pct: float | None = Field(default=None, ge=-10, le=100)
+    """The rate on the debt that new equity retires, where the accounts cannot give it."""
     debt_retirement: Literal["pro_rata", "long_first"]
     """How new equity retires short and long wholesale debt."""
     rwa_relief_share: Share
@@ -203,6 +212,21 @@ class Scenario(Section):
         if len(set(levers)) < len(levers):
             raise ValueError("name each lever once")
         return levers
+
+    @property
+    def is_final_standard(self) -> bool:
+        """Whether the calibration is one under which banks report."""
+        return self.calibration not in _DRAFT_CALIBRATIONS
+
+    @property
+    def prefers_reports(self) -> bool:
+        return self.use_reported_nsfr and self.is_final_standard
+
+    def weight(self, component: str) -> float:
+        """What one unit of a bucket, or of a difference to a report, adds to ASF or RSF."""
+        if component in DIFFERENCES:
+            return 1.0
+        return self.factor(component) * (1 if component in FUNDING else self.rsf_scale_share)
 
     def factor(self, bucket: str) -> float:
         """The bucket's ASF or RSF factor, from 0 to 1."""

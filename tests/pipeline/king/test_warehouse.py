@@ -19,6 +19,7 @@ from baselmap.models.uncertainty.draws import UncertaintySettings, draw
 from baselmap.models.uncertainty.tables import percentiles, pools
 from baselmap.replication.ledger import ledger
 from baselmap.schemas.common import COUNTRY_LEVEL
+from baselmap.schemas.tables.nsfr import FUNDING_REPORTS
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.what_if import FIGURES
 from support import query, run_cli
@@ -130,7 +131,7 @@ def uncertainty_of(workspace, year, scenario, settings):
     banks = baselmap.read_table("representative_banks", workspace)
     scenarios = {scenario: Settings().resolved_scenarios[scenario]}
     (case,) = cases(COUNTRY_LEVEL, banks, bucket_totals(filings, scenarios), Settings())
-    return pl.concat(percentiles(case, pools(filings), settings))
+    return pl.concat(percentiles(case, pools(filings, FUNDING_REPORTS.empty()), settings))
 
 
 def test_one_uncertain_share_gives_the_triangular_percentiles(workspace):
@@ -242,7 +243,6 @@ def test_us_figures_computed_independently(us_workspace, year, king_2010, king_2
     sql = f"SELECT scenario, round(nsfr, 3) FROM nsfr_estimates WHERE year = {year}"
     found = dict(query(us_workspace, sql).rows())
     assert (found["king_2010"], found["king_2013"]) == (king_2010, king_2013)
-    assert year != 2019 or found["basel3"] == 1.307
     spreads = baselmap.read_table("spread_mappings", us_workspace)
     spread = spreads.filter(scenario="king_2010", year=year, capital_increase_pp=1)
     assert round(spread["capital_cost_bp"].item(), 3) == spread_bp

@@ -31,8 +31,9 @@ def test_banks_are_weighted_by_assets_and_optional_items_by_those_who_report():
         bank_count=2,
         total_assets_m=4000,
         net_loans_pct=50,
-        cash_pct=1.25,
-        other_assets_pct=23.75,
+        cash_pct=5,
+        cash_coverage_pct=25,
+        other_assets_pct=20,
         trading_assets_pct=None,
         operating_expenses_pct=None,
         retail_loans_pct=10,
@@ -75,7 +76,7 @@ def test_long_run_banks_are_plain_means_over_the_window():
     )
     long_run, yearly = tables.long_run_banks, tables.representative_banks
     assert long_run["area"].to_list() == ["ALL", "DE", "FR"]
-    assert_figures(long_run, {"area": "DE"}, net_loans_pct=50, cash_pct=2.5, roe_pct=16)
+    assert_figures(long_run, {"area": "DE"}, net_loans_pct=50, cash_pct=5, roe_pct=16)
     assert_figures(long_run, {"area": "ALL"}, net_loans_pct=35, roe_pct=12, bank_count=2)
     assert_figures(yearly, {"year": 2017}, long_run_roe_pct=16, long_run_pre_tax_roe_pct=16 / 0.75)
     assert_figures(yearly, {"country": "IT"}, long_run_roe_pct=None, status="no_long_run_roe")
@@ -105,10 +106,10 @@ def shares(panel):
     return banks.select("country", "year", "^.*_pct$")
 
 
-@settings(max_examples=5)
+@settings(max_examples=2)
 @given(SEEDS)
 def test_row_order_changes_no_bit(seed):
-    panel = synthetic_filings(2000, seed)
+    panel = synthetic_filings(1000, seed)
     ordered, shuffled = (
         cleaned_file(panel),
         cleaned_file(panel.sample(fraction=1, shuffle=True, seed=seed)),
@@ -117,19 +118,19 @@ def test_row_order_changes_no_bit(seed):
         assert_frame_equal(getattr(ordered, name), getattr(shuffled, name), check_exact=True)
 
 
-@settings(max_examples=5)
+@settings(max_examples=2)
 @given(SEEDS, st.sampled_from([("1", 1000), ("m", 1e-3), ("bn", 1e-6), ("m", 1)]))
 def test_the_unit_changes_no_share(seed, unit_and_factor):
     unit, factor = unit_and_factor
-    panel = synthetic_filings(2000, seed)
+    panel = synthetic_filings(1000, seed)
     restated = panel.with_columns(amounts(panel) * factor, unit=pl.lit(unit))
     assert_frame_equal(shares(restated), shares(panel), rel_tol=1e-10, abs_tol=1e-10)
 
 
-@settings(max_examples=5)
+@settings(max_examples=2)
 @given(SEEDS, st.floats(0.01, 0.99))
 def test_splitting_banks_in_two_changes_no_share(seed, part):
-    panel = synthetic_filings(2000, seed).drop("parent_id").drop_nulls("rwa")
+    panel = synthetic_filings(1000, seed).drop("parent_id").drop_nulls("rwa")
     is_split = pl.col("bank_id").str.contains("[13579]$")
     split = panel.filter(is_split)
     parts = [

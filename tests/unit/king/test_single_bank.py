@@ -52,12 +52,12 @@ def test_nsfr():
 @pytest.mark.parametrize(
     ("calibration", "rsf"),
     # Of 10 interbank claims and 20 government bonds, 18% of them short, with 6 off balance sheet.
-    [("bcbs_2009", 1.42), ("bcbs_2010", 1.12), ("basel3", 2.8), ("eu_crr2", 1.3), ("us_2021", 1.8)],
+    [("bcbs_2009", 1.42), ("bcbs_2010", 1.12), ("basel3", 2.8), ("eu_crr2", 1.3), ("us_2021", 1.65)],
 )
 def test_calibrations(calibration, rsf):
     assert set(calibrations()[calibration]) == set(BUCKETS)
     liquid = bank(cash=70, interbank_claims=10, net_loans=0, government_securities=20)
-    found = banks.nsfr_estimate(liquid, calibration=calibration)
+    found = banks.nsfr_estimate(liquid, "king_2013", calibration=calibration, reported_detail="all")
     assert found["rsf_pct"].item() == pytest.approx(rsf)
 
 

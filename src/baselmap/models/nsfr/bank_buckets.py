@@ -1,22 +1,40 @@
-"""Every bank's buckets, and their sums."""
+"""Every bank's buckets and best NSFR, and their sums for the representative banks."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from baselmap.models.arrays import Mask
-from baselmap.models.frames import arrays, groups, labelled, row_batches, sum_by, with_constants
+from baselmap.models.arrays import Array, Mask, ratio
+from baselmap.models.frames import array, arrays, labelled, row_batches, with_constants
 from baselmap.models.nsfr.buckets import SPLIT_ITEMS, Buckets, Split, split
+from baselmap.models.nsfr.reports import (
+    BestFunding,
+    Report,
+    best_funding,
+    detail_share,
+    nsfr_range,
+    under_the_rule,
+)
 from baselmap.models.overlays import NamedScenario
-from baselmap.models.scenario import Scenario
-from baselmap.schemas.buckets import BUCKETS
-from baselmap.schemas.tables.nsfr import BUCKET_TOTALS
+from baselmap.models.representative import AggregationSettings, summed
+from baselmap.models.scenario import Scenario, parameter_file
+from baselmap.schemas.buckets import BUCKETS, DIFFERENCES
+from baselmap.schemas.common import OK
+from baselmap.schemas.tables.nsfr import BUCKET_TOTALS, FUNDING_REPORTS
 
 SPLIT_COLUMNS = ("country", "missing_component", *(f"{item}_m" for item in SPLIT_ITEMS))
-AMOUNT_COLUMNS = [f"{name}_{part}_m" for name in BUCKETS for part in ("bucket", "assumed")]
+BANK_YEAR = ["bank_id", "year"]
 
-_CELL = [name for name in BUCKET_TOTALS.key_names if name != "scenario"]
+_CELL = ["country", "year", "peer_group", "size_class"]
+_BANK_COLUMNS = list(dict.fromkeys([*BANK_YEAR, *_CELL, *SPLIT_COLUMNS]))
+_DISCLOSED = ("nsfr_pct", "available_stable_funding_m", "required_stable_funding_m")
+_REPORTED = ("reported_nsfr", "reported_asf_m", "reported_rsf_m")
+_GAPS = ("asf_gap", "rsf_gap")
+# Stable funding outside these multiples of assets is in another unit; its ratio still holds.
+_POSSIBLE_OVER_ASSETS = (0.01, 10)
 
 
 def by_override(countries: pl.Series, scenario: NamedScenario) -> Iterator[tuple[Scenario, Mask]]:
@@ -28,44 +46,217 @@ def by_override(countries: pl.Series, scenario: NamedScenario) -> Iterator[tuple
         yield scenario.in_country(country), (countries == country).to_numpy()
 
 
+def funding_reports(filings: pl.LazyFrame, key_metrics: pl.DataFrame) -> pl.DataFrame:
+    """The `funding_reports` table. A key-metrics report wins over the accounts' own figures."""
+    reports = (
+        with_reported_figures(key_metrics.filter(status=OK).lazy())
+        .drop_nulls("reported_nsfr")
+        .collect()
+    )
+    discloses = pl.any_horizontal(pl.col(*_DISCLOSED).is_not_null())
+    accounts = filings.filter(discloses | pl.col("bank_id").is_in(reports["bank_id"].implode()))
+    with_accounts = (
+        with_reported_figures(accounts.select(*_BANK_COLUMNS, *_DISCLOSED))
+        .collect()
+        .update(reports.select(*BANK_YEAR, *_REPORTED), on=BANK_YEAR, include_nulls=True)
+        .drop_nulls("reported_nsfr")
+    )
+    in_one_unit = (pl.col("reported_asf_m") / pl.col("total_assets_m")).is_between(
+        *_POSSIBLE_OVER_ASSETS
+    )
+    alone = reports.join(with_accounts, on=BANK_YEAR, how="anti").select(
+        *BANK_YEAR,
+        "country",
+        "size_class",
+        "leverage_exposure_m",
+        *_REPORTED,
+        missing_component=True,
+    )
+    parts = [
+        FUNDING_REPORTS.empty(),
+        with_accounts.with_columns(pl.when(in_one_unit).then(pl.col(*_REPORTED[1:]))),
+        alone,
+    ]
+    return FUNDING_REPORTS.conform(pl.concat(parts, how="diagonal_relaxed")).sort(BANK_YEAR)
+
+
+def with_reported_figures(banks: pl.LazyFrame) -> pl.LazyFrame:
+    """Any two of ratio, ASF and RSF give the third. The amounts count before the ratio."""
+    stated, asf, rsf = (pl.when(pl.col(name) > 0).then(name) for name in _DISCLOSED)
+    return banks.with_columns(
+        reported_nsfr=pl.coalesce(asf / rsf, stated / 100),
+        reported_asf_m=pl.coalesce(
+            pl.when(rsf.is_not_null() | stated.is_not_null()).then(asf), stated / 100 * rsf
+        ),
+        reported_rsf_m=pl.coalesce(
+            pl.when(asf.is_not_null() | stated.is_not_null()).then(rsf), 100 * asf / stated
+        ),
+    )
+
+
+def with_reports(
+    banks: pl.DataFrame, reports: pl.DataFrame, scenario: NamedScenario
+) -> pl.DataFrame:
+    """The banks, row for row, with what they report, and their gaps of the nearest such year.
+
+    `banks` needs `bank_id` and `year`; `reports` is `funding_reports`, with all their years.
+    """
+    reports = (
+        reports.filter(pl.col("bank_id").is_in(banks["bank_id"].unique().implode()))
+        if reports.height
+        else reports
+    )
+    if reports.is_empty():
+        return banks
+    gaps = np.empty((2, reports.height))
+    for version, rows in by_override(reports["country"], scenario):
+        reporters = Banks(reports.filter(rows), version)
+        estimate = under_the_rule(reporters.split.buckets, version)
+        available, required = reporters.report.amounts(estimate)
+        gaps[:, rows] = ratio(available, estimate.available), ratio(required, estimate.required)
+    measured = labelled(reports.select(BANK_YEAR), dict(zip(_GAPS, gaps, strict=True))).drop_nulls()
+    nearest = (
+        banks.select(BANK_YEAR)
+        .with_row_index()
+        .sort("year")
+        .join_asof(
+            measured.sort("year"),
+            on="year",
+            by="bank_id",
+            strategy="nearest",
+            check_sortedness=False,
+        )
+        .sort("index")
+    )
+    own = reports.select(*BANK_YEAR, *_REPORTED)
+    return banks.join(own, on=BANK_YEAR, how="left", maintain_order="left").hstack(
+        nearest.select(_GAPS)
+    )
+
+
+@dataclass(frozen=True)
+class Banks:
+    """Single banks that share one version of a scenario. Amounts are in millions."""
+
+    rows: pl.DataFrame
+    """`SPLIT_COLUMNS`, and what `with_reports` adds."""
+    scenario: Scenario
+
+    @cached_property
+    def split(self) -> Split:
+        return split(self._statement, self.scenario)
+
+    @cached_property
+    def report(self) -> Report:
+        return Report(*map(self._optional, _REPORTED))
+
+    @cached_property
+    def funding(self) -> BestFunding:
+        gaps = self._optional(_GAPS[0]), self._optional(_GAPS[1])
+        return best_funding(self.split.buckets, self.report, gaps, self.scenario)
+
+    @cached_property
+    def nsfr_range(self) -> tuple[Array, Array]:
+        return nsfr_range(self.funding, detail_share(self._statement, self.scenario), self.scenario)
+
+    @property
+    def buckets(self) -> Buckets:
+        """With the differences to the reports, so that the levers start from the best NSFR."""
+        return self.split.buckets | self.funding.differences
+
+    @cached_property
+    def _statement(self) -> dict[str, Array]:
+        return arrays(self.rows, SPLIT_ITEMS, "_m")
+
+    def _optional(self, column: str) -> Array:
+        return (
+            array(self.rows, column) if column in self.rows else np.full(self.rows.height, np.nan)
+        )
+
+
+def split_rows(filings: pl.DataFrame, scenario: Scenario) -> Split:
+    banks = Banks(filings, scenario)
+    return Split(banks.buckets, banks.split.assumed)
+
+
 def split_filings(filings: pl.DataFrame, scenario: NamedScenario) -> Buckets:
-    """Each bank's buckets in millions, row for row. They are NaN where a component is missing."""
-    buckets = {name: np.empty(filings.height) for name in BUCKETS}
+    """Each bank's buckets in millions, row for row."""
+    buckets = {name: np.empty(filings.height) for name in BUCKETS + DIFFERENCES}
     for version, rows in by_override(filings["country"], scenario):
-        part = split_rows(filings.select(SPLIT_COLUMNS).filter(rows), version)
-        for name, amount in part.buckets.items():
+        for name, amount in Banks(filings.filter(rows), version).buckets.items():
             buckets[name][rows] = amount
     return buckets
 
 
-def split_rows(filings: pl.DataFrame, scenario: Scenario) -> Split:
-    """The split of banks that share one version of a scenario."""
-    parts = split(arrays(filings, SPLIT_ITEMS, "_m"), scenario)
-    missing = filings["missing_component"].to_numpy()
-    if not missing.any():
-        return parts
-    undefined = {name: np.where(missing, np.nan, amount) for name, amount in parts.buckets.items()}
-    return Split(undefined, parts.assumed)
-
-
-def bucket_totals(filings: pl.LazyFrame, scenarios: Mapping[str, NamedScenario]) -> pl.DataFrame:
-    """The `bucket_totals` table."""
-    sums = [BUCKET_TOTALS.empty()]
-    for batch in row_batches(filings.select(*dict.fromkeys([*_CELL, *SPLIT_COLUMNS]))):
+def banks_by_scenario(
+    filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedScenario]
+) -> Iterator[tuple[str, Banks]]:
+    """Every bank under every scenario, in batches. Those with only a report come last."""
+    for batch in row_batches(filings.select(_BANK_COLUMNS)):
         for scenario in scenarios.values():
-            for version, rows in by_override(batch["country"], scenario):
-                summed = _summed(batch.filter(rows), version)
-                sums.append(BUCKET_TOTALS.conform(with_constants(summed, scenario=scenario.name)))
-    return sum_by(pl.concat(sums), BUCKET_TOTALS.key_names, ["total_assets_m", *AMOUNT_COLUMNS])
+            banks = with_reports(batch, reports, scenario)
+            for version, rows in by_override(banks["country"], scenario):
+                yield scenario.name, Banks(banks if rows.all() else banks.filter(rows), version)
+    alone = reports.filter(pl.col("total_assets_m").is_null())
+    for scenario in scenarios.values():
+        for version, rows in by_override(alone["country"], scenario):
+            if version.prefers_reports:
+                yield scenario.name, Banks(alone.filter(rows), version)
 
 
-def _summed(filings: pl.DataFrame, scenario: Scenario) -> pl.DataFrame:
-    parts = split_rows(filings, scenario)
-    amounts = arrays(filings, ["total_assets_m"])
-    for name, amount in parts.buckets.items():
-        amounts |= {f"{name}_bucket_m": amount, f"{name}_assumed_m": amount * parts.assumed[name]}
-    cells, position = groups(filings, _CELL)
-    sums = {
-        name: np.bincount(position, value).astype(np.float64) for name, value in amounts.items()
+def bucket_totals(
+    filings: pl.LazyFrame,
+    scenarios: Mapping[str, NamedScenario],
+    reports: pl.DataFrame | None = None,
+    aggregation: AggregationSettings | None = None,
+) -> pl.DataFrame:
+    """The `bucket_totals` table."""
+    reports = FUNDING_REPORTS.empty() if reports is None else reports
+    terms = (
+        labelled(with_constants(banks.rows.select(_CELL), scenario=name), summands(banks))
+        for name, banks in banks_by_scenario(filings, reports, scenarios)
+    )
+    totals = summed(
+        "bucket_subtotals", terms, "bucket_totals", aggregation or AggregationSettings()
+    )
+    return BUCKET_TOTALS.empty() if totals is None else BUCKET_TOTALS.conform(totals)
+
+
+def summands(banks: Banks) -> dict[str, Array]:
+    """What each bank adds to the sums; NaN where it is no part of one.
+
+    Buckets are summed over the banks with a whole balance sheet, and the `rated` terms over
+    those with an NSFR.
+    """
+    funding, assets = banks.funding, array(banks.rows, "total_assets_m")
+    size = assets
+    if "leverage_exposure_m" in banks.rows:
+        size = np.where(np.isnan(assets), array(banks.rows, "leverage_exposure_m"), assets)
+    incomplete = np.isnan(funding.estimate.surplus)
+    terms = {"sheet_assets_m": assets}
+    for name, amount in banks.buckets.items():
+        terms[f"{name}_bucket_m"] = amount
+        if name in BUCKETS:
+            terms[f"{name}_assumed_m"] = amount * banks.split.assumed[name]
+    if incomplete.any():
+        terms = {name: np.where(incomplete, np.nan, amount) for name, amount in terms.items()}
+
+    ratio_only = np.isnan(funding.best.surplus) & ~np.isnan(funding.nsfr)
+    usual_rsf = parameter_file("nsfr/errors.toml")["weights"]["rsf_share"].value * size
+    rsf = np.where(ratio_only, usual_rsf, funding.best.required)
+    asf = np.where(ratio_only, funding.nsfr * usual_rsf, funding.best.available)
+    low, high = (np.where(np.isnan(funding.nsfr), asf, end * rsf) for end in banks.nsfr_range)
+    rated = {
+        "rated_assets_m": size,
+        "asf_rated_m": asf,
+        "rsf_rated_m": rsf,
+        "low_asf_rated_m": low if banks.scenario.is_final_standard else np.nan * asf,
+        "high_asf_rated_m": high if banks.scenario.is_final_standard else np.nan * asf,
+        "estimated_rated_m": size * ~funding.is_reported,
+        "ratio_only_rated_m": size * ratio_only,
+        "no_accounts_rated_m": size * np.isnan(assets),
     }
-    return labelled(cells, sums)
+    unrated = np.isnan(asf + rsf)
+    return (
+        {"size_m": size} | terms | {name: np.where(unrated, np.nan, v) for name, v in rated.items()}
+    )

@@ -7,7 +7,9 @@ import numpy as np
 
 from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.scenario import Scenario
+from baselmap.schemas.buckets import FINAL_STANDARD_BUCKETS
 from baselmap.schemas.items import items_in
+from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 
 # Amounts by the names in schemas/buckets.py, in any one unit.
 Buckets = dict[str, Array]
@@ -16,16 +18,13 @@ Statement = Mapping[str, Array]
 
 SPLIT_ITEMS = tuple(item.name for item in items_in("total", "assets", "funding", "detail"))
 
-_UNSPLIT = (
-    "cash",
-    "interbank_claims",
-    "trading_assets",
-    "other_assets",
-    "interbank_funding",
-    "trading_liabilities",
-    "other_liabilities",
-    "equity",
-)
+_UNSPLIT = ("cash", "interbank_claims", "interbank_funding", "equity")
+_CORE = (*CORE_ASSETS, *CORE_FUNDING)
+# Each residual, the items that it needs, and the smaller ones that fall into it when not reported.
+_RESIDUALS = {
+    "other_assets": (CORE_ASSETS, ("cash", "interbank_claims", "trading_assets")),
+    "other_liabilities": (CORE_FUNDING, ("interbank_funding", "trading_liabilities")),
+}
 
 
 @dataclass(frozen=True)
@@ -42,11 +41,15 @@ def total(buckets: Mapping[str, Array], names: Iterable[str]) -> Array:
 
 
 def split(statement: Statement, scenario: Scenario) -> Split:
-    """Use reported detail where the scenario allows it, and its assumed shares elsewhere."""
-    figures = _Figures(statement, scenario.reported_detail)
+    """Use reported detail where the scenario allows it, and its assumed shares elsewhere.
+
+    The buckets of a core item that is not reported are NaN, as is the residual of its side.
+    """
+    figures = _Figures(statement, scenario)
     never = np.zeros_like(statement["total_assets"], dtype=bool)
     parts = (
         {name: (figures.amount(name), never) for name in _UNSPLIT}
+        | _trading_and_residuals(figures)
         | _deposits(figures, scenario)
         | _wholesale_funding(figures, scenario)
         | _loans(figures, scenario)
@@ -65,27 +68,61 @@ _Part = tuple[Array, Mask]
 @dataclass(frozen=True)
 class _Figures:
     statement: Statement
-    reported_detail: str
+    scenario: Scenario
 
     def amount(self, item: str) -> Array:
-        """An unreported component is zero here, since the residual already holds it."""
-        value = self._reported(item)
-        return np.where(np.isnan(value), 0.0, value)
+        """A smaller item that is not reported has no bucket, since the residual holds it."""
+        value = self.reported(item)
+        return value if item in _CORE else np.where(np.isnan(value), 0.0, value)
 
     def detail(self, item: str, otherwise: Array, cap: Array | float = np.inf) -> _Part:
         """The reported detail, else the assumed amount; neither exceeds the cap."""
-        allowed = self.reported_detail == "all" or (
-            self.reported_detail == "mortgages" and item == "residential_mortgages"
-        )
-        reported = self._reported(item if allowed else None)
+        reported = self.reported(item if self._allows(item) else None)
         assumed = np.isnan(reported)
         amount = np.where(assumed, otherwise, reported)
         return np.minimum(np.maximum(amount, 0), cap), assumed
 
-    def _reported(self, item: str | None) -> Array:
+    def reported(self, item: str | None) -> Array:
         if item is not None and item in self.statement:
             return self.statement[item]
         return np.full_like(self.statement["total_assets"], np.nan)
+
+    def _allows(self, item: str) -> bool:
+        if item in FINAL_STANDARD_BUCKETS and not self.scenario.is_final_standard:
+            return False
+        allowed = self.scenario.reported_detail
+        return allowed == "all" or (allowed == "mortgages" and item == "residential_mortgages")
+
+
+def _trading_and_residuals(figures: _Figures) -> dict[str, _Part]:
+    """Derivatives are netted (NSF30), where both their assets and their liabilities are known."""
+    parts: dict[str, _Part] = {}
+    for name, (core, smaller) in _RESIDUALS.items():
+        complete = ~np.isnan(sum(map(figures.reported, core)))
+        holds_others = np.isnan(sum(map(figures.reported, smaller)))
+        parts[name] = np.where(complete, figures.amount(name), np.nan), holds_others
+    found, holders = {}, {}
+    for side in ("assets", "liabilities"):
+        trading = figures.reported(f"trading_{side}")
+        holders[side] = np.isnan(trading)
+        cap = np.maximum(np.where(holders[side], parts[f"other_{side}"][0], trading), 0)
+        none_possible = np.where(trading == 0, 0.0, np.nan)
+        found[side], _ = figures.detail(f"derivative_{side}", none_possible, cap)
+    known = ~np.isnan(found["assets"] + found["liabilities"])
+    never = np.zeros_like(known)
+    for side, in_residual in holders.items():
+        found[side] = np.where(known, found[side], 0.0)
+        residual, assumed = parts[f"other_{side}"]
+        parts[f"other_{side}"] = residual - found[side] * in_residual, assumed
+        trading = figures.amount(f"trading_{side}") - found[side] * ~in_residual
+        parts[f"trading_{side}"] = trading, never
+    netted = np.minimum(found["assets"], found["liabilities"])
+    return parts | {
+        "derivative_assets": (found["assets"] - netted, never),
+        "netted_derivative_assets": (netted, never),
+        "derivative_liabilities": (found["liabilities"], never),
+        "gross_derivative_liabilities": (found["liabilities"], never),
+    }
 
 
 def _deposits(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
@@ -137,14 +174,19 @@ def _loans(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
 
 def _securities(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
     held = figures.amount("investments")
+    agency, no_agency = figures.detail("agency_securities", 0 * held, held)
     government, government_assumed = figures.detail(
-        "government_securities", scenario.government_securities_share * held, held
+        "government_securities", scenario.government_securities_share * (held - agency), held
     )
+    agency = np.minimum(agency, held - government)
     short, short_assumed = figures.detail(
         "short_term_securities", scenario.short_securities_share * held, held
     )
-    kinds = {"government_securities": government, "other_securities": held - government}
-    return _by_maturity(kinds, ratio(short, held, 0.0), government_assumed | short_assumed)
+    kinds = {"government_securities": government, "other_securities": held - government - agency}
+    return {
+        "agency_securities": (agency, no_agency),
+        **_by_maturity(kinds, ratio(short, held, 0.0), government_assumed | short_assumed),
+    }
 
 
 def _by_maturity(kinds: Buckets, short_share: Array, assumed: Mask) -> dict[str, _Part]:

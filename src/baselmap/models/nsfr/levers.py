@@ -61,7 +61,8 @@ def _swap(b: Buckets, sources: Sequence[str], targets: Sequence[str]) -> Buckets
 
 def _buy_government_bonds(b: Buckets, s: Scenario) -> Buckets:
     """New bonds have the maturities of the securities already held."""
-    short = ratio(total(b, _SHORT_SECURITIES), total(b, SECURITIES), s.short_securities_share)
+    dated = total(b, GOVERNMENT_SECURITIES + OTHER_SECURITIES)
+    short = ratio(total(b, _SHORT_SECURITIES), dated, s.short_securities_share)
     return dict(zip(GOVERNMENT_SECURITIES, (short, 1 - short), strict=True))
 
 

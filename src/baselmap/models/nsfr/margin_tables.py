@@ -11,6 +11,7 @@ from baselmap.models.nsfr.ladder import Strategy, pull_levers_in_order
 from baselmap.models.nsfr.least_cost import least_cost
 from baselmap.models.nsfr.margin import capital_ratio_gain, margin_impact
 from baselmap.models.nsfr.ratio import liquid_assets, stable_funding
+from baselmap.schemas.needs import MARGIN
 
 _SENSITIVE_COSTS = ("term_premium_bp", "opportunity_cost_bp", "excess_return_bp")
 _SHIFTS_BP = (-100, 0, 100)
@@ -26,7 +27,7 @@ def impacts(case: Case) -> Iterator[pl.DataFrame]:
         "liquid_assets_after_pct": liquid_assets(case.ladder.after),
         "capital_ratio_gain_pp": 100 * gain,
     }
-    yield case.result(values, statuses | {"no_rwa": np.isnan(gain)})
+    yield case.result(values, statuses | {"no_rwa": np.isnan(gain)}, MARGIN)
 
 
 def ladder_adjustments(case: Case) -> Iterator[pl.DataFrame]:
@@ -40,7 +41,7 @@ def sensitivities(case: Case) -> Iterator[pl.DataFrame]:
             ladder = pull_levers_in_order(case.bank.buckets, case.scenario.varied({name: cost_bp}))
             values, statuses = _outcome(case, ladder)
             shown = {"assumed_cost_bp": cost_bp, "nim_change_bp": values["nim_change_bp"]}
-            yield case.result(shown, statuses, assumption=name, shift_bp=shift_bp)
+            yield case.result(shown, statuses, MARGIN, assumption=name, shift_bp=shift_bp)
 
 
 def least_cost_strategy(case: Case) -> Iterator[pl.DataFrame]:
@@ -51,7 +52,7 @@ def least_cost_strategy(case: Case) -> Iterator[pl.DataFrame]:
         "ladder_cost_of_assets_bp": ladder_cost_bp,
         "saving_of_assets_bp": np.where(np.abs(saving_bp) < _SOLVER_NOISE_BP, 0.0, saving_bp),
     }
-    yield case.result(values, statuses)
+    yield case.result(values, statuses, MARGIN)
 
 
 def least_cost_adjustments(case: Case) -> Iterator[pl.DataFrame]:

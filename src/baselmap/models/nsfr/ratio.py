@@ -8,7 +8,9 @@ import numpy as np
 from baselmap.models.arrays import Array, ratio
 from baselmap.models.nsfr.buckets import Buckets, total
 from baselmap.models.scenario import Scenario
-from baselmap.schemas.buckets import FUNDING, GOVERNMENT_SECURITIES
+from baselmap.schemas.buckets import ASF_DIFFERENCE, FUNDING, GOVERNMENT_SECURITIES
+
+_AVAILABLE = (*FUNDING, ASF_DIFFERENCE)
 
 
 @dataclass(frozen=True)
@@ -39,22 +41,24 @@ class StableFunding:
 
 def weighted(buckets: Buckets, scenario: Scenario) -> Buckets:
     """Each bucket times its factor."""
-    return {name: amount * scenario.factor(name) for name, amount in buckets.items()}
+    return {name: amount * scenario.weight(name) for name, amount in buckets.items()}
 
 
 def stable_funding(buckets: Buckets, scenario: Scenario) -> StableFunding:
     """ASF and RSF of a balance sheet, or of a change to some of its buckets."""
     parts = weighted(buckets, scenario)
     return StableFunding(
-        available=total(parts, (name for name in parts if name in FUNDING)),
-        required=total(parts, (name for name in parts if name not in FUNDING)),
+        available=total(parts, (name for name in parts if name in _AVAILABLE)),
+        required=total(parts, (name for name in parts if name not in _AVAILABLE)),
         target_nsfr=scenario.target_nsfr,
     )
 
 
 def liquid_assets(buckets: Buckets) -> Array:
-    """Cash, government securities and other short securities (King 2013, Table 3)."""
-    return total(buckets, ("cash", *GOVERNMENT_SECURITIES, "short_other_securities"))
+    """Cash, government, agency and other short securities (King 2013, Table 3)."""
+    return total(
+        buckets, ("cash", *GOVERNMENT_SECURITIES, "agency_securities", "short_other_securities")
+    )
 
 
 def herfindahl(amounts: Sequence[Array]) -> Array:

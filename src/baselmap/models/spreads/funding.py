@@ -11,6 +11,8 @@ from baselmap.models.scenario import Scenario
 from baselmap.schemas.buckets import DEPOSITS, SHORT_DEBT, WHOLESALE_FUNDING
 
 _LONG_DEBT = "long_wholesale_funding"
+# Derivatives are trading liabilities to King, so they bear the same rate.
+_AT_THE_SHORT_RATE = (*SHORT_DEBT, "derivative_liabilities")
 _AFTER_WHOLESALE = (("interbank_funding",), ("trading_liabilities",), DEPOSITS)
 _RETIREMENT_ORDERS = {
     "pro_rata": (WHOLESALE_FUNDING, *_AFTER_WHOLESALE),
@@ -30,7 +32,7 @@ class FundingRates:
         """Equation 5."""
         return (
             self.deposits * total(buckets, DEPOSITS)
-            + self.short_debt * total(buckets, SHORT_DEBT)
+            + self.short_debt * total(buckets, _AT_THE_SHORT_RATE)
             + self.long_debt * buckets[_LONG_DEBT]
         )
 
@@ -39,13 +41,20 @@ class FundingRates:
 
 
 def funding_rates(buckets: Buckets, interest_expense: Array, scenario: Scenario) -> FundingRates:
-    """Equations 6 to 8, with the deposit rate that reproduces the reported interest expense."""
+    """Equations 6 to 8, with the deposit rate that reproduces the reported interest expense.
+
+    Where the accounts lack a figure for that, the scenario's funding rate stands for all three.
+    """
     short_premium = np.asarray(scenario.short_debt_premium_bp * BP)
     long_premium = short_premium + scenario.term_premium_bp * BP
     premiums = FundingRates(np.asarray(0.0), short_premium, long_premium).interest_expense(buckets)
-    interest_bearing = total(buckets, (*DEPOSITS, *SHORT_DEBT, _LONG_DEBT))
+    interest_bearing = total(buckets, (*DEPOSITS, *_AT_THE_SHORT_RATE, _LONG_DEBT))
     deposit_rate = ratio(interest_expense - premiums, interest_bearing)
-    return FundingRates(deposit_rate, deposit_rate + short_premium, deposit_rate + long_premium)
+    rates = (deposit_rate, deposit_rate + short_premium, deposit_rate + long_premium)
+    if scenario.funding_rate_pct is None:
+        return FundingRates(*rates)
+    lacking = np.isnan(interest_expense + interest_bearing + buckets["equity"])
+    return FundingRates(*(np.where(lacking, scenario.funding_rate_pct / 100, r) for r in rates))
 
 
 def swap_debt_for_equity(buckets: Buckets, new_equity: Array, scenario: Scenario) -> Buckets:

@@ -14,7 +14,7 @@ from baselmap.models.nsfr.ladder import Strategy
 from baselmap.models.nsfr.margin import rwa_freed
 from baselmap.models.scenario import Scenario
 from baselmap.models.spreads.funding import FundingRates, funding_rates, swap_debt_for_equity
-from baselmap.schemas.buckets import ASSETS, LOANS
+from baselmap.schemas.buckets import ASSETS, DEPOSITS, LOANS, WHOLESALE_FUNDING
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,24 @@ def raise_capital(
     recapitalised = _with_new_equity(reweighted, new_equity, scenario)
     safer = _with_lower_returns(recapitalised, increase_pp, scenario)
     taxed = _with_new_tax_rate(safer, scenario)
-    levy = scenario.levy_bp * BP * total(bank.buckets, ASSETS)
+    levy = scenario.levy_bp * BP * total(bank.buckets, ASSETS) if scenario.levy_bp else 0
+    # Without its funding the bank has no total cost, but equation 15 needs only g and r.
+    premium = bank.target_pre_tax_roe - start.rates.long_debt
+    unknown_funding = np.isnan(total(bank.buckets, (*DEPOSITS, *WHOLESALE_FUNDING, "equity")))
+    returns_stay = scenario.roe_fall_bp == 0 and scenario.long_debt_cost_fall_bp == 0
+
+    def change(after: SteadyState, before: SteadyState, otherwise: Array | float) -> Array:
+        return np.where(unknown_funding, otherwise, after.funding_cost - before.funding_cost)
+
+    equity = np.maximum(bank.buckets["equity"], 0)
+    for_new_weights = scenario.rwa_change_pct / 100 * equity if scenario.rwa_change_pct else 0
     return CapitalStep(
         after=taxed,
         new_equity=new_equity,
-        rwa_change_cost=reweighted.funding_cost - start.funding_cost,
-        capital_cost=safer.funding_cost - reweighted.funding_cost,
-        fiscal_cost=taxed.funding_cost - safer.funding_cost + levy,
-        roe_below_debt_cost=recapitalised.funding_cost < reweighted.funding_cost,
+        rwa_change_cost=change(reweighted, start, for_new_weights * premium),
+        capital_cost=change(safer, reweighted, new_equity * premium if returns_stay else np.nan),
+        fiscal_cost=change(taxed, safer, np.nan if scenario.tax_rate_change_pp else 0) + levy,
+        roe_below_debt_cost=change(recapitalised, reweighted, new_equity * premium) < 0,
     )
 
 
@@ -98,6 +108,8 @@ def _with_new_equity(state: SteadyState, new_equity: Array, scenario: Scenario) 
 def _reweighted(state: SteadyState, scenario: Scenario) -> SteadyState:
     """Section 5.3: RWA changes, and equity follows so that the capital ratio is kept."""
     change = scenario.rwa_change_pct / 100
+    if not change:
+        return state
     state = _with_new_equity(state, change * np.maximum(state.bank.buckets["equity"], 0), scenario)
     return replace(state, bank=replace(state.bank, rwa=state.bank.rwa * (1 + change)))
 

@@ -20,9 +20,11 @@ from baselmap.models.spreads.mapping import (
     raise_capital,
     spread_bp,
 )
+from baselmap.schemas.needs import CAPITAL_SPREAD, FUNDING_COSTS, NSFR_FROM_ACCOUNTS
 from baselmap.schemas.tables.spreads import CAPITAL_STEPS_PP
 
 _RWA_SHIFTS_PCT = (-20, 0, 20)
+_WITH_NSFR = CAPITAL_SPREAD & NSFR_FROM_ACCOUNTS
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,8 @@ def mappings(case: Case) -> Iterator[pl.DataFrame]:
     return (mapping(case, increase_pp) for increase_pp in CAPITAL_STEPS_PP)
 
 
-def mapping(case: Case, increase_pp: int) -> pl.DataFrame:
-    loans = case.bank.loans
+def mapping(case: Case, increase_pp: float) -> pl.DataFrame:
+    loans = case.lender.loans
     outcome = _outcome(case, increase_pp)
     capital, nsfr_costs = outcome.capital, _nsfr_costs_bp(outcome.nsfr)
     before_nsfr_bp = spread_bp(outcome.cost_before_nsfr, loans)
@@ -62,9 +64,9 @@ def mapping(case: Case, increase_pp: int) -> pl.DataFrame:
         "new_equity_pct": capital.new_equity,
         "target_pre_tax_roe_pct": 100 * capital.after.bank.target_pre_tax_roe,
         "nsfr_after_capital": stable_funding(outcome.ladder.before, case.scenario).nsfr,
-        **_income_rises_pct(case.bank, passed_on_bp * BP * outcome.nsfr.loans_after),
+        **_income_rises_pct(case.lender, passed_on_bp * BP * outcome.nsfr.loans_after),
     }
-    return case.result(values, outcome.statuses, capital_increase_pp=increase_pp)
+    return case.result(values, outcome.statuses, _WITH_NSFR, capital_increase_pp=increase_pp)
 
 
 def repricing_alternatives(case: Case) -> Iterator[pl.DataFrame]:
@@ -86,7 +88,7 @@ def repricing_alternatives(case: Case) -> Iterator[pl.DataFrame]:
                 "fee_income_rise_pct": 100 * instead.fee_income_rise,
             }
             yield case.result(
-                values, statuses, capital_increase_pp=increase_pp, cost_covered=covered
+                values, statuses, _WITH_NSFR, capital_increase_pp=increase_pp, cost_covered=covered
             )
 
 
@@ -106,12 +108,12 @@ def steps(case: Case) -> Iterator[pl.DataFrame]:
             "rwa_freed_pct": nsfr.rwa_freed,
             "equity_released_pct": nsfr.equity_released,
         }
-        yield case.result(values, outcome.statuses, lever=step.lever, step=number)
+        yield case.result(values, outcome.statuses, _WITH_NSFR, lever=step.lever, step=number)
 
 
 def comparisons(case: Case) -> Iterator[pl.DataFrame]:
     for shift_pct in _RWA_SHIFTS_PCT:
-        bank = replace(case.bank, rwa=case.bank.rwa * (1 + shift_pct / 100))
+        bank = replace(case.lender, rwa=case.lender.rwa * (1 + shift_pct / 100))
         capital = raise_capital(bank, 1, case.scenario)
         rwa = capital.after.bank.rwa
         values = {
@@ -120,11 +122,11 @@ def comparisons(case: Case) -> Iterator[pl.DataFrame]:
             **_income_rises_pct(bank, capital.capital_cost),
         }
         statuses = _why_undefined(capital) | _cautions(case, capital)
-        yield case.result(values, statuses, rwa_shift_pct=shift_pct)
+        yield case.result(values, statuses, CAPITAL_SPREAD, rwa_shift_pct=shift_pct)
 
 
 def funding_costs(case: Case) -> Iterator[pl.DataFrame]:
-    rates = funding_rates(case.bank.buckets, case.bank.interest_expense, case.scenario)
+    rates = funding_rates(case.lender.buckets, case.lender.interest_expense, case.scenario)
     values = {
         "deposit_rate_pct": 100 * rates.deposits,
         "short_debt_rate_pct": 100 * rates.short_debt,
@@ -134,15 +136,15 @@ def funding_costs(case: Case) -> Iterator[pl.DataFrame]:
         "no_interest_bearing_funding": np.isnan(rates.deposits),
         "negative_deposit_rate": rates.deposits < 0,
     }
-    yield case.result(values, statuses)
+    yield case.result(values, statuses, FUNDING_COSTS)
 
 
-def _outcome(case: Case, increase_pp: int) -> _Outcome:
-    capital = raise_capital(case.bank, increase_pp, case.scenario)
+def _outcome(case: Case, increase_pp: float) -> _Outcome:
+    capital = raise_capital(case.lender, increase_pp, case.scenario)
     ladder = pull_levers_in_order(capital.after.bank.buckets, case.scenario)
     nsfr = meet_nsfr(capital.after, ladder, case.scenario)
     statuses = _why_undefined(capital) | {
-        "no_loans": np.minimum(case.bank.loans, np.nan_to_num(nsfr.loans_after, nan=np.inf)) <= 0,
+        "no_loans": np.minimum(case.lender.loans, np.nan_to_num(nsfr.loans_after, nan=np.inf)) <= 0,
         "no_required_funding": np.isnan(stable_funding(ladder.after, case.scenario).nsfr),
         "target_not_reached": ladder.falls_short,
     }
@@ -156,7 +158,7 @@ def _why_undefined(capital: CapitalStep) -> dict[str, Mask]:
         "no_interest_bearing_funding": np.isnan(capital.after.rates.deposits),
         "no_target_roe": np.isnan(bank.target_pre_tax_roe),
         "no_rwa": np.isnan(bank.rwa),
-        "too_little_funding": np.isnan(bank.buckets["equity"]),
+        "too_little_funding": np.isnan(capital.capital_cost),
     }
 
 

@@ -14,15 +14,19 @@ import polars as pl
 from baselmap.models.arrays import Array, Mask
 from baselmap.models.bank import BucketedBank
 from baselmap.models.cases import Case
-from baselmap.models.frames import arrays, row_batches, sum_by
+from baselmap.models.frames import arrays, row_batches
 from baselmap.models.nsfr.buckets import SPLIT_ITEMS, Buckets, split
 from baselmap.models.nsfr.ladder import pull_levers_in_order
 from baselmap.models.nsfr.margin import margin_impact
 from baselmap.models.nsfr.ratio import stable_funding
+from baselmap.models.representative import AggregationSettings, summed
 from baselmap.models.scenario import Scenario
 from baselmap.models.spreads.mapping import meet_nsfr, raise_capital, spread_bp
 from baselmap.models.uncertainty.draws import UncertaintySettings, draw, variance_explained
+from baselmap.schemas.buckets import BUCKETS, DIFFERENCES
 from baselmap.schemas.items import items_in
+from baselmap.schemas.needs import CAPITAL_SPREAD, MARGIN, NSFR_FROM_ACCOUNTS
+from baselmap.schemas.tables.uncertainty import METRICS
 
 _COUNTRY_YEAR = ["country", "year"]
 _AMOUNTS = [f"{item}_m" for item in SPLIT_ITEMS]
@@ -30,6 +34,10 @@ _DETAILS = [item.amount.name for item in items_in("detail")]
 # Small enough for the arrays to stay in the processor's cache.
 _DRAWS_PER_BATCH = 20_000
 _STABLE_DEPOSIT_BANDS = 20
+_NEEDS = dict.fromkeys(METRICS, CAPITAL_SPREAD & NSFR_FROM_ACCOUNTS) | {
+    "nsfr": NSFR_FROM_ACCOUNTS,
+    "nim_change_bp": MARGIN,
+}
 
 _OTHER_LOANS = pl.col("net_loans_m") - pl.col("residential_mortgages_m").fill_null(0)
 _PARENTS = {
@@ -37,6 +45,7 @@ _PARENTS = {
     "retail_loans_m": _OTHER_LOANS,
     "short_term_loans_m": _OTHER_LOANS,
     "government_securities_m": pl.col("investments_m"),
+    "agency_securities_m": pl.col("investments_m"),
     "short_term_securities_m": pl.col("investments_m"),
     "stable_deposits_m": pl.col("deposits_m"),
     "corporate_deposits_m": pl.col("deposits_m"),
@@ -44,25 +53,35 @@ _PARENTS = {
 }
 
 
-def pools(filings: pl.LazyFrame) -> pl.DataFrame:
+def pools(filings: pl.LazyFrame, reports: pl.DataFrame) -> pl.DataFrame:
     """The summed statements of banks that report the same details, by country and year."""
-    reported = pl.sum_horizontal(
+    details = pl.sum_horizontal(
         pl.col(name).is_not_null().cast(pl.Int64) * 2**bit for bit, name in enumerate(_DETAILS)
     )
     # The cap on corporate deposits depends on the stable share, so pools are banded by it.
     band = _STABLE_DEPOSIT_BANDS * pl.col("stable_deposits_m") / pl.col("deposits_m")
-    statements = (
-        filings.select(*_COUNTRY_YEAR, *_AMOUNTS)
+    reporters = reports.filter(~pl.col("missing_component"))["bank_id"].implode()
+    columns = filings.select("bank_id", "missing_component", *_COUNTRY_YEAR, *_AMOUNTS)
+    batches = (
+        batch.lazy()
+        .remove("missing_component")
         .with_columns(pl.col(name).fill_null(0) for name in _AMOUNTS if name not in _DETAILS)
         .with_columns(
             pl.col(name).clip(upper_bound=parent).clip(lower_bound=0)
             for name, parent in _PARENTS.items()
         )
-        .with_columns(reported=reported, band=band.fill_nan(0).cast(pl.Int64))
+        .select(
+            *_COUNTRY_YEAR,
+            *_AMOUNTS,
+            details=details,
+            band=band.fill_nan(0).cast(pl.Int64),
+            reports_nsfr=pl.col("bank_id").is_in(reporters),
+        )
+        .collect()
+        for batch in row_batches(columns)
     )
-    key = [*_COUNTRY_YEAR, "reported", "band"]
-    sums = [sum_by(batch, key, _AMOUNTS) for batch in row_batches(statements)]
-    return sum_by(pl.concat(sums or [statements.collect()]), key, _AMOUNTS)
+    pooled = summed("pool_subtotals", batches, "pools", AggregationSettings())
+    return pl.DataFrame() if pooled is None else pooled
 
 
 def percentiles(
@@ -85,6 +104,7 @@ def percentiles(
             yield batch.result(
                 summary | {"below_target_probability_pct": probability_pct},
                 {"undefined": np.isnan(p50 + points[metric])},
+                _NEEDS[metric],
                 metric=metric,
             ).hstack(_main_driver(draws, drawn, varies=p95 - p05 > 1e-9))
 
@@ -107,16 +127,27 @@ def _metrics(bank: BucketedBank, scenario: Scenario) -> dict[str, Array]:
 def _drawn_buckets(case: Case, pooled: pl.DataFrame, varied: Scenario) -> Buckets:
     """Each bucket by bank (rows) and draw (columns)."""
     own = case.keys.with_row_index("bank").join(
-        pooled, on=_COUNTRY_YEAR, maintain_order="left_right"
+        pooled, on=_COUNTRY_YEAR, how="left", maintain_order="left_right"
     )
     first_pools = np.flatnonzero(own["bank"].is_first_distinct())
     statement = {name: value[:, None] for name, value in arrays(own, SPLIT_ITEMS, "_m").items()}
     assets = np.add.reduceat(statement["total_assets"], first_pools)
     before, after = split(statement, case.scenario).buckets, split(statement, varied).buckets
-    buckets = {}
-    for name, amount in case.bank.buckets.items():
-        change = 100 * np.add.reduceat(after[name] - before[name], first_pools) / assets
-        buckets[name] = np.maximum(amount[:, None] + change, np.minimum(amount[:, None], 0))
+
+    def of_banks(change: Array) -> Array:
+        share: Array = 100 * np.add.reduceat(change, first_pools) / assets
+        return share
+
+    buckets = {name: amount[:, None] for name, amount in case.bank.buckets.items()}
+    for name in BUCKETS:
+        moved = buckets[name] + of_banks(after[name] - before[name])
+        buckets[name] = np.maximum(moved, np.minimum(buckets[name], 0))
+    reported = own["reports_nsfr"].fill_null(False).to_numpy()[:, None]
+    if varied.prefers_reports and reported.any():  # no guess of ours moves what a bank reports
+        was, now = stable_funding(before, case.scenario), stable_funding(after, varied)
+        changes = now.available - was.available, now.required - was.required
+        for name, change in zip(DIFFERENCES, changes, strict=True):
+            buckets[name] = buckets[name] - of_banks(change * reported)
     return buckets
 
 

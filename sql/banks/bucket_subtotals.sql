@@ -1,0 +1,5 @@
+-- Grain: scenario, country, year, peer group and size class, within one batch of banks.
+SELECT scenario, country, year, peer_group, size_class, sum(COLUMNS('_m$'))
+FROM batch
+GROUP BY scenario, country, year, peer_group, size_class
+ORDER BY scenario, country, year, peer_group, size_class
