@@ -52,7 +52,13 @@ def test_nsfr():
 @pytest.mark.parametrize(
     ("calibration", "rsf"),
     # Of 10 interbank claims and 20 government bonds, 18% of them short, with 6 off balance sheet.
-    [("bcbs_2009", 1.42), ("bcbs_2010", 1.12), ("basel3", 2.8), ("eu_crr2", 1.3), ("us_2021", 1.65)],
+    [
+        ("bcbs_2009", 1.42),
+        ("bcbs_2010", 1.12),
+        ("basel3", 2.8),
+        ("eu_crr2", 1.3),
+        ("us_2021", 1.65),
+    ],
 )
 def test_calibrations(calibration, rsf):
     assert set(calibrations()[calibration]) == set(BUCKETS)
@@ -139,6 +145,13 @@ def test_least_cost_takes_the_cheapest_gain_first():
         "saving_of_assets_bp"
     ]
     assert saving.item() == pytest.approx((14.7875 - 5) / 0.7125 - 0.98 * issued)
+
+
+def test_least_cost_sells_securities_pro_rata_even_where_the_ladder_has_none_left():
+    # The 15 of other securities need 0.75 x 15 of funding; selling long ones first would be less.
+    rows = banks.least_cost_adjustments(BANK, "king_2010", target_nsfr=1.2, credit_spread_bp=900)
+    cash = rows.filter(lever="switch_securities_to_cash")["moved_pct"].item()
+    assert cash == pytest.approx(15)
 
 
 def test_least_cost_grows_only_until_equity_is_at_its_floor():

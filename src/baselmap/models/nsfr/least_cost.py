@@ -21,6 +21,7 @@ from baselmap.schemas.buckets import ASSETS, BUCKETS
 # Among equally cheap strategies, prefer the one that moves least, then the earlier lever.
 _TIE_BREAK_BP = 1e-4
 _BANKS_PER_PROGRAM = 200
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -32,17 +33,25 @@ class _Move:
 def least_cost(ladder: Strategy, scenario: Scenario) -> Strategy:
     """The cheapest strategy. Its amounts are NaN where the ladder does not reach the target."""
     shortfall = stable_funding(ladder.before, scenario).shortfall
-    moves = [
-        _Move(step.lever, direction)
-        for step in ladder.steps
-        for direction in (LEVERS[step.lever].direction(ladder.before, scenario), step.direction)
-    ]
+    moves = [move for step in ladder.steps for move in _moves(step, ladder.before, scenario)]
     amounts = np.zeros((len(shortfall), len(moves)))
     amounts[ladder.falls_short | np.isnan(shortfall)] = np.nan
     to_solve = np.flatnonzero((shortfall > 0) & ~ladder.falls_short)
     if to_solve.size:
         amounts[to_solve] = _solve(moves, ladder, scenario, to_solve)
     return Strategy(ladder.before, _steps(moves, amounts, ladder, scenario), ladder.falls_short)
+
+
+def _moves(step: Step, before: Buckets, scenario: Scenario) -> tuple[_Move, _Move]:
+    """A lever that the ladder did not pull may have found its buckets empty. Its direction there
+    is then a ratio of rounding errors, which the program must not be offered."""
+    original = LEVERS[step.lever].direction(before, scenario)
+    pulled = step.amount > _ROUNDING * total(before, ASSETS)
+    on_ladder = {
+        bucket: np.where(pulled, step.direction.get(bucket, change), change)
+        for bucket, change in original.items()
+    }
+    return _Move(step.lever, original), _Move(step.lever, on_ladder)
 
 
 def _solve(
