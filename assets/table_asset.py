@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin, get_type_hints
 
 import dagster as dg
 import polars as pl
@@ -66,6 +66,8 @@ def table_asset(
             check_specs=step.check_specs(),
             required_resource_keys={RUN},
             can_subset=True,
+            # Large tables first, so that the warehouse takes them in while the small are computed.
+            op_tags={"dagster/priority": int(step.yields_batches)},
         )
         def asset(context: dg.AssetExecutionContext) -> Iterator[Any]:
             with short_failures():
@@ -87,6 +89,10 @@ class _Step:
     def parameters(self) -> dict[str, object]:
         declared = inspect.signature(self.compute, eval_str=True).parameters
         return {name: parameter.annotation for name, parameter in declared.items()}
+
+    @property
+    def yields_batches(self) -> bool:
+        return get_origin(get_type_hints(self.compute).get("return")) is Iterator
 
     @property
     def sources(self) -> list[str]:

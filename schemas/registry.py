@@ -93,11 +93,12 @@ class Table:
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The declared columns in order. Only casts that cannot lose a value are made."""
-        return frame.select(
-            pl.col(column.name).cast(column.dtype)
-            if _widens(frame.schema[column.name], column)
-            else pl.col(column.name)
-            for column in self.columns
+        given = (frame.get_column(column.name) for column in self.columns)
+        return pl.DataFrame(
+            [
+                values.cast(column.dtype) if _widens(values.dtype, column) else values
+                for column, values in zip(self.columns, given, strict=True)
+            ]
         )
 
 

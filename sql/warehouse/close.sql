@@ -1,3 +1,2 @@
 -- Grain: none. Closing would also write the file out, but would say nothing if the disk were full.
-COMMIT;
 CHECKPOINT built;

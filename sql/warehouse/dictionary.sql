@@ -1,6 +1,6 @@
 -- Grain: published table and column.
 INSERT INTO data_dictionary VALUES
-{% for table in published %}
+{% for table in tables %}
 {% for column in table.columns %}
 (
     {{ table.name | literal }},

@@ -1,20 +1,15 @@
--- Grain: none. Opens the file that is being built, and empties a copy of what will be written anew.
-SET memory_limit = '3GB';
--- DuckDB 1.x clients cannot read the newer default, and older formats replay a stale .wal file.
-ATTACH {{ path | literal }} AS built (STORAGE_VERSION 'v1.4.0');
+-- Grain: none. Opens the file that is being built.
+SET memory_limit = '1GB';
+SET threads = {{ threads }};
+-- Trying this method on every column costs more time than its space is worth.
+SET disabled_compression_methods = 'alprd';
+
+ATTACH {{ path | literal }} AS built (
+    -- DuckDB 1.x clients cannot read the newer default, and older formats replay a stale .wal file.
+    STORAGE_VERSION 'v1.4.0',
+    -- Groups that fit into the processor's cache are written faster.
+    ROW_GROUP_SIZE 61440,
+    -- A file that is left unfinished is thrown away, so it needs no log.
+    RECOVERY_MODE 'no_wal_writes'
+);
 USE built;
-
-{% if is_copy %}
-BEGIN;
-{% for view in views | reverse %}
-DROP VIEW {{ view.name }};
-{% endfor %}
-{% for table in tables %}
-DROP TABLE {{ table.name }};
-{% endfor %}
-COMMIT;
--- Frees their space for the new tables, so that the file does not grow with each refresh.
-CHECKPOINT built;
-{% endif %}
-
-BEGIN;

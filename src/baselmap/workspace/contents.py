@@ -1,7 +1,14 @@
 """What goes into a new warehouse: the staged tables, the history, the views and the comments."""
 
+import os
+import shutil
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import UTC, datetime
+from functools import cache, cached_property
 from pathlib import Path
+from typing import Self
+from uuid import uuid4
 
 import duckdb
 import jinja2
@@ -9,12 +16,18 @@ import jinja2
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.registry import Kind, Table
 from baselmap.schemas.tables.sources import SOURCE_FILES
-from baselmap.schemas.tables.warehouse import HISTORY_TABLES, OWN_TABLES, VIEWS
+from baselmap.schemas.tables.warehouse import HISTORY_TABLES, OWN_TABLES, VIEWS, WAREHOUSE_INFO
 from baselmap.sql import script
-from baselmap.workspace.inputs import Inputs
+from baselmap.workspace.cache import Cache, Record, digest, file_checksum
+from baselmap.workspace.inputs import Inputs, Stamp, stamp
+from baselmap.workspace.paths import Workspace
+from baselmap.workspace.reuse import PUBLISHED, software_version
 from baselmap.workspace.stage import Stage
-from baselmap.workspace.warehouse import FORMAT_VERSION, literal
+from baselmap.workspace.warehouse import FORMAT_VERSION, attach, literal, open_engine
 
+_WHOLE_FILE = "warehouse.duckdb"
+_LARGE_TABLE_BYTES = 2_000_000
+_MOST_THREADS = 4  # each holds a group of rows in memory
 _SQL_TYPES: dict[Kind, str] = {
     "text": "VARCHAR",
     "integer": "BIGINT",
@@ -23,10 +36,6 @@ _SQL_TYPES: dict[Kind, str] = {
     "date": "DATE",
     "timestamp": "TIMESTAMP",
 }
-# The files in sql/warehouse/ are templates, since they repeat for every declared table.
-_TEMPLATES = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True)
-_TEMPLATES.filters["literal"] = literal
-_TEMPLATES.globals |= {"script": script, "sql_types": _SQL_TYPES}
 
 
 def published_tables() -> list[Table]:
@@ -38,34 +47,126 @@ def staged_tables() -> list[Table]:
     return [table for table in published_tables() if table not in OWN_TABLES]
 
 
-def build(
-    connection: duckdb.DuckDBPyConnection,
-    path: Path,
-    inputs: Inputs,
-    stage: Stage,
-    unchanged: set[str],
-    *,
-    has_previous: bool,
-) -> None:
-    """Write a warehouse. With `unchanged` tables, `path` is a copy of the last one that has them.
+class NewWarehouse:
+    """The next warehouse, in the scratch folder. It can be filled while later steps compute.
 
-    The history comes from the database attached as `previous`.
+    If the same files were read as last time, it starts as a copy of the last warehouse and only
+    the tables that changed are written. Otherwise it starts empty, so that no trace of a file
+    that was taken out stays in its free space.
     """
-    written = [table for table in published_tables() if table.name not in unchanged]
-    synthetic = stage.scan(SOURCE_FILES.name).select("synthetic").collect().to_series().any()
-    values = {
-        "path": path,
-        "stage": stage,
-        "inputs": inputs,
-        "is_copy": bool(unchanged),
-        "tables": [table for table in written if table not in VIEWS],
-        "staged": [table for table in written if table not in OWN_TABLES],
-        "history": HISTORY_TABLES if has_previous else (),
-        "views": VIEWS,
-        "published": published_tables(),
-        "label": "[This warehouse holds SYNTHETIC data.] " if synthetic else "",
-        "format_version": FORMAT_VERSION,
-        "now": datetime.now(UTC).replace(tzinfo=None, microsecond=0),
-    }
-    for name in ("open", "tables", "history", "dictionary", "close"):
-        connection.execute(_TEMPLATES.from_string(script(f"warehouse/{name}")).render(values))
+
+    def __init__(self, workspace: Workspace, stage: Stage) -> None:
+        self.path = workspace.scratch / f"{uuid4().hex}.duckdb"
+        self._workspace, self._stage = workspace, stage
+        self._connection: duckdb.DuckDBPyConnection | None = None
+        self._thread = ThreadPoolExecutor(1)
+        self._offered: dict[str, Table] = {}
+        self._writes: dict[str, Future[None]] = {}
+        self._copied: dict[str, str] = {}
+        self._copied_stamp: Stamp | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._thread.shutdown(wait=False, cancel_futures=True)
+        if self._connection:
+            self._connection.interrupt()
+        self._thread.shutdown()
+        if self._connection:
+            self._connection.close()
+            self._connection = None
+
+    def add(self, tables: Iterable[Table]) -> None:
+        """Start to write tables that have passed their checks. `finish` raises what goes wrong."""
+        self._offered |= {table.name: table for table in tables if table.published}
+        if SOURCE_FILES.name in self._offered:  # it says how the file starts
+            for name, table in self._offered.items():
+                if name not in self._writes:
+                    self._writes[name] = self._thread.submit(self._write, table)
+
+    def finish(self, inputs: Inputs) -> list[str]:
+        """Write the rest. Returns the names of what a user added to the old warehouse."""
+        self.add(staged_tables())
+        for write in self._writes.values():
+            write.result()
+        users_objects, previous = [], self._workspace.warehouse
+        if previous.exists():
+            attach(self._opened(), previous, "previous")
+            if self._copied_stamp != stamp(previous) or self._has_log():
+                found = self._opened().sql(script("warehouse/users_objects")).fetchall()
+                users_objects = [name for (name,) in found]
+        for table in (WAREHOUSE_INFO, *HISTORY_TABLES) if self._copied else OWN_TABLES:
+            self._run("create", table=table, kind="VIEW" if table in VIEWS else "TABLE")
+        if not self._copied:
+            self._run("dictionary", tables=published_tables())
+        self._run(
+            "history",
+            history=HISTORY_TABLES if previous.exists() else (),
+            inputs=inputs,
+            format_version=FORMAT_VERSION,
+            now=datetime.now(UTC).replace(tzinfo=None, microsecond=0),
+        )
+        self._run("close")
+        return users_objects
+
+    def record(self) -> Record:
+        """What the finished file holds, by which the next refresh knows what it can keep."""
+        checksums = {table.name: self._checksum(table) for table in staged_tables()}
+        checksums[_WHOLE_FILE] = file_checksum(self.path)
+        return Record(checksums=checksums, uses=self._stage.entries_used())
+
+    def _write(self, table: Table) -> None:
+        self._opened()
+        if self._copied.get(table.name) != self._checksum(table):
+            size = sum(file.stat().st_size for file in self._stage.files(table.name))
+            is_large = size > _LARGE_TABLE_BYTES
+            self._run("create", table=table, kind="TABLE")
+            self._run(
+                "load", table=table, files=self._stage.patterns(table.name), is_large=is_large
+            )
+
+    def _checksum(self, table: Table) -> str:
+        return digest([software_version(), self._stage.checksum(table.name)])
+
+    def _opened(self) -> duckdb.DuckDBPyConnection:
+        if not self._connection:
+            self._copy_if_of_use()
+            self._connection = open_engine(self._workspace.scratch)
+            self._run("open", path=self.path, threads=min(os.cpu_count() or 1, _MOST_THREADS))
+        return self._connection
+
+    def _copy_if_of_use(self) -> None:
+        last, before = Cache(self._workspace).record(PUBLISHED), stamp(self._workspace.warehouse)
+        if not last or not before or self._has_log():
+            return
+        if last.checksums.get(SOURCE_FILES.name) == self._checksum(SOURCE_FILES):
+            shutil.copyfile(self._workspace.warehouse, self.path)
+            if file_checksum(self.path) == last.checksums.get(_WHOLE_FILE):
+                self._copied, self._copied_stamp = last.checksums, before
+            else:
+                self.path.unlink()
+
+    def _has_log(self) -> bool:
+        return log_of(self._workspace.warehouse).exists()
+
+    def _run(self, name: str, **values: object) -> None:
+        self._opened().execute(_template(name).render(values, label=self._label))
+
+    @cached_property
+    def _label(self) -> str:
+        synthetic = self._stage.scan(SOURCE_FILES.name).select("synthetic").collect().to_series()
+        return "[This warehouse holds SYNTHETIC data.] " if synthetic.any() else ""
+
+
+def log_of(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")
+
+
+@cache
+def _template(name: str) -> jinja2.Template:
+    """The files in sql/warehouse/ are templates, since they serve every declared table."""
+    templates = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True)
+    templates.filters["literal"] = literal
+    templates.globals |= {"script": script, "sql_types": _SQL_TYPES}
+    return templates.from_string(script(f"warehouse/{name}"))

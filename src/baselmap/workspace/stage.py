@@ -109,7 +109,8 @@ class Draft:
         self._folder.mkdir(parents=True)
 
     def add(self, batch: pl.DataFrame) -> None:
-        if missing := [name for name in self.table.column_names if name not in batch.schema]:
+        present = set(batch.columns)
+        if missing := [name for name in self.table.column_names if name not in present]:
             raise InvalidTableError(self.table, [f"it lacks {', '.join(missing)}"])
         batch = self.table.conform(batch)
         if found := problems(self.table, batch):
