@@ -18,7 +18,6 @@ class Item:
     name: str
     group: Group
     description: str
-    required: bool = False
 
     @property
     def amount(self) -> Column:
@@ -30,22 +29,22 @@ class Item:
 
 
 ITEMS = (
-    Item("total_assets", "total", "Total assets", required=True),
+    Item("total_assets", "total", "Total assets"),
     Item("cash", "assets", "Cash and balances at central banks"),
     Item("interbank_claims", "assets", "Loans and advances to banks"),
     Item("trading_assets", "assets", "Trading assets and derivatives"),
-    Item("net_loans", "assets", "Loans, net of reserves", required=True),
+    Item("net_loans", "assets", "Loans, net of reserves"),
     Item("investments", "assets", "Securities not held for trading"),
     Item("other_assets", "assets", "Other assets, the residual that balances the sheet"),
-    Item("deposits", "funding", "Customer deposits", required=True),
+    Item("deposits", "funding", "Customer deposits"),
     Item("interbank_funding", "funding", "Deposits and loans from banks"),
     Item("trading_liabilities", "funding", "Trading liabilities and derivatives"),
     Item("wholesale_funding", "funding", "Wholesale debt of all maturities"),
     Item("other_liabilities", "funding", "Other liabilities, the residual that balances the sheet"),
-    Item("equity", "funding", "Equity, with minority interests", required=True),
-    Item("interest_income", "income", "Interest income", required=True),
-    Item("interest_expense", "income", "Interest expense", required=True),
-    Item("net_income", "income", "Net income", required=True),
+    Item("equity", "funding", "Equity, with minority interests"),
+    Item("interest_income", "income", "Interest income"),
+    Item("interest_expense", "income", "Interest expense"),
+    Item("net_income", "income", "Net income"),
     Item("interest_income_loans", "income", "Interest income on loans"),
     Item("non_interest_income", "income", "Non-interest income"),
     Item("operating_expenses", "income", "Operating expenses"),

@@ -68,7 +68,15 @@ def _mappings(level: Level) -> Table:
             Column("nsfr_after_capital", "The NSFR after the capital step, before any lever."),
         ),
         per=(_CAPITAL_INCREASE,),
-        optional=(_INTEREST_INCOME_RISE, _LOAN_INCOME_RISE),
+        optional=(
+            _INTEREST_INCOME_RISE,
+            _LOAN_INCOME_RISE,
+            Column(
+                "equity_cost_over_debt_pct",
+                "What equity costs over the debt that the first point of capital retires. Where "
+                "no bank has RWA, that point is taken at RWA of half of assets.",
+            ),
+        ),
         statuses=_STATUSES,
         identities={
             "the costs add up": close(pl.col("total_cost_bp"), pl.sum_horizontal(parts), 1e-7)

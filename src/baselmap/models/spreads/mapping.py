@@ -86,7 +86,8 @@ def raise_capital(
         rwa_change_cost=change(reweighted, start, for_new_weights * premium),
         capital_cost=change(safer, reweighted, new_equity * premium if returns_stay else np.nan),
         fiscal_cost=change(taxed, safer, np.nan if scenario.tax_rate_change_pp else 0) + levy,
-        roe_below_debt_cost=change(recapitalised, reweighted, new_equity * premium) < 0,
+        roe_below_debt_cost=new_equity * change(recapitalised, reweighted, new_equity * premium)
+        < 0,
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from baselmap.models.arrays import BP, Array, Mask
+from baselmap.models.arrays import BP, Array, Mask, ratio
 from baselmap.models.bank import BucketedBank
 from baselmap.models.cases import Case
 from baselmap.models.nsfr.ladder import Strategy, pull_levers_in_order
@@ -24,6 +24,7 @@ from baselmap.schemas.needs import CAPITAL_SPREAD, FUNDING_COSTS, NSFR_FROM_ACCO
 from baselmap.schemas.tables.spreads import CAPITAL_STEPS_PP
 
 _RWA_SHIFTS_PCT = (-20, 0, 20)
+_USUAL_RWA_PCT = 50
 _WITH_NSFR = CAPITAL_SPREAD & NSFR_FROM_ACCOUNTS
 
 
@@ -63,6 +64,7 @@ def mapping(case: Case, increase_pp: float) -> pl.DataFrame:
         "spread_increase_bp": passed_on_bp,
         "new_equity_pct": capital.new_equity,
         "target_pre_tax_roe_pct": 100 * capital.after.bank.target_pre_tax_roe,
+        "equity_cost_over_debt_pct": _equity_cost_over_debt_pct(case),
         "nsfr_after_capital": stable_funding(outcome.ladder.before, case.scenario).nsfr,
         **_income_rises_pct(case.lender, passed_on_bp * BP * outcome.nsfr.loans_after),
     }
@@ -137,6 +139,13 @@ def funding_costs(case: Case) -> Iterator[pl.DataFrame]:
         "negative_deposit_rate": rates.deposits < 0,
     }
     yield case.result(values, statuses, FUNDING_COSTS)
+
+
+def _equity_cost_over_debt_pct(case: Case) -> Array:
+    """Equation 15's g - r. RWA only decides how far down the funding the first point reaches."""
+    lender = replace(case.lender, rwa=np.nan_to_num(case.lender.rwa, nan=_USUAL_RWA_PCT))
+    point = raise_capital(lender, 1, case.scenario)
+    return 100 * ratio(point.capital_cost, point.new_equity)
 
 
 def _outcome(case: Case, increase_pp: float) -> _Outcome:

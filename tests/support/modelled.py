@@ -1,0 +1,61 @@
+"""King's tables from cleaned statements, without Dagster."""
+
+import polars as pl
+
+from baselmap.models.cases import cases, tabulate
+from baselmap.models.nsfr import bank_buckets, bank_tables, margin_tables, ratio_tables
+from baselmap.models.spreads import tables as spread_tables
+from baselmap.schemas.catalogue import all_tables
+from baselmap.schemas.common import COUNTRY_LEVEL
+from baselmap.schemas.validation import problems
+
+_OF_CASES = {
+    "nsfr_estimates": ratio_tables.estimates,
+    "nsfr_components": ratio_tables.components,
+    "nim_impacts": margin_tables.impacts,
+    "nsfr_adjustments": margin_tables.ladder_adjustments,
+    "funding_costs": spread_tables.funding_costs,
+    "spread_mappings": lambda case: [spread_tables.mapping(case, 1)],
+}
+
+
+class Modelled:
+    """`modelled[name]` is a table under one scenario, checked against its schema."""
+
+    def __init__(self, cleaned, scenario="basel3"):
+        self.cleaned, self.scenario, settings = cleaned, scenario, cleaned.settings
+        filings, scenarios = (
+            cleaned.filings.lazy(),
+            {scenario: settings.resolved_scenarios[scenario]},
+        )
+        self.reports = bank_buckets.funding_reports(filings, cleaned.key_metrics)
+        self.banks = pl.concat(bank_tables.bank_nsfr(filings, self.reports, scenarios))
+        self.totals = bank_buckets.bucket_totals(
+            filings, scenarios, self.reports, settings.aggregation
+        )
+
+    def cases(self, **options):
+        banks = self.cleaned.representative_banks
+        return cases(COUNTRY_LEVEL, banks, self.totals, self.cleaned.settings, **options)
+
+    def __getitem__(self, name):
+        table = all_tables()[name]
+        if name == "bank_nsfr":
+            rows = self.banks
+        elif name == "nsfr_distribution":
+            rows = bank_tables.distribution(
+                self.banks.lazy(), self.scenario, self.cleaned.settings.aggregation
+            )
+        elif name == "estimate_errors":
+            rows = bank_tables.estimate_errors(self.banks.lazy())
+        else:
+            rows = tabulate(
+                table, self.cases(without_accounts=name == "nsfr_estimates"), _OF_CASES[name]
+            )
+        rows = table.conform(rows)
+        assert problems(table, rows) == []
+        return rows
+
+    def row(self, name, **where):
+        rows = self[name]
+        return (rows.filter(**where) if where else rows).row(named=True)
