@@ -9,6 +9,21 @@ from baselmap.ingest.parsing.units import USD
 from baselmap.ingest.reading import BAD_CELL, Reading
 from baselmap.ingest.settings import ExchangeRates
 
+# Wide bounds on what a unit has been worth in USD, with the years for which they hold. A rate is
+# upside down if it is outside them and its inverse is inside.
+_ANY_YEAR = (1900, 2099)
+_BELOW_A_DOLLAR = (
+    "AED AUD BGN BRL CAD CNY CZK DEM DKK EGP FJD GEL HKD HRK ILS INR JPY MAD MXN MYR NOK NZD PEN "
+    "PHP PLN QAR RON SAR SEK SGD THB TND TWD ZAR"
+)
+_USD_PER_UNIT = {
+    **dict.fromkeys(_BELOW_A_DOLLAR.split(), (0.0, 1.22, _ANY_YEAR)),
+    **dict.fromkeys(("BHD", "JOD", "KWD", "OMR"), (1.2, 4.0, _ANY_YEAR)),
+    "GBP": (1.0, 3.0, _ANY_YEAR),
+    "EUR": (0.96, 1.7, (2003, 2025)),
+}
+_DEAREST_UNIT_USD = 4.5  # the Kuwaiti dinar is worth about 3.3
+
 
 def convert_amounts(readings: list[Reading], rates: ExchangeRates) -> str:
     """Convert the readings in place, and give the reporting currency."""
@@ -61,7 +76,22 @@ def _in_usd(reading: Reading, rates: ExchangeRates, found: set[str | None]) -> p
             f"input mixes currencies ({mixed}). Add an exchange_rate column (USD per {code}), or "
             f"set {code} under [exchange_rates] in baselmap.toml."
         )
+    _refuse_inverted_rates(statements.filter(_counts(reading)), reading)
     return statements.with_columns(pl.col(_amounts(reading)) * pl.col("exchange_rate"))
+
+
+def _refuse_inverted_rates(statements: pl.DataFrame, reading: Reading) -> None:
+    rates = statements.select(ROW, "currency", "year", "exchange_rate").drop_nulls("exchange_rate")
+    distinct = rates.unique(pl.exclude(ROW), keep="first", maintain_order=True)
+    for row, code, year, rate in distinct.iter_rows():
+        lowest, highest, (first, last) = _USD_PER_UNIT.get(code, (0, _DEAREST_UNIT_USD, _ANY_YEAR))
+        if first <= year <= last and not lowest <= rate <= highest and lowest < 1 / rate < highest:
+            unit = code or "unit of the currency"
+            raise BaselmapError(
+                f"{reading.name}, row {row}: an exchange_rate of {rate:g} would make one {unit} "
+                f"worth {rate:g} USD in {year}, so it looks upside down. Give USD per {unit}, "
+                f"here {1 / rate:.4g}, in the file or under [exchange_rates] in baselmap.toml."
+            )
 
 
 def _rate(given: float | dict[int, float]) -> pl.Expr:

@@ -7,7 +7,7 @@ import polars as pl
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS
 from baselmap.ingest.files.sheet import ROW, quoted
-from baselmap.ingest.parsing.text import TOTAL_LABEL, key
+from baselmap.ingest.parsing.text import TOTAL_LABEL, is_total_label, key
 from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, Reading
 from baselmap.ingest.tables.headers import labels_of
 
@@ -67,7 +67,7 @@ def require_few_bad_values(reading: Reading) -> None:
         pl.col(name).is_null() & pl.col(name).is_not_null().any() for name in ("bank_id", "country")
     )
     is_total = pl.col(BAD_CELL).str.contains(f"^closing_date: (?i:{TOTAL_LABEL}|all)\\b")
-    is_total |= pl.col("bank_id").str.contains(f"^(?i:{TOTAL_LABEL})\\W*$").fill_null(False)
+    is_total |= is_total_label(pl.col("bank_id"))
     bad = reading.statements.filter(pl.col(BAD_CELL).is_not_null(), ~is_nobodys, ~is_total)
     if (count := bad.height) > MOST_BAD_SHARE * total:
         row, cell = bad.select(ROW, BAD_CELL).row(0)

@@ -71,7 +71,11 @@ class InputSettings(Section):
     @field_validator("unit", mode="before")
     @classmethod
     def _accept_spellings_of_files(cls, unit: object) -> object:
-        return {"1": "1", "mil": "m", "bil": "bn"}.get(str(unit), unit)
+        if unit is None or unit in ("1", "th", "m", "bn"):
+            return unit
+        from baselmap.ingest.parsing.units import currency_beside_unit, parse_unit  # loads Polars
+
+        return unit if currency_beside_unit(str(unit)) else parse_unit(str(unit)) or unit
 
     @field_validator("encoding")
     @classmethod

@@ -98,14 +98,15 @@ def _read_tables(part: Part, options: ReadOptions) -> Iterator[Reading]:
         return
     vocabulary = Vocabulary(options.columns)
     sheets = open_sheets(part, vocabulary.recognises, options.input.encoding)
-    best = max(sheets, key=lambda sheet: sheet.header.recognised)
+    found = [as_table(sheet, vocabulary) for sheet in sheets]
+    best = max(found, key=lambda table: table.sheet.header.recognised)
     tables = []
-    for sheet in sheets:
-        if sheet is best or sheet.header.recognised >= _HEADERS_OF_A_TABLE:
-            tables.append(as_table(sheet, vocabulary))
+    for table in found:
+        if table is best or table.sheet.header.recognised >= _HEADERS_OF_A_TABLE:
+            tables.append(table)
         else:
-            is_summary = sheet.name.casefold().endswith(_VENDOR_SUMMARIES)
-            yield skipped(sheet.name, None if is_summary else "it has no table of filings")
+            is_summary = table.sheet.name.casefold().endswith(_VENDOR_SUMMARIES)
+            yield skipped(table.sheet.name, None if is_summary else "it has no table of filings")
     claimed, _ = claims(tables, are_tables=True)
     for source, group in claimed:
         yield from source.read(group, options)

@@ -17,21 +17,24 @@ from baselmap.ingest.files import limits
 from baselmap.ingest.files.inbox import is_hidden
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
-Kind = Literal["text", "workbook", "parquet", "zip", "gzip"]
+Kind = Literal["text", "workbook", "old workbook", "parquet", "stata", "zip", "gzip"]
 
 _KINDS: dict[bytes, Kind] = {
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
     b"\x1f\x8b": "gzip",
     b"PAR1": "parquet",
+    b"\xd0\xcf\x11\xe0": "old workbook",
+    b"<stata_dta>": "stata",
+    # Up to Stata 12: the format's number, the byte order, then a 1 and a 0.
+    **{bytes((number, order, 1, 0)): "stata" for number in range(104, 116) for order in (1, 2)},
 }
 _UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
-    b"<stata_dta>": "a Stata file",
     b"%PDF": "a PDF document",
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"Rar!": "a RAR archive",
 }
+_MARKUP = (b"<!doctype", b"<html", b"<table", b"<?xml")
 _OTHER_SPREADSHEETS = ("xl/workbook.bin", "content.xml")
 _READ_ERRORS = (
     OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError,
@@ -61,9 +64,14 @@ class Part:
 
     def kind(self) -> Kind:
         with self.open() as stream:
-            start = stream.read(16)
+            start = stream.read(64)
         if not start:
             raise BaselmapError(f"{self.name} is empty. Copy it again, or remove it.")
+        if start.lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith(_MARKUP):
+            raise BaselmapError(
+                f"{self.name} is a web page or XML, whatever its name says. If a download gave a "
+                "login or error page, download it again; if Excel opens it, save it as xlsx."
+            )
         for signature, description in _UNSUPPORTED.items():
             if start.startswith(signature):
                 raise _unsupported(self.name, description)

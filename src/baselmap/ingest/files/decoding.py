@@ -22,13 +22,17 @@ def detect_encoding(part: Part, legacy_encoding: str | None) -> str:
             return marked
     chunks = _chunks(part, _SMALL_BLOCK_BYTES)
     chunk = next((chunk for chunk in chunks if not chunk.isascii()), b"")
-    encoding = unmarked_encoding(chunk, legacy_encoding)
-    if encoding is None:
-        raise BaselmapError(
-            f"{part.name} is neither Unicode nor Western text. Save it again as UTF-8, or set "
-            'its encoding, such as encoding = "cp1251", under [input] in baselmap.toml.'
-        )
-    return encoding
+    return encoding_of(chunk, part.name, legacy_encoding)
+
+
+def encoding_of(sample: bytes, name: str, legacy_encoding: str | None) -> str:
+    if encoding := unmarked_encoding(sample, legacy_encoding):
+        return encoding
+    raise BaselmapError(
+        f"{name} is not Unicode, and its names do not look Western European. Save it again as "
+        'UTF-8, or set its encoding under [input] in baselmap.toml: encoding = "cp1250" for '
+        'Central Europe, "cp1251" for Cyrillic, "cp1254" for Turkish, "cp1252" for Western text.'
+    )
 
 
 def line_blocks(part: Part, encoding: str) -> Iterator[bytes]:

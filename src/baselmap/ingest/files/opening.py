@@ -1,44 +1,118 @@
-"""The sheets in a file of any supported kind, and the one table of a Parquet file."""
+"""The sheets in a file of any supported kind, and the one table of a Parquet or Stata file."""
 
+import io
+import re
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
 from baselmap.ingest.files import limits
 from baselmap.ingest.files.containers import Part, damaged
+from baselmap.ingest.files.decoding import encoding_of
 from baselmap.ingest.files.delimited import delimited_sheet
-from baselmap.ingest.files.sheet import ROW, Recogniser, Sheet, find_header, require_short_cells
+from baselmap.ingest.files.sheet import (
+    ROW,
+    Recogniser,
+    Sheet,
+    as_text,
+    find_header,
+    require_short_cells,
+)
 from baselmap.ingest.files.workbook import workbook_sheets
+
+_STATA_PERIODS_PER_YEAR = {"m": 12, "q": 4, "h": 2}
 
 
 def open_sheets(part: Part, recognise: Recogniser, legacy_encoding: str | None) -> list[Sheet]:
     """`recognise` tells a known header from other text, which is how the header row is found."""
     match part.kind():
-        case "workbook":
+        case "workbook" | "old workbook":
             return workbook_sheets(part, recognise)
         case "parquet":
-            return [parquet_sheet(part, recognise)]
+            return [_parquet_sheet(part, recognise)]
+        case "stata":
+            return [_stata_sheet(part, recognise, legacy_encoding)]
         case _:
             return [delimited_sheet(part, recognise, legacy_encoding)]
 
 
-def parquet_sheet(part: Part, recognise: Recogniser) -> Sheet:
-    """The header takes no row, so the first record is row 1."""
+def _parquet_sheet(part: Part, recognise: Recogniser) -> Sheet:
     try:
         scan = pl.scan_parquet(part.content())
         schema = scan.collect_schema()
         size = scan.select(pl.len()).collect().item() * len(schema)
         limits.require_within(limits.COLUMNS, len(schema), part.name, "columns")
         limits.require_within(limits.PARQUET_CELLS, size, part.name, "cells in a Parquet file")
-        cells = scan.select(
-            *(_cell(pl.nth(i), dtype).alias(str(i)) for i, dtype in enumerate(schema.dtypes())),
-            pl.int_range(1, pl.len() + 1).alias(ROW),
-        ).collect()
+        records = scan.collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise damaged(part.name, error) from error
-    require_short_cells(cells, part.name)
-    header = replace(find_header([schema.names()], recognise), row=0)
-    return Sheet(part.name, header, lambda _: cells.iter_slices(250_000))
+    return _typed_sheet(part.name, records.get_columns(), recognise)
+
+
+def _stata_sheet(part: Part, recognise: Recogniser, legacy_encoding: str | None) -> Sheet:
+    import pyreadstat
+
+    content = part.content()
+    # Before Stata 14 a file does not say its encoding. Latin-1 keeps the bytes for a second look.
+    is_unicode = content.startswith(b"<stata_dta>") and b"<release>117" not in content[:64]
+    try:
+        values, about = pyreadstat.read_dta(
+            io.BytesIO(content),
+            output_format="dict",
+            disable_datetime_conversion=True,
+            encoding=None if is_unicode else "ISO-8859-1",
+        )
+        columns = [_stata_column(name, list(cells), about) for name, cells in values.items()]
+    except Exception as error:  # damage shows in many ways
+        raise damaged(part.name, error) from error
+    # Stata cuts a vendor's header short for a name, and keeps it whole as the label.
+    labels = [about.column_names_to_labels.get(column.name) or "" for column in columns]
+    columns = [
+        column.alias(label) if recognise(label) and not recognise(column.name) else column
+        for column, label in zip(columns, labels, strict=True)
+    ]
+    if is_unicode:
+        return _typed_sheet(part.name, columns, recognise)
+    texts = {text for cells in columns if cells.dtype == pl.String for text in cells.drop_nulls()}
+    encoding = encoding_of("\n".join(texts).encode("latin-1"), part.name, legacy_encoding)
+    decoded = {t: t.encode("latin-1").decode(encoding, "replace") for t in texts if not t.isascii()}
+    columns = [c.replace(decoded) if c.dtype == pl.String and decoded else c for c in columns]
+    return replace(_typed_sheet(part.name, columns, recognise), encoding=encoding)
+
+
+def _stata_column(name: str, values: list[Any], about: Any) -> pl.Series:
+    """What Stata shows: a value's label where it has one, and dates for its counts from 1960."""
+    kind = about.readstat_variable_types[name]
+    if kind == "string":
+        return pl.Series(name, values, pl.String).replace("", None)
+    numbers = pl.Series(name, values, pl.Float32 if kind == "float" else pl.Float64, strict=False)
+    if labels := about.variable_value_labels.get(name):
+        texts = zip(values, as_text(numbers), strict=True)
+        return pl.Series(name, [labels.get(value, text) for value, text in texts], pl.String)
+    if not (clock := re.match(r"%-?(t[cCdmqh]|d)", about.original_variable_types[name] or "")):
+        return numbers
+    count, step = pl.lit(numbers.cast(pl.Int64, strict=False)), clock[1][-1].lower()
+    if per_year := _STATA_PERIODS_PER_YEAR.get(step):
+        day = pl.date(1960 + count // per_year, (count % per_year + 1) * 12 // per_year, 1)
+        return pl.select(day.dt.month_end().alias(name)).to_series()
+    days = count // 86_400_000 if step == "c" else count
+    return pl.select((pl.date(1960, 1, 1) + pl.duration(days=days)).alias(name)).to_series()
+
+
+def _typed_sheet(name: str, columns: list[pl.Series], recognise: Recogniser) -> Sheet:
+    """The header takes no row, so the first record is row 1."""
+    cells = pl.DataFrame(column.alias(str(at)) for at, column in enumerate(columns))
+    try:
+        cells = cells.select(
+            *(_cell(pl.col(at), dtype).alias(at) for at, dtype in cells.schema.items()),
+            pl.int_range(1, pl.len() + 1).alias(ROW),
+        )
+    except pl.exceptions.PolarsError as error:
+        raise damaged(name, error) from error
+    require_short_cells(cells, name)
+    header = replace(find_header([[column.name for column in columns]], recognise), row=0)
+    return Sheet(name, header, lambda _: cells.iter_slices(250_000))
 
 
 def _cell(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:

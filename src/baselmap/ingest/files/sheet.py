@@ -17,12 +17,16 @@ Recogniser = Callable[[str], bool]
 
 @dataclass(frozen=True)
 class Header:
-    """The header row, counted from 1, and the text of the title rows above it."""
+    """The header row, counted from 1, and the rows above it."""
 
     cells: tuple[str, ...]
     row: int
-    titles: tuple[str, ...]
+    above: tuple[tuple[str, ...], ...]
     recognised: int
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        return tuple(" ".join(filter(None, row)) for row in self.above if any(row))
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,7 @@ def find_header(top_rows: Sequence[Sequence[str | None]], recognise: Recogniser)
     known = [sum(map(recognise, filter(None, row))) for row in rows]
     merit = known if any(known) else [sum(map(bool, row)) for row in rows]
     index = merit.index(max(merit))
-    titles = tuple(" ".join(filter(None, row)) for row in rows[:index] if any(row))
-    return Header(tuple(rows[index]), index + 1, titles, known[index])
+    return Header(tuple(rows[index]), index + 1, tuple(map(tuple, rows[:index])), known[index])
 
 
 def positions(count: int) -> list[str]:

@@ -14,9 +14,23 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: UTF8,
 }
-# Western words have an accent here and there. Other scripts have whole words beyond ASCII,
-# except that in Shift JIS the second byte of each character can be an ASCII letter.
-_NON_WESTERN_WORD = re.compile(rb"[\xa1-\xff]{4,}|(?:[\x81-\x9f][\x40-\xfc]){3,}")
+_WORD_BEYOND_ASCII = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
+# What other code pages look like in Windows-1252, and no Western language does.
+_GARBLED = re.compile(
+    r"""\ufffd | [¡-ÿ]{4} | ^[À-ÿ]{2,}$ | [a-z][À-ÞŠŽŒ] | Ÿ    # other scripts, DOS and Mac
+    | [^\W\d] [¡-¬®-³¶¸-¿×÷‚ƒ„…†‡ˆ‰‹˜™›”•] [^\W\d]              # a sign inside a word
+    | [³¼½¾¯ƒ‡ˆ˜¦¨¸¤][a-z] | [a-z][¾ƒ‡ˆ‰˜¦¨¸¤¿] | ^[ª£][a-z]{3} | [a-z]{2}‚$    # or at its edge
+    | (?i: [aeo]è | ^è[a-zí] | è[aiouky] | èn[aiíoyáé] )        # č
+    | (?i: [aeiou]ø | ø[íáì] | [aeiou]æ | [ìù]\w )              # ř, ć, ě and ů
+    | (?i: ñ(?![aeiouáéíóú]) | œ(?![uiî]) | ê$ | êb )           # ń, ś and ę
+    | (?i: [clnrtv]ã$ | ã[a-df-np-rt-z] )                       # ă
+    """,
+    re.VERBOSE,
+)
+# Letters that are Turkish, Romanian or Hungarian ones in disguise, but for these countries.
+_ICELANDIC_OR_ESTONIAN = re.compile("(?i)[ýþð]|õ(?!e)")
+_THEIR_COUNTRIES = re.compile(rb"\b(?:IS|ISL|FO|FRO|EE|EST|(?i:iceland|faroe|estonia))\b")
+_GARBLED_SHARE = 0.05
 
 
 def marked_encoding(start: bytes) -> str | None:
@@ -38,5 +52,12 @@ def unmarked_encoding(sample: bytes, legacy_encoding: str | None = None) -> str 
         return legacy_encoding
     if invalid <= (len(text) - len(text.encode("ascii", "ignore"))) / 2:
         return UTF8
-    in_words = sum(map(len, _NON_WESTERN_WORD.findall(sample)))
-    return WINDOWS if in_words < invalid / 4 else None
+    return WINDOWS if _looks_western(sample) else None
+
+
+def _looks_western(sample: bytes) -> bool:
+    words = {word.decode(WINDOWS, "replace") for word in _WORD_BEYOND_ASCII.findall(sample)}
+    garbled = set(filter(_GARBLED.search, words))
+    if not _THEIR_COUNTRIES.search(sample):
+        garbled.update(filter(_ICELANDIC_OR_ESTONIAN.search, words))
+    return len(garbled) < _GARBLED_SHARE * len(words)

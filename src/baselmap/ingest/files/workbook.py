@@ -1,4 +1,4 @@
-"""The sheets of a workbook.
+"""The sheets of an xlsx or xls workbook.
 
 fastexcel gives the text "1.234" and the number 1.234 alike, rounds small numbers, gives 0.01 for a
 cell that shows 1%, and gives nothing for #REF!. So these are taken from the workbook's XML.
@@ -27,11 +27,16 @@ from baselmap.ingest.files.sheet import (
     require_short_cells,
 )
 
+_FILLED_CELL = r"(?s)<(?:[a-z0-9]+:)?c [^>]*[^/>]>.*?</(?:[a-z0-9]+:)?c>"
+_BUILT_IN_PERCENT_FORMATS = ("9", "10")
+_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
+_UNCALCULATED = "#FORMULA WITHOUT A SAVED RESULT"
+
 
 def workbook_sheets(part: Part, recognise: Recogniser) -> list[Sheet]:
     """Every sheet that has cells. Where there are several, each has its name after the file's."""
     try:
-        grids = dict(_grids(part))
+        grids = dict(_old_grids(part) if part.kind() == "old workbook" else _grids(part))
     except BaselmapError:
         raise
     except (Exception, pl.exceptions.PanicException) as error:  # damage shows in many ways
@@ -72,17 +77,43 @@ def _grid(sheet: fastexcel.ExcelSheet, stored: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
+def _old_grids(part: Part) -> Iterator[tuple[str, pl.DataFrame]]:
+    import xlrd
+
+    content = part.content()
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise BaselmapError(f"{part.name} needs a password. Save it again without one.")
+    book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
+    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    are_percent = [bool(shown and _shows_percent(shown.format_str or "")) for shown in formats]
+
+    def text(cell: xlrd.sheet.Cell) -> str | None:
+        match cell.ctype:
+            case xlrd.XL_CELL_NUMBER if are_percent[cell.xf_index]:
+                return f"{EXACT}{cell.value * 100:.15g}%"
+            case xlrd.XL_CELL_NUMBER:
+                return EXACT + repr(cell.value).removesuffix(".0")
+            case xlrd.XL_CELL_DATE:
+                return str(xlrd.xldate_as_datetime(cell.value, book.datemode).date())
+            case xlrd.XL_CELL_ERROR:
+                return str(xlrd.error_text_from_code[cell.value])
+        return str(cell.value) or None
+
+    for sheet in book.sheets():
+        cells = {str(at): list(map(text, sheet.col(at))) for at in range(sheet.ncols)}
+        if any(map(any, cells.values())):
+            yield sheet.name, pl.DataFrame(cells, dict.fromkeys(cells, pl.String))
+
+
+def _shows_percent(number_format: str) -> bool:
+    return "%" in _LITERAL_IN_FORMAT.sub("", number_format)
+
+
 def _sheet(name: str, grid: pl.DataFrame, recognise: Recogniser) -> Sheet:
     header = find_header(grid.head(ROWS_SEARCHED_FOR_HEADER).rows(), recognise)
     body = grid.with_columns(pl.int_range(1, grid.height + 1).alias(ROW)).slice(header.row)
     require_short_cells(body, name)
     return Sheet(name, header, lambda _: iter([body]))
-
-
-_FILLED_CELL = r"(?s)<(?:[a-z0-9]+:)?c [^>]*[^/>]>.*?</(?:[a-z0-9]+:)?c>"
-_BUILT_IN_PERCENT_FORMATS = ("9", "10")
-_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
-_UNCALCULATED = "#FORMULA WITHOUT A SAVED RESULT"
 
 
 def _stored_cells(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -165,7 +196,7 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
     percent_formats = [*_BUILT_IN_PERCENT_FORMATS] + [
         custom.attrib["numFmtId"]
         for custom in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in _LITERAL_IN_FORMAT.sub("", custom.attrib["formatCode"])
+        if _shows_percent(custom.attrib["formatCode"])
     ]
     return [
         str(index)

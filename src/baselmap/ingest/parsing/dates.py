@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 
 from baselmap.ingest.parsing.text import words
@@ -16,7 +16,7 @@ _MONTH_NAMES = (
     "jun juin giu", "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov",
     "dec dez dic",
 )  # fmt: skip
-_FILLERS = ("st", "nd", "rd", "th", "of", "de", "er", "fy")
+_FILLERS = ("st", "nd", "rd", "th", "of", "de", "er", "fy", "fye", "ye")
 _WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME_OF_DAY = re.compile(r"(?i)(,? |T|:)\d\d?:\d\d.*$")
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -24,11 +24,25 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_SERIALS = range(29_221, 73_051)
 _YEARS = range(1900, 2100)
 _LAST_YEAR_IN_THIS_CENTURY = 68
+_MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "h": 6, "m": 1}
+_TWO_YEARS = re.compile(r"(?i)(?:FY ?)?(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d)")
+_SHORT_FISCAL_YEAR = re.compile(r"(?i)FYE?[ ']?(\d\d)")
+_FRACTION = re.compile(r"(\d{4,})[.,](\d+)")
 
 
 def parse_date(text: str, order: DateOrder) -> date | None:
     """A year, quarter or month alone gives its last day. `order` is for forms like 01/02/19."""
-    text = re.sub(r"^(\d{4,})[.,]\d+$", _whole_number, _TIME_OF_DAY.sub("", _WEEKDAY.sub("", text)))
+    text = _TIME_OF_DAY.sub("", _WEEKDAY.sub("", text))
+    if fraction := _FRACTION.fullmatch(text):
+        whole, decimals = fraction.groups()
+        if len(whole) > 4 or not int(decimals):  # 43830.75 and 2019.0
+            text = whole
+        elif len(decimals) != 2:  # 2019.12 is a month, but 2018.7 is no date
+            return None
+    elif short := _SHORT_FISCAL_YEAR.fullmatch(text):
+        text = str(_year(short[1]))
+    elif (end := _end_of_fiscal_year(text)) and not _could_be_month(text):
+        text = str(end)
     tokens = re.findall(r"[0-9]+|[^\W0-9]+", " ".join(words(text)))
     try:
         day = _from_tokens([token for token in tokens if token not in _FILLERS], order)
@@ -55,10 +69,32 @@ def possible_orders(texts: Sequence[str]) -> dict[DateOrder, list[date | None]]:
     return ends or best
 
 
-def _whole_number(match: re.Match[str]) -> str:
-    """Drop the fraction of 2019.0 or 43830.75, but not the month of 2019.12."""
-    is_month = len(match[1]) == 4 and int(match[0][5:]) > 0
-    return match[0] if is_month else match[1]
+def two_year_forms(texts: Collection[str]) -> tuple[dict[str, int], bool | None]:
+    """The texts like 2008-09, which may be a month, each with the year in which it would end.
+
+    Then whether the other texts show them to be fiscal years or months: None if they do not.
+    """
+    ends = {text: _end_of_fiscal_year(text) for text in texts if _TWO_YEARS.fullmatch(text)}
+    doubtful = {text: end for text, end in ends.items() if end and _could_be_month(text)}
+    if any(_could_be_month(text) for text in ends if text not in doubtful):
+        return doubtful, False
+    return doubtful, len(set(filter(None, ends.values()))) > 1 or None
+
+
+def _end_of_fiscal_year(text: str) -> int | None:
+    """2019 for 2018/19, 2018-2019 and FY18/19."""
+    if not (match := _TWO_YEARS.fullmatch(text)):
+        return None
+    first, second = match.groups()
+    is_short = len(first) == 2
+    if is_short and (len(second) == 4 or (int(first) <= 12 and text[0].isdigit())):
+        return None
+    end = _year(first) + 1
+    return end if str(end).endswith(second) else None
+
+
+def _could_be_month(text: str) -> bool:
+    return re.fullmatch(r"\d{4} ?[-/–] ?(0[1-9]|1[0-2])", text) is not None
 
 
 def _from_tokens(tokens: list[str], order: DateOrder) -> date | None:
@@ -67,14 +103,17 @@ def _from_tokens(tokens: list[str], order: DateOrder) -> date | None:
     match names, numbers:
         case [], [number]:
             return _from_digits(number)
-        case ["q"], [first, second]:
-            year, quarter = (first, second) if len(first) == 4 else (second, first)
-            return _month_end(_year(year), 3 * int(quarter))
+        case [name], [first, second] if name in _MONTHS_IN:
+            year, count = (first, second) if len(first) > len(second) else (second, first)
+            return _month_end(_year(year), _MONTHS_IN[name] * int(count))
         case [], [first, second] if 4 in (len(first), len(second)):
             year, month = (first, second) if len(first) == 4 else (second, first)
             return _month_end(int(year), int(month))
         case [name], [year] if len(year) == 4:
             return _month_end(int(year), _month(name))
+        case [name], [year] if len(year) == 2 and tokens[0] == name:
+            end = _month_end(_year(year), _month(name))
+            return end if end.day != int(year) else None  # Dec-31 is a day of no year
         case [name], [first, second]:
             year, day = (first, second) if len(first) == 4 else (second, first)
             return date(_year(year), _month(name), int(day))

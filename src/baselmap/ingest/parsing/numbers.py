@@ -18,6 +18,8 @@ CURRENCY_SIGNS = "$€£¥₹"
 
 _LARGEST = 1e24
 _CELLS_THAT_DECIDE = 100
+_CELLS_THAT_PROVE = 10
+_DOUBTFUL_CELLS_PER_SLIP = 4
 _MARK_BEFORE_DIGIT = r"[.,．，]\d"
 _LOOK_ALIKES = {
     **dict.fromkeys("−–‒‐‑", "-"),
@@ -59,10 +61,26 @@ def decide_decimal_mark(
     sheet: Sheet, amounts: Collection[str], rates: Collection[str], setting: DecimalMark | None
 ) -> DecimalMark:
     """The mark that most cells need. `rates` are columns whose values stay below a thousand."""
-    votes: Counter[DecimalMark] = Counter()
-    doubtful: dict[str, tuple[int, str]] = {}
+    votes, doubtful = _marks_needed(sheet, (*rates, *amounts))
+    (mark, needed), (_, opposed) = votes.most_common()
+    doubt_count = sum(cells.height for cells in doubtful.values())
+    if setting:
+        # The setting is for the whole inbox, and yields only to a file that is plainly unlike it.
+        proof = max(_CELLS_THAT_PROVE, doubt_count + opposed) if doubt_count else max(1, opposed)
+        return mark if needed > proof else setting if doubt_count or needed else "."
+    if needed > opposed and not _may_be_slips(sheet, mark, needed, doubtful):
+        return mark
+    return _settle_doubt(sheet, doubtful, rates) if doubtful else "."
+
+
+def _marks_needed(
+    sheet: Sheet, columns: Collection[str]
+) -> tuple[Counter[DecimalMark], dict[str, pl.DataFrame]]:
+    """How many cells need each mark, and by column the cells that are numbers under both."""
+    votes: Counter[DecimalMark] = Counter({".": 0, ",": 0})
+    doubtful: dict[str, list[pl.DataFrame]] = {}
     for cells in sheet.batches(()):
-        for column in (*rates, *amounts):
+        for column in columns:
             texts = cells[column]
             if texts.dtype != pl.String or not texts.str.contains(_MARK_BEFORE_DIGIT).any():
                 continue
@@ -70,24 +88,39 @@ def decide_decimal_mark(
             votes["."] += readings.filter(pl.col("point") & ~pl.col("comma")).height
             votes[","] += readings.filter(pl.col("comma") & ~pl.col("point")).height
             if not (both := readings.filter("point", "comma")).is_empty():
-                doubtful.setdefault(column, (both[ROW][0], both["text"][0]))
+                doubtful.setdefault(column, []).append(both)
         if votes.total() >= _CELLS_THAT_DECIDE:
             break
-    if votes["."] != votes[","]:
-        return votes.most_common(1)[0][0]
-    return (setting or _settle_doubt(sheet, doubtful, rates)) if doubtful else "."
+    return votes, {column: pl.concat(cells) for column, cells in doubtful.items()}
+
+
+def _may_be_slips(
+    sheet: Sheet, mark: DecimalMark, needed: int, doubtful: dict[str, pl.DataFrame]
+) -> bool:
+    """One 12,5 among many a 45.250 is more likely mistyped than a sign that those are thousands."""
+    other = "," if mark == "." else "."
+    grouped = {
+        c: cells["text"].str.contains(other, literal=True).sum() for c, cells in doubtful.items()
+    }
+    if needed * _DOUBTFUL_CELLS_PER_SLIP >= sum(grouped.values()):
+        return False
+    columns = [column for column, count in grouped.items() if count]
+    plain = pl.col(columns).cast(pl.String).str.contains(rf"^ *-?\d{{1,3}}[{mark}]\d\d? *%? *$")
+    slips = (cells.select(pl.sum_horizontal(plain).sum()).item() for cells in sheet.batches(()))
+    return bool(sum(slips) >= needed)
 
 
 def _settle_doubt(
-    sheet: Sheet, doubtful: dict[str, tuple[int, str]], rates: Collection[str]
+    sheet: Sheet, doubtful: dict[str, pl.DataFrame], rates: Collection[str]
 ) -> DecimalMark:
-    in_rates = {"," in text for column, (_, text) in doubtful.items() if column in rates}
+    in_rates = {"," in cells["text"][0] for column, cells in doubtful.items() if column in rates}
     if len(in_rates) == 1:
         return "," if in_rates.pop() else "."
-    column, (row, text) = next(iter(doubtful.items()))
+    column, cells = next(iter(doubtful.items()))
+    row, text = cells.select(ROW, "text").row(0)
     raise BaselmapError(
         f"{sheet.name}, row {row}, column {quoted(sheet.header.cells[int(column)])}: "
-        f"{quoted(text)} is ambiguous, and no other number shows the decimal mark. "
+        f"{quoted(text)} is ambiguous, and the other numbers do not settle the decimal mark. "
         'Set decimal_mark = "." or decimal_mark = "," under [input] in baselmap.toml.'
     )
 

@@ -32,6 +32,11 @@ def key(text: str) -> str:
     return "".join(words(text))
 
 
+def is_total_label(cells: pl.Expr) -> pl.Expr:
+    """Whether a cell says "Total" or the like, and nothing else."""
+    return cells.str.contains(rf"^\W*(?i:{TOTAL_LABEL})\W*$").fill_null(False)
+
+
 def data_file(name: str) -> dict[str, Any]:
     """A TOML file, by its path below ingest/."""
     return tomllib.loads(files("baselmap.ingest").joinpath(name).read_text("utf-8"))

@@ -1,23 +1,26 @@
 """Exports of Bankscope, Orbis and BankFocus: a column for each item and period, or WRDS's codes."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
 
-from baselmap.ingest.fields import LAST_YEAR, is_figure
-from baselmap.ingest.files.sheet import ROW
+from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import is_figure
+from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.text import map_distinct
-from baselmap.ingest.reading import BAD_CELL, Reading, ReadOptions
+from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, Reading, ReadOptions
+from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.tables.cells import as_fields
 from baselmap.ingest.tables.headers import Period
-from baselmap.ingest.tables.layout import KnownColumn, Layout
+from baselmap.ingest.tables.layout import DATING_FIELDS, KnownColumn, Layout
 from baselmap.ingest.tables.table import Table, read_table
+from baselmap.wording import listed
 
 READS_TABLES = True
 
-_DATING_FIELDS = (LAST_YEAR, "year", "closing_date")
-_LATEST = Period(is_relative=True, number=0)
+_GROSS_INCOME = ("interest_income", "net_interest_income", "interest_expense", "operating_expenses")
 
 
 def recognise(tables: list[Table]) -> list[list[Table]]:
@@ -27,52 +30,94 @@ def recognise(tables: list[Table]) -> list[list[Table]]:
 def read(tables: list[Table], options: ReadOptions) -> Iterator[Reading]:
     for table in tables:
         if table.layout.periods:
-            reading = read_table(table, "wide", options.input, _statements_by_period)
-            reading.fields |= {"year"} if _is_dated(table.layout) else set()
-            reading.has_row_per_bank = True
+            reading = _read_wide(table, options.input)
         else:
             reading = read_table(table, "wrds", options.input)
         reading.may_hold_non_banks = True
         yield reading
 
 
-def _statements_by_period(values: pl.DataFrame, layout: Layout, default_unit: str) -> pl.DataFrame:
-    last_year = _last_year(values, layout)
-    years = [
-        as_fields(values, _sources_in(period, layout), default_unit).with_columns(
-            year=(last_year - period.number if period.is_relative else pl.lit(period.number)).cast(
-                pl.String
-            )
+def _read_wide(table: Table, settings: InputSettings) -> Reading:
+    layout = table.layout
+    is_year_to_date = settings.income_period in (None, "year_to_date")
+    reshape = partial(_statements_by_period, is_year_to_date=is_year_to_date)
+    reading = read_table(table, "wide", settings, reshape)
+    reading.has_row_per_bank = True
+    has_years = not any(period.is_relative for period in layout.periods)
+    if has_years or not layout.fields.isdisjoint(DATING_FIELDS):
+        reading.fields.add("year")
+    if layout.strays:
+        reading.warnings.append(
+            f"{listed([quoted(header) for header in layout.strays], most=3)} could not be used, "
+            "since no column `Last avail. year` says which year that is"
         )
-        for period in layout.periods
-    ]
-    statements = _merge_years_given_twice(pl.concat(years, how="diagonal"))
+    if not settings.income_period and "months" not in layout.fields:
+        _require_growing_income(reading)
+    return reading
+
+
+def _statements_by_period(
+    values: pl.DataFrame, layout: Layout, default_unit: str, *, is_year_to_date: bool
+) -> pl.DataFrame:
+    last_year = _last_year(values, layout)
+    has_interims = any(period.is_interim for period in layout.periods)
+    periods = []
+    for period in layout.periods:
+        own = as_fields(values, _sources_in(period, layout), default_unit)
+        own = own.with_columns(year=_as_text(period, last_year))
+        if has_interims and (is_year_to_date or not period.is_interim):
+            months = float(period.month if period.is_interim else 12)
+            own = own.with_columns(months=pl.coalesce(pl.col("^months$"), months))
+        periods.append(own)
+    statements = _merge_years_given_twice(pl.concat(periods, how="diagonal"))
     figures = [field for field in layout.fields if is_figure(field)]
     has_content = pl.any_horizontal(pl.col(*figures, BAD_CELL).is_not_null())
     return statements.filter(has_content).sort(ROW, "year", maintain_order=True)
 
 
-def _is_dated(layout: Layout) -> bool:
-    """Whether anything in the sheet tells the years of its statements."""
-    has_years = bool(layout.periods) and not any(period.is_relative for period in layout.periods)
-    return has_years or not layout.fields.isdisjoint(_DATING_FIELDS)
+def _as_text(period: Period, last_year: pl.Expr) -> pl.Expr:
+    if period.is_relative:
+        return (last_year - period.number).cast(pl.String)
+    return pl.lit(f"{period.number}m{period.month:02}" if period.month else str(period.number))
 
 
 def _sources_in(period: Period, layout: Layout) -> list[KnownColumn]:
     """The period's own columns, then those that hold for every period."""
     own = [source for source in layout.sources if source.meaning.period == period]
     common = [s for s in layout.sources if not s.meaning.period]
-    return own + [source for source in common if source.meaning.field not in _DATING_FIELDS]
+    return own + [source for source in common if source.meaning.field not in DATING_FIELDS]
 
 
 def _last_year(values: pl.DataFrame, layout: Layout) -> pl.Expr:
     years = [
         pl.lit(map_distinct(values[source.position], any_date, pl.Date)).dt.year()
-        for field in _DATING_FIELDS
+        for field in DATING_FIELDS
         for source in layout.sources
-        if source.meaning.field == field and source.meaning.period in (None, _LATEST)
+        if source.meaning.field == field and source.tells_last_year
     ]
     return pl.coalesce(*years, pl.lit(None, pl.Int32))
+
+
+def _require_growing_income(reading: Reading) -> None:
+    """Income under quarters is taken to be for the year to date, so it must grow as that does."""
+    statements = reading.statements
+    income = next((name for name in (*_GROSS_INCOME, "net_income") if name in reading.fields), None)
+    if not income or "months" not in statements.columns:
+        return
+    months, amount = pl.col("months"), pl.col(income).abs()
+    growth = (
+        statements.filter(amount > 0)
+        .sort("months")
+        .group_by(ROW, pl.col(YEAR_TEXT).str.head(4))
+        .agg(income=amount.last() / amount.first(), time=months.last() / months.first())
+        .filter(pl.col("time") > 1)
+    )
+    if 2 * growth.filter(pl.col("income") < pl.col("time").sqrt()).height > growth.height:
+        raise BaselmapError(
+            f"{reading.name}: {income} does not grow through the year, so it seems to be each "
+            "quarter's own. Say what it covers under [input] in baselmap.toml: income_period = "
+            '"quarter", "half_year", "year_to_date" or "year".'
+        )
 
 
 def _merge_years_given_twice(statements: pl.DataFrame) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from baselmap.ingest.files.sheet import ROW, Sheet, positions, quoted
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, are_ordinary, parse_numbers
-from baselmap.ingest.parsing.text import map_distinct, tidy_text
+from baselmap.ingest.parsing.text import is_total_label, map_distinct, tidy_text
 from baselmap.ingest.parsing.units import UNITS_PER_MILLION, parse_unit
 from baselmap.ingest.reading import BAD_CELL, bad_cells
 from baselmap.ingest.settings import DecimalMark
@@ -133,6 +133,8 @@ def as_fields(
         by_field.setdefault(source.meaning.field, []).append(source)
     unit = pl.coalesce(*(s.position for s in by_field.get("unit", ())), pl.lit(None, pl.String))
     values = values.with_columns(unit=unit)
+    if "unit" in by_field and values["unit"].has_nulls():
+        values = values.with_columns(unit=_with_unit_of_totals(by_field))
     per_million = map_distinct(values["unit"], _per_million, pl.Float64)
     problems = [pl.col(bad_column(s)) for s in sources if bad_column(s) in values.columns]
     problems += bad_cells("unit", values["unit"], per_million.is_null())
@@ -144,6 +146,14 @@ def as_fields(
         *(_value(field, group, default_unit).alias(field) for field, group in by_field.items()),
         pl.coalesce(*problems, pl.lit(None, pl.String)).alias(BAD_CELL),
     )
+
+
+def _with_unit_of_totals(by_field: dict[str, list[KnownColumn]]) -> pl.Expr:
+    """A row of totals seldom repeats the unit of the banks above or below it."""
+    names = [s.position for name in ("bank_id", "bank_name") for s in by_field.get(name, ())]
+    is_total = pl.any_horizontal(False, *(is_total_label(pl.col(name)) for name in names))
+    unit = pl.col("unit")
+    return pl.when(is_total).then(unit.forward_fill().backward_fill()).otherwise(unit)
 
 
 def _per_million(text: str) -> float | None:

@@ -5,13 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from baselmap.ingest.fields import COLUMN_NAMES, IGNORE, is_amount, spellings_file
-from baselmap.ingest.parsing.text import key, words
+from baselmap.ingest.parsing.dates import any_date
+from baselmap.ingest.parsing.text import key
 from baselmap.ingest.parsing.units import UNIT_WORDS, USD, currency_codes, spell_out_signs
 from baselmap.ingest.settings import ColumnMap
 
 _UNIT = "|".join(sorted(UNIT_WORDS, key=len, reverse=True))
+_YEAR = r"(?:19|20)\d\d"
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}?"
+# On a header's key, which has no punctuation: 2019Q3, Q3 2019, 31 Dec 2019, 2019-12-31, 2018/19.
 _PERIOD = (
-    r"(?:(?:fy)?(?P<year>(?:19|20)\d\d)"
+    rf"(?:(?:fy)?(?P<year>{_YEAR})"
+    rf"|(?P<interim>{_YEAR}(?:quarter|q|h)[1-4]|(?:quarter|q|h)[1-4](?:19|20)?\d\d|[1-4]q(?:19|20)?\d\d)"
+    rf"|(?P<date>(?:\d\d)?{_MONTH}(?:\d\d)?(?:19|20)?\d\d|fy\d\d|(?:fy)?(?:\d{{8}}|{_YEAR}\d\d))"
     r"|(?P<last>lastavail(?:able)?(?:yr|year))|year(?P<back>\d\d?))"
 )
 _SCALES = (
@@ -24,6 +30,8 @@ _QUALIFIERS = [
     for scale in _SCALES
     for pattern in (f"{scale}{_PERIOD}?", f"{_PERIOD}{scale}")
 ]
+_LEADING_PERIOD = re.compile(rf"(?P<period>(?:fy)?{_YEAR}(?:q[1-4])?)(?P<rest>[a-z].*)")
+_LETTER = re.compile(r"[^\W\d]")
 _UNMISTAKABLE_CURRENCIES = (USD, "EUR", "GBP")
 _LONGEST_HEADER = 300
 # The ranks before those of the spellings.
@@ -32,10 +40,17 @@ MAPPED_BY_USER, OWN_NAME = -1, 0
 
 @dataclass(frozen=True, order=True)
 class Period:
-    """A year or, if relative, a number of years before the last available one."""
+    """A year or, if relative, a number of years before the last available one.
+
+    `month` is where it ends, if the header says. An interim period is a quarter or half year.
+    """
 
     is_relative: bool
     number: int
+    month: int = 0
+    is_interim: bool = False
+    # Like 2011-12, which is read as a fiscal year unless other headers give months.
+    could_be_month: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +79,7 @@ class Vocabulary:
             label: (field, MAPPED_BY_USER) for label, field in mapped.items() if field != IGNORE
         }
         self._ignored = {_key(header) for header, field in columns.items() if field == IGNORE}
+        self._has_users_labels = bool(mapped)
         self._meanings: dict[str, Meaning | None] = {}
 
     def meaning(self, header: str) -> Meaning | None:
@@ -75,7 +91,14 @@ class Vocabulary:
         return self.meaning(header) is not None
 
     def _parse(self, header: str) -> Meaning | None:
-        whole = _key(header)
+        if not _LETTER.search(header) and not self._has_users_labels:  # most cells are numbers
+            return None
+        if (meaning := self._parse_key(_key(header), header)) is not None:
+            return meaning
+        first = _LEADING_PERIOD.fullmatch(_key(header))
+        return self._parse_key(first["rest"] + first["period"], header) if first else None
+
+    def _parse_key(self, whole: str, header: str) -> Meaning | None:
         for end in range(len(whole), 0, -1):
             label = whole[:end]
             if label not in self._labels and label not in self._ignored:
@@ -90,9 +113,10 @@ class Vocabulary:
         return None
 
 
-def is_qualifier(text: str) -> bool:
-    """Whether the text is only a unit, currency or period, like "th USD 2019"."""
-    return bool(_key(text)) and _qualifiers(_key(text), text) is not None
+def qualifier(text: str) -> Meaning | None:
+    """What the text says if it is only a unit, currency or period, like "th USD 2019"."""
+    found = _qualifiers(_key(text), text) if text and len(text) < _LONGEST_HEADER else None
+    return None if found == Meaning() else found
 
 
 def labels_of(field: str) -> list[str]:
@@ -107,14 +131,17 @@ def _spelt_out(header: str) -> str:
     return spell_out_signs(header).replace("%", " pct ")
 
 
+def label_of(header: str) -> str:
+    """A header as written, without the unit, currency and period at its end."""
+    for gap in re.finditer(r"[\W_]+", header[:_LONGEST_HEADER]):
+        found = qualifier(header[gap.start() :])
+        if found and not found.is_percentage and gap.start():
+            return header[: gap.start()] + re.sub(r"[^)\]%]+$", "", gap[0].partition("\n")[0])
+    return header
+
+
 def _label(header: str) -> str:
-    """A header without the unit, currency and period at its end."""
-    parts = words(_spelt_out(header))
-    for end in range(1, len(parts)):
-        found = _qualifiers("".join(parts[end:]), header)
-        if found and found != Meaning() and not found.is_percentage:
-            return "".join(parts[:end])
-    return _key(header)
+    return _key(label_of(header))
 
 
 def _qualifiers(tail: str, header: str) -> Meaning | None:
@@ -123,11 +150,14 @@ def _qualifiers(tail: str, header: str) -> Meaning | None:
         unit, code = UNIT_WORDS.get(found.get("unit") or ""), (found.get("currency") or "").upper()
         # "Loans, all" is not in Albanian lek.
         is_meant = unit or code in _UNMISTAKABLE_CURRENCIES or code in spell_out_signs(header)
+        period = _period(found)
+        if (found["date"] or found["interim"]) and not period:
+            continue
         if not code or (code in currency_codes() and is_meant):
             return Meaning(
                 unit=unit,
                 currency=code or None,
-                period=_period(found),
+                period=period,
                 is_percentage="percent" in found,
             )
     return None
@@ -136,7 +166,25 @@ def _qualifiers(tail: str, header: str) -> Meaning | None:
 def _period(found: dict[str, str | None]) -> Period | None:
     if found["year"]:
         return Period(False, int(found["year"]))
+    if text := found["interim"]:
+        end = any_date(re.sub(r"^([a-z]+\d)", r"\1 ", text))
+        return Period(False, end.year, end.month, is_interim=True) if end else None
+    if text := found["date"]:
+        return _dated_period(text)
     return Period(True, int(found["back"] or 0)) if found["last"] or found["back"] else None
+
+
+def _dated_period(text: str) -> Period | None:
+    """The key has lost its punctuation, so put it back in each place where it may have been."""
+    digits = text.removeprefix("fy")
+    if digits.isdigit() and len(digits) > 4:
+        if str(end_year := int(digits[:4]) + 1).endswith(digits[4:]):
+            return Period(False, end_year, could_be_month=0 < int(digits[4:]) <= 12)
+        forms = [digits, f"{digits[:2]}/{digits[2:4]}/{digits[4:]}"][: len(digits) // 4]
+    else:
+        forms = [re.sub(r"(?<=[a-z])(\d\d)(\d{4})$", r" \1 \2", text)]
+    end = next(filter(None, map(any_date, forms)), None)
+    return Period(False, end.year, 0 if text.startswith("fy") else end.month) if end else None
 
 
 def _is_coherent(meaning: Meaning) -> bool:

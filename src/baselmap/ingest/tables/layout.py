@@ -1,22 +1,19 @@
 """Which column of a sheet is which field, and whether the sheet is long or wide."""
 
-from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-import polars as pl
-
 from baselmap.errors import BaselmapError
-from baselmap.ingest.fields import is_amount, is_figure, spellings_file
-from baselmap.ingest.files.sheet import ROW, Sheet, as_text, quoted
-from baselmap.ingest.parsing.numbers import MISSING_MARKS
+from baselmap.ingest.fields import LAST_YEAR, is_amount, is_figure, spellings_file
+from baselmap.ingest.files.sheet import Sheet, quoted
 from baselmap.ingest.tables.headers import (
     MAPPED_BY_USER,
     OWN_NAME,
     Meaning,
     Period,
     Vocabulary,
-    is_qualifier,
 )
+
+DATING_FIELDS = (LAST_YEAR, "year", "closing_date")
 
 
 @dataclass(frozen=True)
@@ -27,15 +24,24 @@ class KnownColumn:
     header: str
     meaning: Meaning
 
+    @property
+    def tells_last_year(self) -> bool:
+        latest = Period(is_relative=True, number=0)
+        return self.meaning.field in DATING_FIELDS and self.meaning.period in (None, latest)
+
 
 @dataclass(frozen=True)
 class Layout:
-    """`sources` are in order of rank. A long sheet has no periods."""
+    """`sources` are in order of rank. A long sheet has no periods.
+
+    `strays` are ignored headers of a last available year that nothing in the sheet names.
+    """
 
     sources: tuple[KnownColumn, ...]
     ignored: tuple[str, ...]
     periods: tuple[Period, ...]
     currency: str | None
+    strays: tuple[str, ...]
 
     @property
     def has_codes(self) -> bool:
@@ -53,7 +59,9 @@ def find_layout(sheet: Sheet, vocabulary: Vocabulary) -> Layout:
         for position, header in enumerate(sheet.header.cells)
         if header and (meaning := vocabulary.meaning(header))
     ]
-    sources = _of_one_shape(_narrowed(_without_overridden(sources)))
+    sources = _of_one_shape(_narrowed(_without_overridden(_with_months(sources))))
+    strays = _undatable(sources)
+    sources = [source for source in sources if source not in strays]
     used = {int(source.position) for source in sources}
     periods = {source.meaning.period for source in sources if source.meaning.period}
     return Layout(
@@ -61,38 +69,29 @@ def find_layout(sheet: Sheet, vocabulary: Vocabulary) -> Layout:
         ignored=tuple(h for at, h in enumerate(sheet.header.cells) if h and at not in used),
         periods=tuple(sorted(periods)),
         currency=_stated_currency(sheet.name, sources),
+        strays=tuple(source.header for source in strays),
     )
 
 
-def with_second_header(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
-    """The sheet with a row of units or years under its header taken into the header."""
-    second_row = sheet.header.row + 1
-    first = next(sheet.batches(()), None)
-    if first is None or first.is_empty():
-        return sheet
-    below = [(as_text(cells)[0] or "").strip() for cells in first.head(1).drop(ROW).iter_columns()]
-    if not _qualifies_header(sheet.header.cells, below, vocabulary):
-        return sheet
-    headers, label = [], ""
-    for above, text in zip(sheet.header.cells, below, strict=True):
-        label = above or label  # a merged cell is filled in its first column only
-        joined = f"{label} {text}"
-        headers.append(joined if is_qualifier(text) and vocabulary.recognises(joined) else above)
-
-    def batches(numeric: Collection[str]) -> Iterator[pl.DataFrame]:
-        return (cells.filter(pl.col(ROW) > second_row) for cells in sheet.batches(numeric))
-
-    header = replace(sheet.header, cells=tuple(headers), row=second_row)
-    return replace(sheet, header=header, batches=batches)
+def _with_months(sources: list[KnownColumn]) -> list[KnownColumn]:
+    """Beside 2010-12, the header 2011-12 is a month too."""
+    if not any(source.meaning.period and source.meaning.period.month for source in sources):
+        return sources
+    return [
+        replace(s, meaning=replace(s.meaning, period=Period(False, p.number - 1, p.number % 100)))
+        if (p := s.meaning.period) and p.could_be_month
+        else s
+        for s in sources
+    ]
 
 
-def _qualifies_header(headers: tuple[str, ...], below: list[str], vocabulary: Vocabulary) -> bool:
-    fields = [meaning.field if (meaning := vocabulary.meaning(h)) else None for h in headers]
-    filled = [(field, text) for field, text in zip(fields, below, strict=True) if field and text]
-    amounts = [text for field, text in filled if is_amount(field) and text not in MISSING_MARKS]
-    names_a_bank = any(field in ("bank_id", "bank_name") for field, _ in filled)
-    could_be_data = names_a_bank and any(text.isdigit() for text in amounts)
-    return bool(amounts) and all(map(is_qualifier, amounts)) and not could_be_data
+def _undatable(sources: list[KnownColumn]) -> list[KnownColumn]:
+    relative = [s for s in sources if s.meaning.period and s.meaning.period.is_relative]
+    named = [s for s in sources if s.meaning.period and not s.meaning.period.is_relative]
+    if not relative or any(source.tells_last_year for source in sources):
+        return []
+    sizes = [[s for s in group if s.meaning.field == "total_assets"] for group in (named, relative)]
+    return relative if sizes[0] or (not sizes[1] and len(named) >= len(relative)) else []
 
 
 def _without_overridden(sources: list[KnownColumn]) -> list[KnownColumn]:

@@ -9,6 +9,7 @@ import polars as pl
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import is_amount
 from baselmap.ingest.files.sheet import Sheet, quoted
+from baselmap.ingest.files.text_encodings import WINDOWS
 from baselmap.ingest.parsing.numbers import decide_decimal_mark
 from baselmap.ingest.parsing.text import distinct, key, words
 from baselmap.ingest.parsing.units import (
@@ -22,13 +23,20 @@ from baselmap.ingest.parsing.units import (
 from baselmap.ingest.reading import COUNTRY_TEXT, Reading
 from baselmap.ingest.settings import DecimalMark, InputSettings
 from baselmap.ingest.tables.cells import as_fields, is_numeric, parse_cells
+from baselmap.ingest.tables.header_rows import with_whole_header
 from baselmap.ingest.tables.headers import Vocabulary
-from baselmap.ingest.tables.identity import decide_date_order, type_identity
-from baselmap.ingest.tables.layout import Layout, find_layout, with_second_header
+from baselmap.ingest.tables.identity import (
+    decide_date_order,
+    fiscal_years,
+    require_western_names,
+    type_identity,
+)
+from baselmap.ingest.tables.layout import Layout, find_layout
 
 ASSUMED_UNIT = "th"
 
-_NOT_A_UNIT = re.compile(r"\b[A-Za-z]\.")  # as in "5 p.m." and "M. Dupont"
+# As in "5 p.m.", "M. Dupont" and "dd/mm/yyyy".
+_NOT_A_UNIT = re.compile(r"(?i)\b[a-z]\.|\b(?:dd|yy+|hh)\Wmm\b|\bmm\W(?:dd|yy)")
 _CODES_THAT_ARE_WORDS = ("ALL", "TOP")
 _TRUE = ("true", "1", "yes", "y", "t", "wahr", "vrai", "verdadero", "vero", "waar")
 
@@ -44,11 +52,12 @@ class Table:
     sheet: Sheet
     layout: Layout
     vocabulary: Vocabulary
+    code_rows: int
 
 
 def as_table(sheet: Sheet, vocabulary: Vocabulary) -> Table:
-    sheet = with_second_header(sheet, vocabulary)
-    return Table(sheet, find_layout(sheet, vocabulary), vocabulary)
+    sheet, code_rows = with_whole_header(sheet, vocabulary)
+    return Table(sheet, find_layout(sheet, vocabulary), vocabulary, code_rows)
 
 
 def _statement_per_row(values: pl.DataFrame, layout: Layout, default_unit: str) -> pl.DataFrame:
@@ -64,7 +73,7 @@ def read_table(
         return reading
     mark = _decimal_mark(sheet, layout, settings)
     numeric = [source.position for source in layout.sources if is_numeric(source)]
-    batches, note_count, signs = [], 0, set[str]()
+    batches, note_count, signs = [], table.code_rows, set[str]()
     for cells in sheet.batches(numeric if mark == "." else ()):
         parsed = parse_cells(cells, sheet, layout, mark, vocabulary)
         batches.append(reshape(parsed.values, layout, settings.unit or ASSUMED_UNIT))
@@ -72,10 +81,14 @@ def read_table(
         signs |= parsed.currency_signs
     if not batches:
         return reading
-    order = decide_date_order(pl.concat(batches), sheet.name, settings.date_order)
+    texts = pl.concat(batches)
+    order = decide_date_order(texts, sheet.name, settings.date_order)
+    years, reading.warnings = fiscal_years(texts)
     # Batch by batch, since new columns on the joined table would make Polars copy all of it.
-    statements = pl.concat(type_identity(batch, order) for batch in batches)
+    statements = pl.concat(type_identity(batch.with_columns(years), order) for batch in batches)
     reading.statements = _with_currency(statements, sheet, layout, signs, settings)
+    if sheet.encoding == WINDOWS and not settings.encoding:
+        require_western_names(statements, sheet.name)
     if settings.country and not statements[COUNTRY_TEXT].count():
         reading.fields.discard("country")
     reading.facts |= _unit_facts(statements, sheet, layout, settings) | {
