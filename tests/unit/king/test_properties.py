@@ -1,5 +1,7 @@
 """What must hold for any bank under any scenario."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -137,3 +139,25 @@ def test_the_unit_does_not_matter(scale):
         for by in (1, scale)
     )
     assert scaled == pytest.approx(plain)
+
+
+def test_least_cost_ignores_the_direction_of_a_lever_that_found_its_buckets_empty():
+    # Of the gap of 1.2 x 72.2875 - 57.5, extending closes 5 and selling other assets 11.55. Each
+    # unit of other securities sold pro rata closes 1.2 x 0.75; long ones alone would close more.
+    figures = {
+        "total_assets": 100, "cash": 10, "net_loans": 60, "investments": 20, "other_assets": 10,
+        "deposits": 40, "interbank_funding": 30, "wholesale_funding": 20, "equity": 5,
+        "other_liabilities": 5,
+    }  # fmt: skip
+    scenario = built_in_scenario("king_2010").overlaid(
+        {"target_nsfr": 1.2, "credit_spread_bp": 900}
+    )
+    buckets = split({name: np.array([float(x)]) for name, x in figures.items()}, scenario).buckets
+    ladder = pull_levers_in_order(buckets, scenario)
+    *first, to_cash, last = ladder.steps
+    noise = to_cash.direction | {
+        "short_other_securities": np.zeros(1),
+        "long_other_securities": -np.ones(1),
+    }
+    ladder = replace(ladder, steps=(*first, replace(to_cash, direction=noise), last))
+    assert least_cost(ladder, scenario).steps[3].amount == pytest.approx((29.245 - 5 - 11.55) / 0.9)

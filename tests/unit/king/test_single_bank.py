@@ -147,19 +147,6 @@ def test_least_cost_takes_the_cheapest_gain_first():
     assert saving.item() == pytest.approx((14.7875 - 5) / 0.7125 - 0.98 * issued)
 
 
-@pytest.mark.parametrize("held", [20.1, 20.3, 20.7, 21.1, 21.9])
-def test_least_cost_sells_securities_pro_rata_even_where_the_ladder_has_none_left(held):
-    # Extending closes 5 of the gap, and selling other assets 1.25 x 9.625. Each unit of other
-    # securities sold pro rata closes 1.25 x 0.75.
-    gap = 1.25 * (60.85 + held * 0.571875) - 57.5
-    holder = bank(investments=held, cash=30 - held)
-    rows = banks.least_cost_adjustments(holder, "king_2010", target_nsfr=1.25, credit_spread_bp=900)
-    moved = dict(rows.select("lever", "moved_pct").rows())
-    left = gap - 5 - 1.25 * 9.625 - 1.25 * 0.75 * 0.75 * held
-    assert moved["switch_securities_to_cash"] == pytest.approx(0.75 * held)
-    assert moved["issue_long_debt"] == pytest.approx(left / (1 - 1.25 * 0.0375))
-
-
 def test_least_cost_grows_only_until_equity_is_at_its_floor():
     moved = banks.least_cost_adjustments(
         BANK, "king_2010", credit_spread_bp=50, min_equity_share=5 / 104
