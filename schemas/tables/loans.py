@@ -16,7 +16,7 @@ TAXES_ASSUMED = "taxes_assumed"
 
 _PRICE_STATUSES = {
     NO_CAPITAL: "the charge is zero, so the bank always fails; no social cost is implied.",
-    CANNOT_FAIL: "the charge covers the loss given default; no social cost is implied.",
+    CANNOT_FAIL: "the loss buffer covers the loss given default; no social cost is implied.",
     FAILURE_TOO_REMOTE: "the implicit social cost is too large to hold in a number.",
 }
 
@@ -62,6 +62,12 @@ PRICE_COLUMNS = (
         "implicit_social_cost_pct",
         "Social cost of a bank's failure, over its loans, at which the charge meets the "
         "first-order condition for an optimum (equation 26).",
+        minimum=0,
+    ),
+    Column(
+        "loss_buffer_pct",
+        "What shareholders put up: the charge, and under basel3_irb also the provisions for the "
+        "expected loss that it deducts. The prices rest on it.",
         minimum=0,
     ),
 )

@@ -14,19 +14,18 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from baselmap.errors import BaselmapError
-from baselmap.models.loans import approaches, limits, market, pricing, welfare
-from baselmap.models.loans.diversified import price_diversified
-from baselmap.models.loans.economy import Economy, Floats
-from baselmap.models.loans.inputs import Loans, economy_of
-from baselmap.models.loans.limits import checked, checked_number
+from baselmap.models.arrays import Array
+from baselmap.models.loans import approaches, inputs, market, pricing, welfare
+from baselmap.models.loans.economy import Economy
+from baselmap.models.loans.inputs import Loans, checked, checked_number, economy_of
 from baselmap.models.loans.market import Demand
 from baselmap.models.loans.parameters import (
     DEFAULT_CAPITAL_RELIEF_PCT,
     DEFAULT_COST_OF_CAPITAL_PCT,
     STANDARDISED_CAPITAL_PCT,
 )
-from baselmap.models.loans.rules import Rule, capital_charge, value_count
-from baselmap.models.loans.tables import economy_rows, price_rows
+from baselmap.models.loans.rules import Rule, capital_charge, loss_buffer, provisions, value_count
+from baselmap.models.loans.tables import economy_rows, price_rows, price_under
 
 __all__ = [
     "Demand",
@@ -63,14 +62,14 @@ def price_loan(
     economy = _economy(loan)
     if economy.pd.size != 1:
         raise BaselmapError("price_loan takes one loan; use price_loans for several")
-    return price_rows(economy, capital_charge(economy, _rule(rule))).row(0, named=True)
+    return price_under(economy, _rule(rule)).row(0, named=True)
 
 
 def price_loans(loans: Loans, rule: str | Rule) -> pl.DataFrame:
     """Each loan's charge, rates, subsidy, failure probability and implicit social cost."""
     rule = _rule(rule)
     economy = _economy(loans, value_count(rule))
-    return price_rows(economy, capital_charge(economy, rule))
+    return price_under(economy, rule)
 
 
 def optimal_capital(loans: Loans, *, social_cost_pct: ArrayLike) -> pl.DataFrame:
@@ -98,9 +97,9 @@ def choose_approach(
     """Prices under the `approach`, irb or standardised, that wins each loan (Proposition 3)."""
     economy = _economy(loans)
     flat = checked("standardised_capital_pct", standardised_capital_pct, economy.pd.size) / 100
-    irb = capital_charge(economy, _rule(irb_rule))
-    chosen = approaches.prefers_irb(irb, flat)
-    return price_rows(economy, np.where(chosen, irb, flat)).with_columns(
+    irb, provided = capital_charge(economy, _rule(irb_rule)), provisions(economy, _rule(irb_rule))
+    chosen = approaches.prefers_irb(irb + provided, flat)
+    return price_rows(economy, np.where(chosen, irb, flat), chosen * provided).with_columns(
         approach=pl.Series(np.where(chosen, "irb", "standardised"))
     )
 
@@ -155,13 +154,14 @@ def price_diversified_bank(
     `failure_probability_pct` is that one bank's, so it is the same in every row.
     """
     economy = _economy(loans)
-    capital = capital_charge(economy, _rule(rule))
-    prices = price_diversified(economy, capital, _weights(exposure, economy))
+    buffer = loss_buffer(economy, _rule(rule))
+    prices = pricing.price_diversified(economy, buffer, _weights(exposure, economy))
     return economy_rows(economy).with_columns(
-        capital_pct=100 * capital,
+        capital_pct=100 * capital_charge(economy, _rule(rule)),
         loan_rate_pct=100 * prices.loan_rate,
-        fair_rate_pct=100 * pricing.fair_rate(economy, capital),
+        fair_rate_pct=100 * pricing.fair_rate(economy, buffer),
         failure_probability_pct=100 * prices.failure_probability,
+        loss_buffer_pct=100 * buffer,
     )
 
 
@@ -176,6 +176,7 @@ def loan_market(
 
     `capital_supply_m` gives the capital on offer at a cost of capital in per cent, and must not
     fall as that cost rises. With it, the cost that clears the market replaces the loans' own.
+    The capital demanded is the loss buffer, since shareholders also fund any provisions.
     """
     economy, rule = _economy(loans), _rule(rule)
     if capital_supply_m is not None:
@@ -185,17 +186,18 @@ def loan_market(
             demand,
             lambda cost: checked_number("capital_supply_m", capital_supply_m(100 * cost)),
         )
-    capital = capital_charge(economy, rule)
-    rows = price_rows(economy, capital)
+    rows = price_under(economy, rule)
     volume = market.loan_volume(demand, rows["loan_rate_pct"].to_numpy() / 100)
-    return rows.with_columns(loan_volume_m=volume, loan_capital_m=capital * volume)
+    return rows.with_columns(
+        loan_volume_m=volume, loan_capital_m=loss_buffer(economy, rule) * volume
+    )
 
 
 def _economy(loans: Loans, count_if_single: int = 1) -> Economy:
     economy = economy_of(loans, count_if_single)
-    if limits.lgds_look_like_fractions(100 * economy.lgd):
+    if inputs.lgds_look_like_fractions(100 * economy.lgd):
         warnings.warn("lgd_pct looks like a fraction: write 45 for 45%", stacklevel=3)
-    if limits.pds_look_like_fractions(100 * economy.pd):
+    if inputs.pds_look_like_fractions(100 * economy.pd):
         warnings.warn("pd_pct looks like a fraction: write 1 for 1%", stacklevel=3)
     return economy
 
@@ -204,7 +206,7 @@ def _rule(rule: str | Rule) -> Rule:
     return rule if isinstance(rule, Rule) else Rule(rule)
 
 
-def _weights(exposure: ArrayLike, economy: Economy) -> Floats:
+def _weights(exposure: ArrayLike, economy: Economy) -> Array:
     weights = checked("exposure", exposure, economy.pd.size)
     if not weights.any():
         raise BaselmapError("exposure must be above zero for at least one loan")

@@ -53,7 +53,7 @@ def command(
         refuse_fractions,
         with_prices,
     )
-    from baselmap.models.loans.limits import checked_number
+    from baselmap.models.loans.inputs import checked_number
     from baselmap.workspace.settings_file import load_settings
 
     costs = {
@@ -115,7 +115,7 @@ def _what_was_assumed(
 
 
 def _unit_warnings(book: "UserTable") -> Iterator[str]:
-    from baselmap.models.loans.limits import pds_look_like_fractions
+    from baselmap.models.loans.inputs import pds_look_like_fractions
 
     if pds_look_like_fractions(book.numbers["pd_pct"].to_numpy()):
         yield "Warning: the PDs look like fractions, but were read as per cent: 0.02 is 0.02%."

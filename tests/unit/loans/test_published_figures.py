@@ -3,7 +3,16 @@
 import polars as pl
 import pytest
 
-from baselmap.loans import Loans, Rule, price_loan, price_loans
+from baselmap.loans import (
+    Demand,
+    Loans,
+    Rule,
+    choose_approach,
+    loan_market,
+    price_diversified_bank,
+    price_loan,
+    price_loans,
+)
 from baselmap.models.loans.parameters import PARAMETERS
 from baselmap.models.loans.tables import paper_loans
 from baselmap.replication.ledger import paper_ledger
@@ -32,6 +41,28 @@ def test_corporate_risk_weights_of_cre99():
     loans = Loans(pd_pct=[0.05, 0.25, 1, 5, 20], lgd_pct=40)
     weights = price_loans(loans, "basel3_irb")["risk_weight_pct"]
     assert weights.to_list() == pytest.approx([17.47, 43.97, 82.06, 133.20, 211.76], abs=0.005)
+
+
+def test_shareholders_also_fund_the_expected_loss_that_basel3_deducts():
+    # CRE99's risk weight of 82.06% is a charge of 6.565%, and provisions add 1% of 40%.
+    row = price_loan(pd_pct=1, lgd_pct=40, rule="basel3_irb")
+    assert (row["capital_pct"], row["loss_buffer_pct"]) == pytest.approx((6.565, 6.965), abs=1e-3)
+    assert row["fair_rate_pct"] == pytest.approx((0.4 + 0.06 * 6.965) / 0.99, abs=1e-4)
+
+
+def test_at_one_year_the_basel3_buffer_is_the_charge_of_2003():
+    """Charge and provisions then add up to equation 7, so the prices are those of Table 1."""
+    above_floor = Loans(pd_pct=[0.05, 1, 2, 10], lgd_pct=45)
+    rule = Rule("basel3_irb", maturity_years=1)
+    demand = Demand(potential_m=100, success_return_pct=20)
+    for prices in (
+        price_loans,
+        choose_approach,
+        price_diversified_bank,
+        lambda *both: loan_market(*both, demand, capital_supply_m=lambda cost_pct: 9 * cost_pct),
+    ):
+        ours, of_2003 = (prices(above_floor, each)["loan_rate_pct"] for each in (rule, "irb_2003"))
+        assert ours.to_list() == pytest.approx(of_2003.to_list(), rel=1e-9)
 
 
 def test_basel3_floors_the_pd_for_the_charge_but_not_for_the_expected_loss():

@@ -8,12 +8,12 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.user_table import NumberColumn, UserTable, read_user_table
-from baselmap.models.loans.economy import Floats, basel_correlation
-from baselmap.models.loans.inputs import Loans, economy_of
-from baselmap.models.loans.limits import LIMITS, lgds_look_like_fractions
+from baselmap.models.arrays import Array
+from baselmap.models.loans.economy import basel_correlation
+from baselmap.models.loans.inputs import LIMITS, Loans, economy_of, lgds_look_like_fractions
 from baselmap.models.loans.parameters import PARAMETERS
-from baselmap.models.loans.rules import Rule, capital_charge, parameters_of
-from baselmap.models.loans.tables import price_rows
+from baselmap.models.loans.rules import Rule, parameters_of
+from baselmap.models.loans.tables import price_under
 from baselmap.schemas.tables.loans import PRICE_COLUMNS
 
 _MOST_BAD_CELLS_SHOWN = 20
@@ -104,7 +104,7 @@ def book_prices(
 ) -> pl.DataFrame:
     """The prices of each loan. The two costs apply where the book states none."""
 
-    def column(name: str, default: float | pl.Series | None = None) -> Floats:
+    def column(name: str, default: float | pl.Series | None = None) -> Array:
         values = pl.col(name) if default is None else pl.col(name).fill_null(default)
         return book.numbers.select(values).to_series().to_numpy()
 
@@ -126,7 +126,7 @@ def book_prices(
         else None,
     )
     economy = economy_of(loans)
-    return price_rows(economy, capital_charge(economy, rule))
+    return price_under(economy, rule)
 
 
 def added_columns(book: UserTable) -> list[str]:

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from baselmap.errors import BaselmapError
-from baselmap.models.loans.economy import Economy, Floats
-from baselmap.models.loans.limits import checked
+from baselmap.models.arrays import Array
+from baselmap.models.loans.economy import Economy
+from baselmap.models.loans.inputs import checked
 from baselmap.models.loans.pricing import equilibrium_rate
-from baselmap.models.loans.rules import Rule, capital_charge
+from baselmap.models.loans.rules import Rule, loss_buffer
 
 _HIGHEST_COST_OF_CAPITAL = 1.0
 
@@ -35,14 +36,14 @@ class Demand:
     curvature: ArrayLike = 1
 
 
-def loan_volume(demand: Demand, rate: Floats) -> Floats:
+def loan_volume(demand: Demand, rate: Array) -> Array:
     """L = H[(1 - PD)(a - r)]. The paper leaves H open; we assume a power of the payoff."""
     potential = checked("potential_m", demand.potential_m, rate.size)
     if demand.success_return_pct is None:
         return potential
     success_return = checked("success_return_pct", demand.success_return_pct, rate.size) / 100
     payoff_kept = np.maximum(1 - rate / success_return, 0)
-    volume: Floats = potential * payoff_kept ** checked("curvature", demand.curvature, rate.size)
+    volume: Array = potential * payoff_kept ** checked("curvature", demand.curvature, rate.size)
     return volume
 
 
@@ -58,7 +59,7 @@ def clear_capital_market(
         return economy._replace(cost_of_capital=np.full_like(economy.pd, cost))
 
     def excess_supply(cost: float) -> float:
-        capital = capital_charge(at(cost), rule)
+        capital = loss_buffer(at(cost), rule)
         volume = loan_volume(demand, equilibrium_rate(at(cost), capital))
         return supply(cost) - float(capital @ volume)
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from baselmap.errors import BaselmapError, unknown_name
-from baselmap.models.loans.economy import Economy, Floats, basel_correlation, probit_at
-from baselmap.models.loans.limits import checked
+from baselmap.models.arrays import Array
+from baselmap.models.loans.economy import Economy, basel_correlation, probit_at
+from baselmap.models.loans.inputs import checked
 from baselmap.models.loans.parameters import PARAMETERS
 from baselmap.models.loans.pricing import capital_to_survive
 
@@ -55,9 +56,22 @@ class Rule:
             raise BaselmapError(f"the rule {GIVEN} needs capital_pct")
 
 
-def capital_charge(economy: Economy, rule: Rule) -> Floats:
+def capital_charge(economy: Economy, rule: Rule) -> Array:
     """The capital that the rule requires per unit lent."""
     return _FORMULAS[rule.name].charge(economy, rule)
+
+
+def provisions(economy: Economy, rule: Rule) -> Array:
+    """The expected loss that the rule leaves out of its charge, because provisions cover it."""
+    if rule.name != "basel3_irb":
+        return np.zeros_like(economy.pd)
+    assumed = _as_basel3_assumes(economy, rule)
+    return assumed.pd * assumed.lgd
+
+
+def loss_buffer(economy: Economy, rule: Rule) -> Array:
+    """The paper's k: all that shareholders put up, and lose before the deposit insurer does."""
+    return capital_charge(economy, rule) + provisions(economy, rule)
 
 
 def value_count(rule: Rule) -> int:
@@ -73,18 +87,18 @@ def parameters_of(rule_name: str) -> tuple[str, ...]:
     return _FORMULAS[rule_name].parameters
 
 
-def _flat(economy: Economy, rule: Rule) -> Floats:
+def _flat(economy: Economy, rule: Rule) -> Array:
     return _parameter(rule, "capital_pct", economy) / 100
 
 
-def _irb(economy: Economy, rule: Rule) -> Floats:
+def _irb(economy: Economy, rule: Rule) -> Array:
     """Equation 7, times the rule's scaling factor."""
     assumed = _as_assumed(economy._replace(correlation=basel_correlation(economy.pd)), rule)
-    stressed: Floats = ndtr(_stressed_probit(assumed, rule))
+    stressed: Array = ndtr(_stressed_probit(assumed, rule))
     return _parameter(rule, "scaling_factor", economy) * assumed.lgd * stressed
 
 
-def _margin_corrected(economy: Economy, rule: Rule) -> Floats:
+def _margin_corrected(economy: Economy, rule: Rule) -> Array:
     """Equation 28, or its approximation 29: equation 7 less the interest on performing loans."""
     assumed = _as_assumed(economy, rule)
     probit = _stressed_probit(assumed, rule)
@@ -93,31 +107,35 @@ def _margin_corrected(economy: Economy, rule: Rule) -> Floats:
     performing, delta = ndtr(-probit), assumed.cost_of_capital
     unexpected_loss = assumed.lgd * (ndtr(probit) - assumed.pd)
     recouped_cost = (1 + delta) * performing * assumed.intermediation_cost
-    capital: Floats = (unexpected_loss - recouped_cost) / (delta * performing + 1 - assumed.pd)
+    capital: Array = (unexpected_loss - recouped_cost) / (delta * performing + 1 - assumed.pd)
     return np.maximum(capital, 0)
 
 
-def _basel3_irb(economy: Economy, rule: Rule) -> Floats:
+def _basel3_irb(economy: Economy, rule: Rule) -> Array:
     """CRE31 for corporate exposures: the unexpected loss, adjusted for maturity."""
-    pd = np.maximum(economy.pd, PARAMETERS["rules"][rule.name]["pd_floor_pct"] / 100)
-    assumed = _as_assumed(economy._replace(pd=pd, correlation=basel_correlation(pd)), rule)
-    stressed: Floats = ndtr(_stressed_probit(assumed, rule))
-    unexpected_loss = assumed.lgd * np.maximum(stressed - pd, 0)
-    adjustment = _maturity_adjustment(pd, _parameter(rule, "maturity_years", economy))
-    capital: Floats = _parameter(rule, "scaling_factor", economy) * unexpected_loss * adjustment
+    assumed = _as_basel3_assumes(economy, rule)
+    stressed: Array = ndtr(_stressed_probit(assumed, rule))
+    unexpected_loss = assumed.lgd * np.maximum(stressed - assumed.pd, 0)
+    adjustment = _maturity_adjustment(assumed.pd, _parameter(rule, "maturity_years", economy))
+    capital: Array = _parameter(rule, "scaling_factor", economy) * unexpected_loss * adjustment
     return capital
 
 
-def _maturity_adjustment(pd: Floats, maturity_years: Floats) -> Floats:
+def _as_basel3_assumes(economy: Economy, rule: Rule) -> Economy:
+    pd = np.maximum(economy.pd, PARAMETERS["rules"][rule.name]["pd_floor_pct"] / 100)
+    return _as_assumed(economy._replace(pd=pd, correlation=basel_correlation(pd)), rule)
+
+
+def _maturity_adjustment(pd: Array, maturity_years: Array) -> Array:
     terms = PARAMETERS["maturity_adjustment"]
     b = (terms["intercept"] - terms["slope"] * np.log(pd)) ** 2
     years = np.clip(maturity_years, terms["shortest_years"], terms["longest_years"])
     reference = terms["reference_years"]
-    adjustment: Floats = (1 + (years - reference) * b) / (1 + (1 - reference) * b)
+    adjustment: Array = (1 + (years - reference) * b) / (1 + (1 - reference) * b)
     return adjustment
 
 
-def _stressed_probit(assumed: Economy, rule: Rule) -> Floats:
+def _stressed_probit(assumed: Economy, rule: Rule) -> Array:
     """Equation 6: the default rate at the rule's confidence level."""
     return probit_at(assumed, ndtri(_parameter(rule, "confidence_pct", assumed) / 100))
 
@@ -131,7 +149,7 @@ def _as_assumed(economy: Economy, rule: Rule) -> Economy:
     return economy
 
 
-def _parameter(rule: Rule, name: str, economy: Economy) -> Floats:
+def _parameter(rule: Rule, name: str, economy: Economy) -> Array:
     return checked(name, _stated(rule, name), economy.pd.size)
 
 
@@ -141,7 +159,7 @@ def _stated(rule: Rule, name: str) -> Any:
 
 
 class _Formula(NamedTuple):
-    charge: Callable[[Economy, Rule], Floats]
+    charge: Callable[[Economy, Rule], Array]
     parameters: tuple[str, ...]
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 import polars as pl
 
-from baselmap.models.loans.economy import Economy, Floats
+from baselmap.models.arrays import Array
+from baselmap.models.loans.economy import Economy
 from baselmap.models.loans.inputs import Loans, economy_of
 from baselmap.models.loans.parameters import PARAMETERS
 from baselmap.models.loans.pricing import price
-from baselmap.models.loans.rules import BUILT_IN_RULES, Rule, capital_charge
+from baselmap.models.loans.rules import BUILT_IN_RULES, Rule, capital_charge, provisions
 from baselmap.models.loans.settings import LoanPricingSettings
 from baselmap.schemas.common import OK
 from baselmap.schemas.tables.loans import (
@@ -36,9 +37,15 @@ def economy_rows(economy: Economy) -> pl.DataFrame:
     ).with_columns(pl.col("^.*_pct$").round_sig_figs(14))
 
 
-def price_rows(economy: Economy, capital: Floats) -> pl.DataFrame:
-    """One row per loan: its parameters, its prices under this charge, and a status."""
-    prices = price(economy, capital)
+def price_under(economy: Economy, rule: Rule) -> pl.DataFrame:
+    """One row per loan: its parameters, its prices under this rule, and a status."""
+    return price_rows(economy, capital_charge(economy, rule), provisions(economy, rule))
+
+
+def price_rows(economy: Economy, capital: Array, provided: Array | float = 0.0) -> pl.DataFrame:
+    """The same for a given charge, and any provisions that shareholders fund beside it."""
+    buffer = capital + provided
+    prices = price(economy, buffer)
     social_cost_pct = pl.Series(prices.implicit_social_cost) * 100
     return economy_rows(economy).with_columns(
         capital_pct=100 * capital,
@@ -49,9 +56,10 @@ def price_rows(economy: Economy, capital: Floats) -> pl.DataFrame:
         subsidy_bound_bp=10_000 * prices.subsidy_bound,
         failure_probability_pct=100 * prices.failure_probability,
         implicit_social_cost_pct=pl.when(social_cost_pct.is_finite()).then(social_cost_pct),
-        status=pl.when(pl.Series(capital >= economy.lgd))
+        loss_buffer_pct=100 * buffer,
+        status=pl.when(pl.Series(buffer >= economy.lgd))
         .then(pl.lit(CANNOT_FAIL))
-        .when(pl.Series(np.equal(capital + economy.intermediation_cost, 0)))
+        .when(pl.Series(np.equal(buffer + economy.intermediation_cost, 0)))
         .then(pl.lit(NO_CAPITAL))
         .when(~social_cost_pct.is_finite())
         .then(pl.lit(FAILURE_TOO_REMOTE))
@@ -93,9 +101,9 @@ def paper_prices() -> pl.DataFrame:
         economy = economy_of(paper_loans(int(number)))
         for name in BUILT_IN_RULES:
             confidence_pct = stated["confidence_pct"] if name == "margin_corrected" else None
-            capital = capital_charge(economy, Rule(name, confidence_pct=confidence_pct))
+            rule = Rule(name, confidence_pct=confidence_pct)
             labels = {"economy": pl.lit(int(number)), "capital_rule": pl.lit(name)}
-            curves.append(price_rows(economy, capital).with_columns(**labels))
+            curves.append(price_under(economy, rule).with_columns(**labels))
     return pl.concat(curves)
 
 
@@ -140,7 +148,7 @@ def _curves_under(rule: str, points: pl.DataFrame, settings: LoanPricingSettings
 
     covered = (cost_pct >= 0).fill_null(False)
     economy = economy.take(covered.arg_true().cast(pl.Int64).to_numpy())
-    prices = price_rows(economy, capital_charge(economy, Rule(rule)))
+    prices = price_under(economy, Rule(rule))
     priced = rows.filter(covered).hstack(prices.drop(rows.columns, strict=False))
     curves = pl.concat([priced, rows.filter(~covered)], how="diagonal")
     return curves.with_columns(capital_rule=pl.lit(rule))

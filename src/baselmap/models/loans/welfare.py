@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import ndtr, ndtri
 
-from baselmap.models.loans.economy import Economy, Floats, factor_at, integral_of_cdf
+from baselmap.models.arrays import Array
+from baselmap.models.loans.economy import Economy, factor_at, integral_of_cdf
 from baselmap.models.loans.pricing import capital_to_survive, implicit_social_cost
 
 # Equation 3 ties the critical factor and the critical probit along a straight line. Even steps
@@ -15,7 +16,7 @@ _POSITIONS = np.arange(-10, 38.1, 0.25)
 _LARGEST_COST = 1e300
 
 
-def optimal_capital(economy: Economy, social_cost: Floats) -> Floats:
+def optimal_capital(economy: Economy, social_cost: Array) -> Array:
     """The charge that maximises welfare (equation 25), for a social cost of failure.
 
     Equation 26 can have several roots. Only those at which welfare turns from rising to falling
@@ -37,22 +38,22 @@ def optimal_capital(economy: Economy, social_cost: Floats) -> Floats:
 
 
 def welfare_loss(
-    economy: Economy, capital: Floats, failure_probability: Floats, social_cost: Floats
-) -> Floats:
+    economy: Economy, capital: Array, failure_probability: Array, social_cost: Array
+) -> Array:
     """The terms of equation 25 that a regulator controls: dear capital, and failures."""
     return economy.cost_of_capital * capital + social_cost * failure_probability
 
 
 def _peak(
-    economy: Economy, social_cost: Floats, bracket: tuple[float, float]
-) -> tuple[Floats, Floats]:
+    economy: Economy, social_cost: Array, bracket: tuple[float, float]
+) -> tuple[Array, Array]:
     position = find_root(_excess_cost, bracket, args=(social_cost, *economy)).x
     probit = _probit_along(economy, position)
     capital = capital_to_survive(economy, probit)
     return capital, welfare_loss(economy, capital, ndtr(-factor_at(economy, probit)), social_cost)
 
 
-def _excess_cost(position: Floats, social_cost: Floats, *parameters: Floats) -> Floats:
+def _excess_cost(position: Array, social_cost: Array, *parameters: Array) -> Array:
     """The implicit less the true social cost: negative while more capital raises welfare."""
     economy = Economy(*parameters)
     probit = _probit_along(economy, position)
@@ -61,11 +62,11 @@ def _excess_cost(position: Floats, social_cost: Floats, *parameters: Floats) -> 
     gross = (1 + economy.cost_of_capital) * economy.lgd
     rate = gross / (required + integral_of_cdf(economy, probit)) - economy.lgd
     cost = np.nan_to_num(implicit_social_cost(economy, rate, probit), posinf=_LARGEST_COST)
-    excess: Floats = cost - social_cost
+    excess: Array = cost - social_cost
     return excess
 
 
-def _probit_along(economy: Economy, position: Floats) -> Floats:
+def _probit_along(economy: Economy, position: Array) -> Array:
     rho = economy.correlation
-    probit: Floats = np.sqrt(1 - rho) * ndtri(economy.pd) + np.sqrt(rho) * position
+    probit: Array = np.sqrt(1 - rho) * ndtri(economy.pd) + np.sqrt(rho) * position
     return probit
