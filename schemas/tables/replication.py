@@ -30,6 +30,14 @@ REPLICATION = Table(
             allowed=VERDICTS,
         ),
         Column("note", "Why the figure differs or cannot be attempted.", "text"),
+        Column("headline", "For one of the paper's main results, what it measures.", "text"),
+        Column(
+            "is_zero",
+            "Whether the published value is zero within the tolerance, so that a model which "
+            "computed nothing would match it too.",
+            "boolean",
+            nullable=False,
+        ),
     ),
     identities={
         "a figure that is not reproduced has a note": (pl.col("verdict") == REPRODUCED)

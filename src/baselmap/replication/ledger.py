@@ -2,7 +2,8 @@
 
 A paper is a module here with a `compute()` function, and two files of the same name in
 `figures/`. The CSV holds the published values. A row with no `reason` must reproduce; any other
-names an entry of the TOML file, which says why it does not.
+names an entry of the TOML file, which says why it does not. That file also names the paper's
+headline results.
 """
 
 import importlib
@@ -35,9 +36,18 @@ def failures(rows: pl.LazyFrame) -> list[str]:
     ]
 
 
+def headlines(rows: pl.DataFrame) -> pl.DataFrame:
+    """Each paper's main results, with ours to three significant figures."""
+    return rows.drop_nulls("headline").select(
+        "paper", "headline", "published", pl.col("computed").round_sig_figs(3), "verdict"
+    )
+
+
 def totals(rows: pl.DataFrame) -> pl.DataFrame:
-    """The number of figures with each verdict, per paper and in all."""
-    counts = {verdict: (pl.col("verdict") == verdict).sum() for verdict in VERDICTS}
+    """The number of figures with each verdict, per paper and in all. Matched zeros count apart."""
+    zeros = (pl.col("verdict") == REPRODUCED) & pl.col("is_zero")
+    others = {verdict: ((pl.col("verdict") == verdict) & ~zeros).sum() for verdict in VERDICTS}
+    counts = {REPRODUCED: others.pop(REPRODUCED), "zeros matched": zeros.sum(), **others}
     both = pl.concat([rows, rows.with_columns(paper=pl.lit("All"))])
     return both.group_by("paper", maintain_order=True).agg(figures=pl.len(), **counts)
 
@@ -47,6 +57,7 @@ def paper_ledger(paper: str) -> pl.DataFrame:
     folder = files("baselmap.replication") / "figures"
     about = tomllib.loads((folder / f"{paper}.toml").read_text("utf-8"))
     computed: Figures = importlib.import_module(f"baselmap.replication.{paper}").compute()
+    main_results = {tuple(figure): title for title, figure in about["headlines"].items()}
     rows = []
     for row in published_figures(paper).iter_rows(named=True):
         value = computed.get((row["exhibit"], row["figure"]))
@@ -54,7 +65,8 @@ def paper_ledger(paper: str) -> pl.DataFrame:
         reason = about["reasons"][row["reason"]] if row["reason"] else None
         verdict, note = _judge(published, value, tolerance, reason)
         key = (about["paper"], row["exhibit"], row["figure"])
-        rows.append((*key, published, value, tolerance, verdict, note))
+        headline, is_zero = main_results.get(key[1:]), abs(published) <= (tolerance or 0)
+        rows.append((*key, published, value, tolerance, verdict, note, headline, is_zero))
     return pl.DataFrame(rows, schema=REPLICATION.schema, orient="row")
 
 

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from importlib.resources import files
 
 import polars as pl
 import pytest
@@ -12,10 +13,9 @@ from baselmap.models import scenario
 from baselmap.models.scenario import Parameter, calibrations
 from baselmap.models.spreads.tables import steps
 from baselmap.replication.king_2010 import king_bank
-from baselmap.replication.ledger import PAPERS, failures, ledger, paper_ledger
+from baselmap.replication.ledger import PAPERS, failures, headlines, ledger, paper_ledger, totals
 from baselmap.replication.printed import published_figures
 from baselmap.schemas.tables.replication import DIFFERS, FAILED, REPRODUCED
-from support import REPOSITORY
 
 EIGHT_WITH_MORTGAGES = "(AU|CL|DE|HK|JP|KR|GB|US)"
 
@@ -40,12 +40,22 @@ def test_no_figure_fails_and_most_can_be_attempted(rows):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_every_reason_is_needed(paper):
+def test_every_reason_and_headline_has_its_figure(paper):
     excused = published_figures(paper)["reason"]
-    reproduced = paper_ledger(paper)["verdict"] == REPRODUCED
+    own = paper_ledger(paper)
+    reproduced = own["verdict"] == REPRODUCED
     assert not (excused.is_not_null() & reproduced).any()
-    notes = tomllib.loads((REPOSITORY / f"replication/figures/{paper}.toml").read_text("utf-8"))
+    notes = tomllib.loads(
+        (files("baselmap.replication") / f"figures/{paper}.toml").read_text("utf-8")
+    )
     assert set(notes["reasons"]) == set(excused.drop_nulls())
+    assert set(notes["headlines"]) == set(headlines(own)["headline"]) != set()
+
+
+def test_figures_that_zero_would_match_are_counted_apart(rows):
+    counts = totals(rows).row(-1, named=True)
+    assert (counts["reproduced"], counts["zeros matched"], counts["differs"]) == (747 - 79, 79, 337)
+    assert rows.filter(verdict=REPRODUCED).height == 747
 
 
 @pytest.mark.parametrize(
@@ -137,4 +147,6 @@ def test_the_command_fails_when_a_figure_stops_reproducing(monkeypatch, capsys):
     monkeypatch.setattr("baselmap.replication.king_2010.built_in_scenario", lambda _: steeper)
     with pytest.raises(BaselmapError, match=r"King \(2010\), Table 6"):
         replicate.command()
-    assert "failed" in capsys.readouterr().out
+    first_lines = capsys.readouterr().out.splitlines()[:4]
+    assert "capital, bp: 15, ours" in first_lines[1]
+    assert "NSFR, bp: 24, ours" in first_lines[2] and first_lines[2].endswith("(failed)")
