@@ -13,5 +13,6 @@ def loan_rate_curves(
     long_run_banks: pl.DataFrame, long_run_funding_costs: pl.DataFrame, settings: Settings
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Solves Repullo and Suarez's (2003) equation 15 for each PD and capital rule."""
-    curves = country_curves(long_run_banks, long_run_funding_costs, settings.loan_pricing)
+    scenario = settings.resolved_scenarios[settings.loan_pricing.scenario]
+    curves = country_curves(long_run_banks, long_run_funding_costs, scenario, settings.loan_pricing)
     return curves, paper_prices()

@@ -6,6 +6,7 @@ import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.models.shortfall.inputs import gather_inputs
+from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.tables import (
     shortfall_tables,
     surcharge_table,
@@ -27,11 +28,14 @@ from baselmap.workspace.settings import Settings
 
 @table_asset(SHORTFALL_INPUTS, group="shortfall")
 def shortfall_inputs(
-    filings: pl.LazyFrame, key_metrics: pl.DataFrame, settings: Settings
+    filings: pl.LazyFrame,
+    key_metrics: pl.DataFrame,
+    funding_reports: pl.DataFrame,
+    settings: Settings,
 ) -> Iterator[pl.DataFrame]:
     """The numerators and denominators of Torchiani, Heidorn and Schmaltz (2017), equation 1."""
     scenario = settings.resolved_scenarios[settings.shortfall.scenario]
-    return gather_inputs(filings, key_metrics, scenario, settings.shortfall)
+    return gather_inputs(filings, key_metrics, funding_reports, scenario, settings.shortfall)
 
 
 @table_asset(SURCHARGES, THRESHOLD_SETS, group="shortfall")
@@ -55,6 +59,8 @@ def compliance_portfolios(
     shortfall_inputs: pl.LazyFrame, settings: Settings
 ) -> Iterator[tuple[pl.DataFrame, ...]]:
     """The linear programme of Torchiani, Heidorn and Schmaltz (2017), equation 6, for each bank."""
+    sets = resolve_thresholds(settings.thresholds)
+    positions = resolve_positions(settings.shortfall.positions)
     return shortfall_tables(
-        shortfall_inputs, resolve_thresholds(settings.thresholds), settings.shortfall
+        shortfall_inputs, sets, positions, settings.aggregation.min_coverage_pct
     )

@@ -4,7 +4,7 @@ import polars as pl
 
 from baselmap.schemas.common import AREA, SCENARIO, status
 from baselmap.schemas.registry import Column, Table, close
-from baselmap.schemas.tables.spreads import FUNDING_COSTS
+from baselmap.schemas.tables.spreads import FROM_SETTINGS, FUNDING_COSTS
 
 NO_CAPITAL = "no_capital"
 CANNOT_FAIL = "cannot_fail"
@@ -121,6 +121,7 @@ LOAN_RATE_CURVES = Table(
                 "below zero.",
                 TAXES_ASSUMED: "the cost of capital rests on net income grossed up at tax_rate.",
             },
+            **FROM_SETTINGS,
         ),
     ),
     identities=_IDENTITIES,

@@ -262,7 +262,7 @@ _TOTALS = (
         _RATIOS,
         "{}_coverage_pct",
         "Part of the leverage exposure at banks that have the amounts of the {}. Below the "
-        "setting min_coverage_pct the ratio is withheld.",
+        "setting aggregation.min_coverage_pct the ratio is withheld.",
         minimum=0,
     ),
     *ISOLATED,

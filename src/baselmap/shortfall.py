@@ -19,7 +19,7 @@ from baselmap.models.shortfall.ratios import (
     NOT_NEGATIVE,
     POSITIVE,
     QUANTITIES,
-    Banks,
+    BankRatios,
     by_ratio,
     ratios_pct,
 )
@@ -99,7 +99,7 @@ def solve_banks(
     except ValidationError as error:
         raise BaselmapError(explain(error)) from None
     quantities = arrays(numbers, QUANTITIES)
-    checked = Banks(quantities, ratios_pct(quantities), np.zeros(given.height, dtype=np.bool_))
+    checked = BankRatios(quantities, ratios_pct(quantities), np.zeros(given.height, dtype=np.bool_))
     results = bank_results(
         checked, assess(checked, minima_pct, resolve_positions(settings.positions))
     )

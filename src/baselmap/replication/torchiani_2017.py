@@ -17,7 +17,7 @@ from baselmap.models.shortfall.ratios import (
     QUANTITIES,
     RATIOS,
     SUPPLIED_BY,
-    Banks,
+    BankRatios,
     by_ratio,
     ratios_pct,
 )
@@ -67,7 +67,7 @@ def compute() -> Figures:
 def _with_results(groups: pl.DataFrame, positions: Sequence[Position]) -> pl.DataFrame:
     printed, quantities = arrays(groups, groups.drop("group").columns), arrays(groups, QUANTITIES)
     added = effects(printed, positions)
-    banks = Banks(quantities, ratios_pct(quantities), np.zeros(groups.height, dtype=np.bool_))
+    banks = BankRatios(quantities, ratios_pct(quantities), np.zeros(groups.height, dtype=np.bool_))
     minima_pct = resolve_thresholds({})[DEFAULT_THRESHOLDS].thresholds.minima_pct()
     assessed = assess(banks, minima_pct, positions)
     results = {

@@ -4,10 +4,10 @@ import polars as pl
 import pytest
 
 from baselmap.loans import price_loan
-from baselmap.models.loans.settings import LoanPricingSettings
 from baselmap.models.loans.tables import country_curves
 from baselmap.schemas.tables.loans import LOAN_RATE_CURVES
 from baselmap.schemas.validation import problems
+from baselmap.workspace.settings import Settings
 from support import query
 
 # Synthetic countries.
@@ -23,15 +23,22 @@ COUNTRIES = pl.DataFrame(
     ],
     schema=["area", "long_run_pre_tax_roe_pct", "deposit_rate_pct", "taxes_assumed"],
     orient="row",
-)
+).with_columns(status=pl.lit("ok"), rate_status=pl.lit("ok"))
 
 
-def curves(countries=COUNTRIES, **settings):
+def curves(countries=COUNTRIES, scenarios=None, **loan_pricing):
     funding = pl.concat(
-        countries.select("area", pl.col("deposit_rate_pct") + shift, scenario=pl.lit(scenario))
+        countries.select(
+            "area",
+            pl.col("deposit_rate_pct") + shift,
+            scenario=pl.lit(scenario),
+            status="rate_status",
+        )
         for scenario, shift in (("basel3", 0), ("king_2010", 1))
     )
-    frame = country_curves(countries, funding, LoanPricingSettings(**settings))
+    settings = Settings(scenarios=scenarios or {}, loan_pricing=loan_pricing)
+    scenario = settings.resolved_scenarios[settings.loan_pricing.scenario]
+    frame = country_curves(countries, funding, scenario, settings.loan_pricing)
     frame = LOAN_RATE_CURVES.conform(frame)
     assert problems(LOAN_RATE_CURVES, frame) == []
     return frame
@@ -49,6 +56,21 @@ def test_each_country_has_prices_or_a_reason():
         (0, "ok"),
     ]
     assert points.filter(pl.col("loan_rate_pct").is_null())["area"].to_list() == ["BE", "CH", "DE"]
+
+
+def test_without_income_the_curves_name_what_is_missing_or_rest_on_the_settings():
+    def first_points(countries, **scenario):
+        points = curves(countries, {"basel3": scenario}).filter(capital_rule="basel1", pd_pct=1)
+        return points.select("cost_of_capital_pct", "status").rows()
+
+    no_roe = COUNTRIES.filter(area="CH").with_columns(status=pl.lit("missing: net_income, equity"))
+    neither = no_roe.with_columns(
+        deposit_rate_pct=pl.lit(None, pl.Float64),
+        rate_status=pl.lit("missing: interest_expense, equity"),
+    )
+    assert first_points(neither) == [(None, "missing: net_income, equity, interest_expense")]
+    both = pl.concat([COUNTRIES.head(1), no_roe])
+    assert first_points(both, target_pre_tax_roe_pct=11) == [(6, "ok"), (8, "roe_from_settings")]
 
 
 def test_the_settings_reach_the_prices():

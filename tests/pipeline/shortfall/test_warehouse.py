@@ -5,7 +5,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from baselmap.models.shortfall import tables as shortfall_portfolios
-from baselmap.models.shortfall.settings import ShortfallSettings
+from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.shortfall import solve_banks
 from support import query, run_cli
@@ -120,7 +120,9 @@ def test_batches_do_not_change_the_tables(demo_workspace, monkeypatch):
     sets = {"basel3": resolve_thresholds({})["basel3"]}
 
     def tables():
-        batches = list(shortfall_portfolios.shortfall_tables(inputs, sets, ShortfallSettings()))
+        batches = list(
+            shortfall_portfolios.shortfall_tables(inputs, sets, resolve_positions({}), 50)
+        )
         return len(batches), [pl.concat(parts) for parts in zip(*batches, strict=True)]
 
     _, whole = tables()

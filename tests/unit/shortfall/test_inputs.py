@@ -4,8 +4,10 @@ import numpy as np
 import polars as pl
 import pytest
 
+from baselmap.models.nsfr.bank_buckets import funding_reports
 from baselmap.models.shortfall import estimates
 from baselmap.models.shortfall.inputs import gather_inputs
+from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.settings import EstimateSettings, ShortfallSettings
 from baselmap.models.shortfall.tables import shortfall_tables
 from baselmap.models.shortfall.thresholds import resolve_thresholds
@@ -43,14 +45,13 @@ NO_SHEET = {"investments_m": None, "other_assets_m": None, "missing_component": 
 SCENARIO = Settings().resolved_scenarios["basel3"]
 
 
-def gathered(accounts, reports=(), **settings):
-    batches = gather_inputs(
-        pl.DataFrame(accounts, FILINGS.schema).lazy(),
-        pl.DataFrame(reports, KEY_METRICS.schema),
-        SCENARIO,
-        ShortfallSettings(**settings),
+def gathered(accounts, reports=(), scenario=SCENARIO, **settings):
+    filings = pl.DataFrame(accounts, FILINGS.schema).lazy()
+    metrics = pl.DataFrame(reports, KEY_METRICS.schema)
+    disclosed = funding_reports(filings, metrics)
+    return pl.concat(
+        gather_inputs(filings, metrics, disclosed, scenario, ShortfallSettings(**settings))
     )
-    return pl.concat(batches)
 
 
 def inputs(accounts=None, report=None, use_lcr_proxy=True):
@@ -63,9 +64,8 @@ def solved(*accounts, **settings):
     """The banks' portfolios in order, and their country's totals."""
     banks = [bank | {"bank_id": str(number)} for number, bank in enumerate(accounts)]
     sets = {"basel3": resolve_thresholds({})["basel3"]}
-    (tables,) = shortfall_tables(
-        gathered(banks, **settings).lazy(), sets, ShortfallSettings(**settings)
-    )
+    rows = gathered(banks, **settings).lazy()
+    (tables,) = shortfall_tables(rows, sets, resolve_positions({}), min_coverage_pct=50)
     return tables[0].to_dicts(), tables[2].row(0, named=True)
 
 
@@ -95,6 +95,11 @@ def buckets(**amounts):
 def test_hqla_within_and_at_each_cap(cash, assumed, expected):
     held = buckets(cash=cash, long_other_securities=100)
     assert estimates.hqla(held, EstimateSettings(**assumed)) == pytest.approx(expected)
+
+
+def test_agency_securities_are_level_2a():
+    held = buckets(cash=100, agency_securities=40)
+    assert estimates.hqla(held, EstimateSettings()) == pytest.approx(100 + 0.85 * 40)
 
 
 @pytest.mark.parametrize(("interbank_claims", "expected"), [(20, 135 - 10 - 5), (900, 135 / 4)])
@@ -186,8 +191,8 @@ def test_the_lcr_proxy_must_be_asked_for():
 def test_capital_figures_alone_give_capital_results():
     capital = {"rwa_m": 500, "rwa_source": "reported", "tier1_capital_m": 40}
     (bank, unknown), country = solved(SIZE_ONLY | capital, SIZE_ONLY)
-    # 8.5% of 500 lacks 2.5. Held as liquid assets, which weigh nothing, it costs 3.5% + 0.1%; lent,
-    # it weighs 20%, and x = 2.5 + 0.017 x costs 3.5% - 0.1%.
+    # 8.5% of 500 lacks 2.5. New capital x is lent at a weight of 20%, so x = 2.5 + 0.017 x,
+    # and it costs 3.5% less the 0.1% that lending earns.
     cost = 0.034 * 2.5 / 0.983
     assert_holds(
         bank,
@@ -245,3 +250,23 @@ def test_a_countrys_ratio_is_over_the_banks_that_have_it_or_withheld(others, lcr
     _, country = solved(reports, *[ACCOUNTS] * others)
     assert_holds(country, lcr_before_pct=lcr_pct, hqla_m=hqla, lcr_coverage_pct=100 / (1 + others))
     assert_holds(country, isolated_hqla_m=10, lcr_bank_count=1)
+
+
+def test_an_estimate_whose_range_spans_the_threshold_is_uncertain():
+    # RSF is 587.5. Interbank debt in place of deposits takes the NSFR to 98% and to 36%.
+    def funded_short(debt):
+        deposits = dict.fromkeys(["deposits_m", "stable_deposits_m"], 920 - debt)
+        return ACCOUNTS | deposits | {"interbank_funding_m": debt}
+
+    banks, country = solved(
+        ACCOUNTS, funded_short(400), funded_short(780), funded_short(400) | {"nsfr_pct": 98}
+    )
+    assert [bank["compliance"] for bank in banks] == ["meets", "uncertain", "misses", "misses"]
+    assert_holds(country, noncompliant_count=3, failing_bank_count=2, uncertain_bank_count=1)
+
+
+def test_a_changed_factor_moves_a_reported_nsfr():
+    stricter = Settings(scenarios={"basel3": {"factors_pct": {"residential_mortgages": 75}}})
+    reports = ACCOUNTS | {"available_stable_funding_m": 700, "required_stable_funding_m": 610}
+    row = gathered([reports], scenario=stricter.resolved_scenarios["basel3"]).row(0, named=True)
+    assert_holds(row, required_stable_funding_m=610 + 0.1 * 900, nsfr_before_pct=100)

@@ -10,7 +10,8 @@ from baselmap.models.loans.parameters import PARAMETERS
 from baselmap.models.loans.pricing import price
 from baselmap.models.loans.rules import BUILT_IN_RULES, Rule, capital_charge, provisions
 from baselmap.models.loans.settings import LoanPricingSettings
-from baselmap.schemas.common import OK
+from baselmap.models.overlays import NamedScenario
+from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.tables.loans import (
     CANNOT_FAIL,
     FAILURE_TOO_REMOTE,
@@ -70,11 +71,17 @@ def price_rows(economy: Economy, capital: Array, provided: Array | float = 0.0) 
 # The reason for a NULL comes before any doubt about the cost of capital.
 _STATUS = (
     pl.when(pl.col("cost_of_capital_pct").is_null())
-    .then(pl.lit(UNKNOWN_COST_OF_CAPITAL))
+    .then(pl.col("missing").fill_null(UNKNOWN_COST_OF_CAPITAL))
     .when(pl.col("cost_of_capital_pct") < 0)
     .then(pl.lit(NEGATIVE_COST_OF_CAPITAL))
     .when(pl.col("status") != OK)
     .then("status")
+    .when("roe_from_settings", "rate_from_settings")
+    .then(pl.lit("roe_and_funding_rate_from_settings"))
+    .when("roe_from_settings")
+    .then(pl.lit("roe_from_settings"))
+    .when("rate_from_settings")
+    .then(pl.lit("funding_rate_from_settings"))
     .when(pl.col("deposit_rate_pct") < 0)
     .then(pl.lit(NEGATIVE_DEPOSIT_RATE))
     .when("taxes_assumed")
@@ -108,30 +115,53 @@ def paper_prices() -> pl.DataFrame:
 
 
 def country_curves(
-    long_run_banks: pl.DataFrame, funding_costs: pl.DataFrame, settings: LoanPricingSettings
+    long_run_banks: pl.DataFrame,
+    funding_costs: pl.DataFrame,
+    scenario: NamedScenario,
+    settings: LoanPricingSettings,
 ) -> pl.DataFrame:
     """The `loan_rate_curves` table."""
-    points = _costs_of_capital(long_run_banks, funding_costs, settings.scenario).join(
+    points = _costs_of_capital(long_run_banks, funding_costs, scenario).join(
         pl.DataFrame({"pd_pct": sorted(set(settings.pds_pct))}), how="cross"
     )
     curves = [_curves_under(name, points, settings) for name in BUILT_IN_RULES]
     return (
         pl.concat(curves)
-        .with_columns(scenario=pl.lit(settings.scenario), status=_STATUS)
+        .with_columns(scenario=pl.lit(scenario.name), status=_STATUS)
         .sort(LOAN_RATE_CURVES.key_names)
     )
 
 
 def _costs_of_capital(
-    long_run_banks: pl.DataFrame, funding_costs: pl.DataFrame, scenario: str
+    long_run_banks: pl.DataFrame, funding_costs: pl.DataFrame, scenario: NamedScenario
 ) -> pl.DataFrame:
-    deposit_rates = funding_costs.filter(scenario=scenario).select("area", "deposit_rate_pct")
-    return (
-        long_run_banks.select("area", "long_run_pre_tax_roe_pct", "taxes_assumed")
-        .join(deposit_rates, on="area", how="left")
-        .with_columns(
-            cost_of_capital_pct=pl.col("long_run_pre_tax_roe_pct") - pl.col("deposit_rate_pct")
-        )
+    """The scenario's return on equity stands in where the accounts give none."""
+    stated = [scenario.in_country(area).target_pre_tax_roe_pct for area in long_run_banks["area"]]
+    own_roe, stated_roe = pl.col("long_run_pre_tax_roe_pct"), pl.Series(stated, dtype=pl.Float64)
+    rates = funding_costs.filter(scenario=scenario.name).select(
+        "area", "deposit_rate_pct", "status"
+    )
+    areas = long_run_banks.select(
+        "area",
+        "status",
+        roe_pct=own_roe.fill_null(stated_roe),
+        roe_from_settings=own_roe.is_null() & stated_roe.is_not_null(),
+        taxes_assumed=pl.col("taxes_assumed") & own_roe.is_not_null(),
+    ).join(rates, on="area", how="left", suffix="_of_rate", maintain_order="left")
+    lacking = pl.concat_str(
+        (
+            pl.when(pl.col(figure).is_null()).then(pl.col(status).str.extract(f"^{MISSING}([^;]+)"))
+            for figure, status in (("roe_pct", "status"), ("deposit_rate_pct", "status_of_rate"))
+        ),
+        separator=", ",
+        ignore_nulls=True,
+    )
+    once_each = lacking.str.split(", ").list.unique(maintain_order=True).list.join(", ")
+    return areas.select(
+        pl.exclude("status", "status_of_rate"),
+        cost_of_capital_pct=pl.col("roe_pct") - pl.col("deposit_rate_pct"),
+        missing=pl.when(lacking != "").then(MISSING + once_each),
+        rate_from_settings=pl.col("status_of_rate").str.ends_with("funding_rate_from_settings"),
     )
 
 

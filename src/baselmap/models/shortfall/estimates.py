@@ -27,7 +27,8 @@ def hqla(buckets: Buckets, assumed: EstimateSettings) -> Array:
     rule = parameters("lcr")["liquid_assets"]
     securities = total(buckets, OTHER_SECURITIES)
     level_1 = total(buckets, ("cash", *GOVERNMENT_SECURITIES))
-    level_2a = securities * assumed.level_2a_share * (1 - rule["level_2a_haircut"])
+    eligible_2a = buckets["agency_securities"] + securities * assumed.level_2a_share
+    level_2a = eligible_2a * (1 - rule["level_2a_haircut"])
     level_2b = securities * assumed.level_2b_share * (1 - rule["level_2b_haircut"])
     ceilings = [
         level_1 + level_2a + level_2b,
@@ -47,9 +48,10 @@ def net_cash_outflows(buckets: Buckets, assumed: EstimateSettings) -> Array:
 
 def _outflows(buckets: Buckets, assumed: EstimateSettings) -> Array:
     rate: dict[str, float] = parameters("lcr")["outflows"]
+    trading = total(buckets, ("trading_liabilities", "derivative_liabilities"))
     financial_funding_due = (
         assumed.interbank_due_share * buckets["interbank_funding"]
-        + assumed.trading_liabilities_due_share * buckets["trading_liabilities"]
+        + assumed.trading_liabilities_due_share * trading
         + assumed.short_term_due_share * buckets["short_wholesale_funding"]
     )
     run_off = sum(rate[name] * buckets[name] for name in (*DEPOSITS, "credit_lines"))

@@ -1,14 +1,14 @@
 """Each bank's nine quantities: from its key-metrics report, else its accounts, else estimated."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
 
-from baselmap.models.arrays import Mask
+from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.frames import BATCH_ROWS, array, row_batches
-from baselmap.models.nsfr.bank_buckets import SPLIT_COLUMNS, by_override, split_filings
-from baselmap.models.nsfr.ratio import stable_funding
+from baselmap.models.nsfr.bank_buckets import SPLIT_COLUMNS, Banks, by_override, with_reports
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.shortfall import estimates
 from baselmap.models.shortfall.ratios import (
@@ -31,7 +31,8 @@ USABLE = ~pl.col("status").is_in(list(UNUSABLE))
 _KEY = SHORTFALL_INPUTS.key_names
 _LABELS = [*_KEY, "bank_name", "country", "size_class"]
 _REGULATORY = [item.amount.name for item in items_in("regulatory")]
-_REPORTED = [ratio.name for ratio in REPORTED_RATIOS]
+_REPORTED = [column.name for column in REPORTED_RATIOS]
+_STABLE_FUNDING = (RATIOS[NSFR].numerator, RATIOS[NSFR].denominator)
 _ACCOUNTS = needs.NSFR_FROM_ACCOUNTS.lacking(())
 
 # A wrong unit is a factor of 1,000. These bounds catch it and leave room for unusual banks.
@@ -59,6 +60,7 @@ def listed(flags: Mapping[str, Mask]) -> pl.Series:
 def gather_inputs(
     filings: pl.LazyFrame,
     key_metrics: pl.DataFrame,
+    funding_reports: pl.DataFrame,
     scenario: NamedScenario,
     settings: ShortfallSettings,
 ) -> Iterator[pl.DataFrame]:
@@ -68,7 +70,9 @@ def gather_inputs(
         *_KEY, pl.col(*QUANTITIES, *_REPORTED, "status").name.prefix("report_")
     )
     for accounts in row_batches(filings.select(*needed)):
-        figures = _regulatory_estimates(accounts, scenario, settings.estimates)
+        figures = _from_accounts(
+            with_reports(accounts, funding_reports, scenario), scenario, settings.estimates
+        )
         joined = accounts.hstack(figures).join(reports, on=_KEY, how="left", maintain_order="left")
         yield _judged(_best_figures(joined.lazy(), settings.use_lcr_proxy))
     alone = key_metrics.lazy().join(filings, on=_KEY, how="anti", maintain_order="left")
@@ -85,26 +89,36 @@ def left_out_warnings(inputs: pl.LazyFrame) -> list[str]:
     ]
 
 
-def _regulatory_estimates(
+def _from_accounts(
     accounts: pl.DataFrame, scenario: NamedScenario, assumed: EstimateSettings
 ) -> pl.DataFrame:
-    buckets = split_filings(accounts, scenario)
-    available, required = np.empty((2, accounts.height))
+    figures: dict[str, Array] = defaultdict(lambda: np.empty(accounts.height))
     for version, rows in by_override(accounts["country"], scenario):
-        funding = stable_funding({name: amount[rows] for name, amount in buckets.items()}, version)
-        available[rows], required[rows] = funding.available, funding.required
+        banks = Banks(accounts if rows.all() else accounts.filter(rows), version)
+        for name, values in _estimates(banks, assumed).items():
+            figures[name][rows] = values
+    return pl.DataFrame(dict(figures), nan_to_null=True)
+
+
+def _estimates(banks: Banks, assumed: EstimateSettings) -> dict[str, Array]:
+    buckets, funding = banks.split.buckets, banks.funding
+    assets = array(banks.rows, "total_assets_m")
+    # The proxy nets one side of the sheet against the other, so it needs the whole of both.
+    whole_sheet = 0 * funding.estimate.surplus
     figures = {
-        "estimate_leverage_exposure_m": estimates.leverage_exposure(
-            array(accounts, "total_assets_m"), buckets, assumed
-        ),
-        "estimate_hqla_m": estimates.hqla(buckets, assumed),
-        "estimate_net_cash_outflows_m": estimates.net_cash_outflows(buckets, assumed),
-        "estimate_available_stable_funding_m": available,
-        "estimate_required_stable_funding_m": required,
-        "nsfr_p05_factor": np.full(accounts.height, np.nan),
-        "nsfr_p95_factor": np.full(accounts.height, np.nan),
+        "estimate_leverage_exposure_m": estimates.leverage_exposure(assets, buckets, assumed),
+        "estimate_hqla_m": estimates.hqla(buckets, assumed) + whole_sheet,
+        "estimate_net_cash_outflows_m": estimates.net_cash_outflows(buckets, assumed) + whole_sheet,
     }
-    return pl.DataFrame(figures, nan_to_null=True)
+    best = funding.best.available, funding.best.required
+    plain = funding.estimate.available, funding.estimate.required
+    for name, amount, estimate in zip(_STABLE_FUNDING, best, plain, strict=True):
+        figures[f"estimate_{name}"] = np.where(funding.is_reported, estimate, amount) + whole_sheet
+        # The reported amounts, as moved by any factor that the scenario changes.
+        figures[f"scenario_{name}"] = np.where(funding.is_reported, amount, np.nan)
+    for end, bound in zip(("p05", "p95"), banks.nsfr_range, strict=True):
+        figures[f"nsfr_{end}_factor"] = ratio(bound, funding.nsfr)
+    return figures
 
 
 def _without_accounts(reports: pl.LazyFrame) -> pl.LazyFrame:
@@ -115,6 +129,7 @@ def _without_accounts(reports: pl.LazyFrame) -> pl.LazyFrame:
         *(f"{name}_m" for name in ("total_assets", *_ACCOUNTS)),
         *(f"estimate_{name}" for name in _REGULATORY),
         *("nsfr_p05_factor", "nsfr_p95_factor"),
+        *(f"scenario_{name}" for name in _STABLE_FUNDING),
     ]
     return reports.select(
         *_LABELS,
@@ -150,6 +165,7 @@ def _best_figures(joined: pl.LazyFrame, use_lcr_proxy: bool) -> pl.LazyFrame:
             **_liquidity_estimates(RATIOS[NSFR], True),
         )
         .with_columns(pl.coalesce(name, f"estimate_{name}") for name in QUANTITIES)
+        .with_columns(pl.coalesce(f"scenario_{name}", name).alias(name) for name in _STABLE_FUNDING)
     )
     return ready.with_columns(
         **{
@@ -193,31 +209,31 @@ def _capital_estimates() -> dict[str, pl.Expr]:
     }
 
 
-def _from_reported_ratio(ratio: Ratio) -> dict[str, pl.Expr]:
+def _from_reported_ratio(rule: Ratio) -> dict[str, pl.Expr]:
     """A reported ratio and one of its amounts give the other."""
     top, bottom, quotient = (
-        pl.col(ratio.numerator),
-        pl.col(ratio.denominator),
-        pl.col(f"{ratio.name}_pct") / 100,
+        pl.col(rule.numerator),
+        pl.col(rule.denominator),
+        pl.col(f"{rule.name}_pct") / 100,
     )
     return {
-        ratio.numerator: pl.coalesce(top, quotient * bottom),
-        ratio.denominator: pl.coalesce(bottom, pl.when(quotient > 0).then(top / quotient)),
+        rule.numerator: pl.coalesce(top, quotient * bottom),
+        rule.denominator: pl.coalesce(bottom, pl.when(quotient > 0).then(top / quotient)),
     }
 
 
-def _liquidity_estimates(ratio: Ratio, allowed: bool) -> dict[str, pl.Expr]:
+def _liquidity_estimates(rule: Ratio, allowed: bool) -> dict[str, pl.Expr]:
     """With a reported ratio, only the denominator is estimated, and the numerator follows."""
     top, bottom = (
-        pl.when(allowed).then(f"estimate_{name}") for name in (ratio.numerator, ratio.denominator)
+        pl.when(allowed).then(f"estimate_{name}") for name in (rule.numerator, rule.denominator)
     )
-    quotient = pl.col(f"{ratio.name}_pct") / 100
+    quotient = pl.col(f"{rule.name}_pct") / 100
     usable_bottom = pl.when(quotient.is_null() | (bottom > 0)).then(bottom)
     return {
-        f"estimate_{ratio.numerator}": pl.when(quotient.is_null())
+        f"estimate_{rule.numerator}": pl.when(quotient.is_null())
         .then(top)
         .otherwise(quotient * usable_bottom),
-        f"estimate_{ratio.denominator}": usable_bottom,
+        f"estimate_{rule.denominator}": usable_bottom,
     }
 
 
@@ -239,7 +255,7 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
         "impossible_quantity": pl.any_horizontal(pl.col(*POSITIVE) <= 0, pl.col(*NOT_NEGATIVE) < 0),
     }
     banks = figures.with_columns(
-        *(_before_pct(ratio) for ratio in RATIOS),
+        *(_before_pct(rule) for rule in RATIOS),
         lcr_source=_source(RATIOS[LCR], "proxy"),
         nsfr_source=_source(RATIOS[NSFR], "estimated"),
     ).collect()
@@ -248,13 +264,13 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
         return listed({flag.name: flag.to_numpy() for flag in banks.select(**flags)})
 
     estimated_nsfr = pl.when(nsfr_source="estimated").then("nsfr_before_pct")
-    no_denominator = pl.any_horizontal(pl.col(ratio.denominator) == 0 for ratio in RATIOS)
+    no_denominator = pl.any_horizontal(pl.col(rule.denominator) == 0 for rule in RATIOS)
     return banks.with_columns(
         *(
             (estimated_nsfr * pl.col(f"nsfr_{end}_factor")).alias(f"nsfr_{end}_pct")
             for end in ("p05", "p95")
         ),
-        rules_left_out=names({ratio.name: ~_is_judged(ratio) for ratio in RATIOS}),
+        rules_left_out=names({rule.name: ~_is_judged(rule) for rule in RATIOS}),
         status=pl.coalesce(
             *(pl.when(applies).then(pl.lit(name)) for name, applies in flaws.items()),
             MISSING + pl.lit(names(_lacks())),
@@ -264,40 +280,38 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
     ).select(SHORTFALL_INPUTS.column_names)
 
 
-def _has_amounts(ratio: Ratio) -> pl.Expr:
-    return pl.col(ratio.numerator).is_not_null() & pl.col(ratio.denominator).is_not_null()
+def _has_amounts(rule: Ratio) -> pl.Expr:
+    return pl.col(rule.numerator).is_not_null() & pl.col(rule.denominator).is_not_null()
 
 
-def _reported_pct(ratio: Ratio) -> pl.Expr:
-    name = f"{ratio.name}_pct"
+def _reported_pct(rule: Ratio) -> pl.Expr:
+    name = f"{rule.name}_pct"
     return pl.col(name) if name in _REPORTED else pl.lit(None, pl.Float64)
 
 
-def _is_judged(ratio: Ratio) -> pl.Expr:
-    return _has_amounts(ratio) | _reported_pct(ratio).is_not_null()
+def _is_judged(rule: Ratio) -> pl.Expr:
+    return _has_amounts(rule) | _reported_pct(rule).is_not_null()
 
 
-def _before_pct(ratio: Ratio) -> pl.Expr:
-    top, bottom = pl.col(ratio.numerator), pl.col(ratio.denominator)
+def _before_pct(rule: Ratio) -> pl.Expr:
+    top, bottom = pl.col(rule.numerator), pl.col(rule.denominator)
     best = (
-        pl.when(~_has_amounts(ratio))
-        .then(_reported_pct(ratio))
+        pl.when(~_has_amounts(rule))
+        .then(_reported_pct(rule))
         .when(bottom > 0)
         .then(100 * top / bottom)
     )
     return (
-        pl.when(~pl.col("mixed_scale").fill_null(False))
-        .then(best)
-        .alias(f"{ratio.name}_before_pct")
+        pl.when(~pl.col("mixed_scale").fill_null(False)).then(best).alias(f"{rule.name}_before_pct")
     )
 
 
-def _source(ratio: Ratio, otherwise: str) -> pl.Expr:
-    is_estimate = estimated(ratio.numerator) | estimated(ratio.denominator)
+def _source(rule: Ratio, otherwise: str) -> pl.Expr:
+    is_estimate = estimated(rule.numerator) | estimated(rule.denominator)
     return (
-        pl.when(_reported_pct(ratio).is_not_null() | ~is_estimate)
+        pl.when(_reported_pct(rule).is_not_null() | ~is_estimate)
         .then(pl.lit("reported"))
-        .when(_has_amounts(ratio))
+        .when(_has_amounts(rule))
         .then(pl.lit(otherwise))
     )
 

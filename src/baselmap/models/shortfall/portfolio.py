@@ -27,7 +27,7 @@ from baselmap.models.shortfall.ratios import (
     QUANTITIES,
     RATIOS,
     SUPPLIED_BY,
-    Banks,
+    BankRatios,
     Figures,
     by_ratio,
     isolated_shortfalls,
@@ -126,14 +126,14 @@ class Assessment:
         unbounded: Mask = np.array([bool(trade) for trade in self.endless_trades])
         return unbounded[self.endless_trade] & ~self.is_infeasible
 
-    def after_pct(self, banks: Banks, rule: int) -> Array:
+    def after_pct(self, banks: BankRatios, rule: int) -> Array:
         """Each bank's ratio after its portfolio. Those that share a case keep their own."""
         ratio: Array = banks.ratios_pct[rule].copy()
         ratio[self.example] = self.figures[f"{RATIOS[rule].name}_after_pct"]
         return ratio
 
 
-def assess(banks: Banks, minima_pct: Array, positions: Sequence[Position]) -> Assessment:
+def assess(banks: BankRatios, minima_pct: Array, positions: Sequence[Position]) -> Assessment:
     """Each bank's shortfalls and portfolio, under the rules that it has the figures for.
 
     `minima_pct` has one column for all banks, or one for each.
@@ -170,7 +170,7 @@ def assess(banks: Banks, minima_pct: Array, positions: Sequence[Position]) -> As
     )
 
 
-def _kinds(banks: Banks, minima_pct: Array) -> list[tuple[Indices, tuple[float, ...]]]:
+def _kinds(banks: BankRatios, minima_pct: Array) -> list[tuple[Indices, tuple[float, ...]]]:
     """Banks with the same thresholds and the same figures at hand, and the minima of their
     programme. A rule without amounts has a minimum of zero there, which no portfolio can break."""
     labels = [*np.packbits([*banks.has_amounts, *banks.is_judged], axis=0)]
@@ -189,7 +189,7 @@ def _kinds(banks: Banks, minima_pct: Array) -> list[tuple[Indices, tuple[float, 
 
 def _solved(
     problem: Problem,
-    banks: Banks,
+    banks: BankRatios,
     chosen: Indices,
     spare: Array,
     misses: Mask,

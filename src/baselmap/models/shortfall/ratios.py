@@ -62,7 +62,7 @@ SUPPLIED_BY = {
 
 
 @dataclass(frozen=True)
-class Banks:
+class BankRatios:
     """Their nine quantities and six ratios. A ratio can be known without its two amounts."""
 
     quantities: Figures

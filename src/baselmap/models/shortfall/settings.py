@@ -44,9 +44,6 @@ class ShortfallSettings(Section):
     use_lcr_proxy: bool = False
     """Estimate the LCR from accounts where a bank reports none. The proxy misses reported ratios by
     more than a constant guess does; without it, such a bank is solved against the other rules."""
-    min_coverage_pct: float = Field(default=50, ge=0, le=100)
-    """A country's or size class's ratio is withheld when the banks that have its amounts hold less
-    than this part of the leverage exposure."""
     estimates: EstimateSettings = Field(default_factory=EstimateSettings)
     """Assumptions behind the estimated LCR and leverage exposure."""
     positions: dict[str, PositionOverlay] = Field(default_factory=dict)

@@ -9,9 +9,8 @@ from baselmap.models.arrays import Array, Mask
 from baselmap.models.frames import BATCH_ROWS, array, arrays
 from baselmap.models.shortfall.inputs import USABLE, estimated, listed
 from baselmap.models.shortfall.portfolio import Assessment, assess
-from baselmap.models.shortfall.positions import Position, resolve_positions
-from baselmap.models.shortfall.ratios import LCR, NSFR, QUANTITIES, RATIOS, Banks
-from baselmap.models.shortfall.settings import ShortfallSettings
+from baselmap.models.shortfall.positions import Position
+from baselmap.models.shortfall.ratios import LCR, NSFR, QUANTITIES, RATIOS, BankRatios
 from baselmap.models.shortfall.thresholds import Surcharge, ThresholdSet
 from baselmap.models.shortfall.totals import CELL, Totals
 from baselmap.schemas.common import OK
@@ -27,13 +26,15 @@ _BEFORE = [f"{ratio.name}_before_pct" for ratio in RATIOS]
 
 
 def shortfall_tables(
-    inputs: pl.LazyFrame, sets: Mapping[str, ThresholdSet], settings: ShortfallSettings
+    inputs: pl.LazyFrame,
+    sets: Mapping[str, ThresholdSet],
+    positions: Sequence[Position],
+    min_coverage_pct: float,
 ) -> Iterator[tuple[pl.DataFrame, ...]]:
     """Batches of portfolios, custom positions, country totals, size totals and distributions."""
-    positions = resolve_positions(settings.positions)
     for rows in _whole_country_years(inputs.drop("bank_name", "quantities_from", "nsfr_source")):
         banks = _banks(rows)
-        totals = Totals(rows, banks, positions, settings.min_coverage_pct)
+        totals = Totals(rows, banks, positions, min_coverage_pct)
         for name, chosen in sets.items():
             minima_pct = chosen.thresholds.minima_pct(*_surcharges_pp(rows, chosen))
             assessed = assess(banks, minima_pct, positions)
@@ -47,7 +48,7 @@ def shortfall_tables(
             yield tuple(table.with_columns(thresholds=pl.lit(name)) for table in tables)
 
 
-def bank_results(banks: Banks, assessed: Assessment) -> pl.DataFrame:
+def bank_results(banks: BankRatios, assessed: Assessment) -> pl.DataFrame:
     """A row for each bank. Its status is NULL unless it is infeasible or unbounded."""
     columns = {}
     # Many columns are alike, above all those with nothing but zeros, and then share their memory.
@@ -122,12 +123,12 @@ def _whole_country_years(inputs: pl.LazyFrame) -> Iterator[pl.DataFrame]:
         yield rows[pl.concat(members["index"])].rechunk()
 
 
-def _banks(rows: pl.DataFrame) -> Banks:
+def _banks(rows: pl.DataFrame) -> BankRatios:
     """Figures that cannot be right count as absent, so such a bank is judged on no rule."""
     usable = rows.select(pl.when(USABLE).then(pl.col(*QUANTITIES, *_BEFORE)))
     lcr = RATIOS[LCR]
     is_proxy = (estimated(lcr.numerator) | estimated(lcr.denominator)).fill_null(False)
-    return Banks(
+    return BankRatios(
         arrays(usable, QUANTITIES),
         np.array([array(usable, name) for name in _BEFORE]),
         rows.select(is_proxy).to_series().to_numpy(),
@@ -157,7 +158,7 @@ def _verdicts(rows: pl.DataFrame, misses: Mask, minima_pct: Array) -> dict[str, 
 
 def _portfolios(
     rows: pl.DataFrame,
-    banks: Banks,
+    banks: BankRatios,
     assessed: Assessment,
     verdicts: Mapping[str, Mask],
     positions: Sequence[Position],

@@ -17,7 +17,14 @@ from baselmap.models.shortfall.inputs import estimated
 from baselmap.models.shortfall.portfolio import Assessment, comparison, effects
 from baselmap.models.shortfall.positions import Position
 from baselmap.models.shortfall.programme import Indices
-from baselmap.models.shortfall.ratios import LCR, QUANTITIES, RATIOS, Banks, Figures, percentage
+from baselmap.models.shortfall.ratios import (
+    LCR,
+    QUANTITIES,
+    RATIOS,
+    BankRatios,
+    Figures,
+    percentage,
+)
 from baselmap.schemas.tables.shortfall import ALL_SIZES, COSTS, COUNTRY_SHORTFALLS, ISOLATED
 
 CELL = ("country", "year", "size_class")
@@ -65,7 +72,7 @@ class Totals:
     def __init__(
         self,
         rows: pl.DataFrame,
-        banks: Banks,
+        banks: BankRatios,
         positions: Sequence[Position],
         min_coverage_pct: float,
     ) -> None:
