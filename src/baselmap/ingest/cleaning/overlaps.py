@@ -119,7 +119,7 @@ def overlap_warnings(
             "US",
             years,
             "the inbox holds the same banks from more than one source. To count them once, "
-            f"{counted(len(years), 'statement')} were left out, as `rejected_filings` shows. "
+            f"the cleaning left out {counted(len(years), 'statement')}: see `rejected_filings`. "
             "Give each source a workspace of its own to see all of it.",
         )
     kept = statements_in(verdicts.filter(reason.is_null()), raw_filings)

@@ -24,6 +24,7 @@ from baselmap.ingest.sources.registers import (
     peek_header,
     text_of,
 )
+from baselmap.wording import counted
 
 _DOWNLOAD = Download("tr_oth.csv of the EBA's Transparency Exercise")
 _STATEMENT = ["LEI_CODE", "PERIOD"]
@@ -225,8 +226,8 @@ def _balanced(
         )
     if short.height:
         reading.warnings.append(
-            f"the {side} of {short.height:,} statements, the first in row {short[ROW][0]}, fall "
-            "short of their total, so their items on that side are taken as missing"
+            f"the {side} of {counted(short.height, 'statement')}, the first in row "
+            f"{short[ROW][0]}, fall short of their total, and are taken as missing"
         )
     is_whole = ~pl.col(ROW).is_in(short[ROW].implode())
     return banks.with_columns(pl.when(is_whole).then(pl.col(columns)))
