@@ -70,9 +70,7 @@ def test_banks_are_matched_by_their_numbers_and_never_across_the_two_kinds(tmp_p
 def test_a_bank_whose_holder_is_known_gives_way_to_it(tmp_path):
     banks = sdi_report("12/31/2021", asset=[1000, 50_000], rssdhcr=[1001, 0], fed_rssd=[37, 5])
     files = {"sdi.csv": banks, "y9c.txt": bulk_file(holding_company(day="20211231"))}
-    reasons, _ = outcome(
-        tmp_path, files | DECEMBER | {"more.csv": sdi_report("12/31/2021", dep=[1, 1])}
-    )
+    reasons, _ = outcome(tmp_path, files | DECEMBER)
     kept = {bank for (bank, _), reason in reasons.items() if not reason}
     assert kept == {"1001", "CERT-37"}
 

@@ -159,7 +159,7 @@ def _twins(kept: pl.LazyFrame) -> Iterator[DataWarning]:
             is_doubtful=(pl.col("source_file").n_unique() > 1) | _IS_HOLDING.any(),
         )
         .filter("is_doubtful")
-        .sort(sheet, descending=True)
+        .sort(sheet)
         .collect()
     )
     for (country,), rows in twins.group_by("country", maintain_order=True):

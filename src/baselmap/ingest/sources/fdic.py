@@ -77,7 +77,9 @@ def _sdi_date(part: Part) -> str | None:
 def _sdi(parts: list[Part]) -> Reading:
     """The statements carry the name and the rows of the report on assets and liabilities."""
     headers = {part: set(peek_header(part, ",")) for part in parts}
-    first, *others = sorted(parts, key=lambda part: -len(headers[part] & {"ASSET", "DEP", "EQ"}))
+    first, *others = sorted(
+        parts, key=lambda part: [f not in headers[part] for f in ("ASSET", "DEP")]
+    )
     if "ASSET" not in headers[first]:
         raise BaselmapError(
             f"{first.name} is part of the FDIC's SDI download, but the report on Assets and "
