@@ -4,6 +4,7 @@ The banks are invented. The files have the rows and columns of real downloads, a
 """
 
 import json
+import os
 import sys
 import tempfile
 import zipfile
@@ -84,7 +85,7 @@ def eba():
 
 
 def main():
-    print("| Source | MB unpacked | Seconds | Peak GB |\n|---|--:|--:|--:|")
+    print("| Source | MB unpacked | Seconds | CPU seconds | Peak GB |\n|---|--:|--:|--:|--:|")
     missed = []
     for source in (call_reports, fr_y9c, fdic_sdi, fdic_api, eba):
         with tempfile.TemporaryDirectory(prefix="baselmap-benchmark-") as folder:
@@ -93,9 +94,12 @@ def main():
                 for name, text in source():
                     archive.writestr(name, text)
                 size = sum(entry.file_size for entry in archive.infolist())
+            before = sum(os.times()[2:4])
             span = run_python("-m", "baselmap", "check", download, "-w", folder)
-        row = (source.__name__, f"{size / 1e6:.0f}", f"{span.seconds:.1f}", f"{span.peak_gb:.2f}")
-        print(f"| {' | '.join(row)} |", flush=True)
+        seconds = f"{span.seconds:.1f} | {sum(os.times()[2:4]) - before:.1f}"
+        print(
+            f"| {source.__name__} | {size / 1e6:.0f} | {seconds} | {span.peak_gb:.2f} |", flush=True
+        )
         if span.seconds > TARGET_SECONDS or span.peak_gb > TARGET_GB:
             missed.append(source.__name__)
     if missed:

@@ -56,7 +56,7 @@ def recognise(parts: list[Part]) -> list[list[Part]]:
 
 def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:
     sheets = {part: _workbook_sheet(part) for part in parts}
-    names = {}
+    names: dict[str, str] = {}
     for part in parts:
         names |= _bank_names(part) if sheets[part] == _BANK_LIST else {}
     tables = [p for p in parts if not sheets[p] and _OTHER_FILES.isdisjoint(peek_header(p, ","))]

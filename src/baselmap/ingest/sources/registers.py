@@ -111,8 +111,10 @@ class Download:
         blocks = line_blocks(part, detect_encoding(part, _LEGACY_ENCODING))
         lines = (line for block in blocks for line in io.StringIO(block.decode()))
         # Only the registers' CSV files quote text. The others hold stray quotation marks.
-        quoting = csv.QUOTE_MINIMAL if self.delimiter == "," else csv.QUOTE_NONE
-        reader = csv.reader(lines, delimiter=self.delimiter, quoting=quoting)
+        if self.delimiter != ",":
+            yield from enumerate((line.rstrip("\n").split(self.delimiter) for line in lines), 1)
+            return
+        reader = csv.reader(lines)
         try:
             for row in reader:
                 yield reader.line_num, row
@@ -229,7 +231,9 @@ def absent_items(columns: Collection[str]) -> list[str]:
     return [f"it has no figure for {names}: missing, not zero"] if columns else []
 
 
-def finished(reading: Reading, table: pl.DataFrame, **labels: object) -> Reading:
+def finished(
+    reading: Reading, table: pl.DataFrame, **labels: pl.Expr | pl.Series | None
+) -> Reading:
     """The reading with its statements. `labels` are their identity and other texts."""
     statements = table.with_columns(**labels).select(
         ROW, BAD_CELL, *sorted(reading.fields - set(labels)), *labels
@@ -244,7 +248,9 @@ def finished(reading: Reading, table: pl.DataFrame, **labels: object) -> Reading
     return reading
 
 
-def finished_us(reading: Reading, table: pl.DataFrame, **labels: object) -> Reading:
+def finished_us(
+    reading: Reading, table: pl.DataFrame, **labels: pl.Expr | pl.Series | None
+) -> Reading:
     """US registers give thousands of dollars, and income for the year to date."""
     if {"stable_deposits", "deposits"} <= reading.fields:
         table = table.with_columns(pl.col("stable_deposits").clip(upper_bound=pl.col("deposits")))
