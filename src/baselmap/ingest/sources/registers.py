@@ -74,9 +74,10 @@ class Download:
                 row[-1:] = [" ".join(row[-1:] + rest[1][:1]), *rest[1][1:]]
             if len(row) < width or len(row) > len(header) + 1 or any(row[width:]):
                 raise self.cut_off(f"{part.name}, row {number}, does not fit its {width} headers")
-            records.append([number, *(row[at].strip() or None for at in used.values())])
+            records.append([number, *map(row.__getitem__, used.values())])
         schema = {ROW: pl.Int64, **dict.fromkeys(used, pl.String)}
-        return pl.DataFrame(records, schema, orient="row")
+        table = pl.DataFrame(records, schema, orient="row")
+        return table.with_columns(pl.col(pl.String).str.strip_chars().replace("", None))
 
     def joined(
         self, reports: Mapping[str, pl.DataFrame], key: list[str], warnings: list[str]
