@@ -10,11 +10,13 @@ import dagster as dg
 from baselmap.errors import BaselmapError
 from baselmap.workspace.disk import disk_errors_explained
 from baselmap.workspace.inputs import Inputs, pinned_inputs
+from baselmap.workspace.memory import memory_errors_explained
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.stage import Stage
 
 RUN = "run"
 NOTE = "note"  # the key of an observation that the command line passes on to the user
+WORKSPACE_TAG = "baselmap/workspace"  # tells a worker, which may be anywhere, where to work
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ class Run:
 def run_resource(root: Path) -> dg.ResourceDefinition:
     @dg.resource(description="The workspace, with the inputs that were pinned for this run.")
     def run(context: dg.InitResourceContext) -> Run:
-        workspace = Workspace(root)
         assert context.run
+        workspace = Workspace(Path(context.run.tags.get(WORKSPACE_TAG, root)))
         inputs = pinned_inputs(workspace, context.run.run_id)
         return Run(workspace, inputs, Stage(workspace.stages / inputs.fingerprint))
 
@@ -39,7 +41,7 @@ def run_resource(root: Path) -> dg.ResourceDefinition:
 def short_failures() -> Iterator[None]:
     """Report what a user can cure as a message. Anything else is a bug and keeps its trace."""
     try:
-        with disk_errors_explained():
+        with memory_errors_explained(), disk_errors_explained():
             yield
     except BaselmapError as error:
         raise dg.Failure(str(error), allow_retries=False) from None

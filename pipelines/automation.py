@@ -1,16 +1,27 @@
-"""The sensor and the schedule, which start a refresh when the warehouse is out of date."""
+"""The sensor and the schedule, which start a refresh when the results are out of date."""
+
+from datetime import UTC, datetime, timedelta
 
 import dagster as dg
-from dagster._utils.schedules import is_valid_cron_string
 
 from baselmap.errors import BaselmapError
-from baselmap.pipelines.job import JOB_NAME
-from baselmap.workspace.inputs import inputs_stamp, is_published, read_inputs
+from baselmap.pipelines.job import JOB_NAME, SETTLE_TAG
+from baselmap.workspace.attempts import attempt, mend, recorded
+from baselmap.workspace.inputs import is_published, read_inputs
 from baselmap.workspace.lock import is_held
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import ScheduleSettings
+from baselmap.workspace.status import has_report, inputs_stamp, settle
 
 Decision = dg.RunRequest | dg.SkipReason
+Context = dg.SensorEvaluationContext | dg.ScheduleEvaluationContext
+
+_PATIENCE_SECONDS = 30  # Dagster gives a tick a minute
+# A run that has not taken the workspace by then has died, and must not block all others.
+_LAUNCH_TIME = timedelta(minutes=2)
+_UNFINISHED = [
+    dg.DagsterRunStatus[name] for name in ("QUEUED", "NOT_STARTED", "STARTING", "STARTED")
+]
 
 
 def automation(workspace: Workspace, settings: ScheduleSettings) -> dg.Definitions:
@@ -18,14 +29,6 @@ def automation(workspace: Workspace, settings: ScheduleSettings) -> dg.Definitio
         sensors=[_inbox_sensor(workspace, settings)],
         schedules=[_schedule(workspace, settings)] if settings.cron else [],
     )
-
-
-def require_valid_cron(settings: ScheduleSettings) -> None:
-    if settings.cron and not is_valid_cron_string(settings.cron):
-        raise BaselmapError(
-            f"baselmap.toml: schedule.cron: {settings.cron!r} is not a cron expression. "
-            'For 06:30 on weekdays write "30 6 * * 1-5".'
-        )
 
 
 def _inbox_sensor(workspace: Workspace, settings: ScheduleSettings) -> dg.SensorDefinition:
@@ -38,41 +41,73 @@ def _inbox_sensor(workspace: Workspace, settings: ScheduleSettings) -> dg.Sensor
         default_status=status.RUNNING if settings.watch_inbox else status.STOPPED,
     )
     def inbox_sensor(context: dg.SensorEvaluationContext) -> Decision:
-        now = inputs_stamp(workspace)
-        seen, handled = f"seen {now}", f"handled {now}"
-        if context.cursor == handled:
-            return dg.SkipReason("No file has changed.")
-        if context.cursor != seen:
-            context.update_cursor(seen)
+        stamp = inputs_stamp(workspace)
+        # The cursor also lists the results that were there, to notice when one is deleted.
+        state, known, *had = (context.cursor or "new none").split()
+        has = [path.name for path in (workspace.warehouse, workspace.report) if path.exists()]
+        if stamp != known:
+            context.update_cursor(f"seen {stamp}")
             return dg.SkipReason("Waiting to see that the files have stopped changing.")
-        if is_held(workspace):
+        if _is_under_way(workspace, context):
             return dg.SkipReason("Waiting for the refresh that is under way.")
-        decision = _decide(workspace)
-        context.update_cursor(handled)  # whatever the run's fate, so bad input is tried once
+        changed = state == "seen" or set(had) - set(has)
+        decision = (
+            _decide(workspace, settings) if changed else dg.SkipReason("No file has changed.")
+        )
+        # Whatever the run's fate, so that bad input is tried once.
+        context.update_cursor(" ".join(["handled", stamp, *has]))
         return decision
 
     return inbox_sensor
 
 
 def _schedule(workspace: Workspace, settings: ScheduleSettings) -> dg.ScheduleDefinition:
-    @dg.schedule(
-        job_name=JOB_NAME,
-        description="Refreshes at set times, unless the warehouse is up to date.",
-        cron_schedule=settings.cron,
-        execution_timezone=settings.timezone,
-        default_status=dg.DefaultScheduleStatus.RUNNING,
+    def refresh_schedule(context: dg.ScheduleEvaluationContext) -> Decision:
+        if _is_under_way(workspace, context):
+            return dg.SkipReason("A refresh is under way.")
+        if not settle(workspace, settings.settle_seconds, _PATIENCE_SECONDS):
+            return dg.SkipReason("The files are still changing.")
+        if _is_under_way(workspace, context):
+            return dg.SkipReason("A refresh began while the files settled.")
+        return _decide(workspace, settings)
+
+    try:
+        return dg.schedule(
+            job_name=JOB_NAME,
+            description="Refreshes at set times, unless the results are up to date.",
+            cron_schedule=settings.cron,
+            execution_timezone=settings.timezone,
+            default_status=dg.DefaultScheduleStatus.RUNNING,
+        )(refresh_schedule)
+    except dg.DagsterInvalidDefinitionError:
+        raise BaselmapError(
+            f"baselmap.toml: schedule.cron: {settings.cron!r} is not a cron expression. "
+            'For 06:30 on weekdays write "30 6 * * 1-5".'
+        ) from None
+
+
+def _is_under_way(workspace: Workspace, context: Context) -> bool:
+    """Whether a refresh holds the workspace, or has been launched and is about to."""
+    launched = dg.RunsFilter(statuses=_UNFINISHED, created_after=datetime.now(UTC) - _LAUNCH_TIME)
+    return bool(context.instance_ref and context.instance.get_run_ids(launched)) or is_held(
+        workspace
     )
-    def refresh_schedule() -> Decision:
-        return _decide(workspace)
-
-    return refresh_schedule
 
 
-def _decide(workspace: Workspace) -> Decision:
+def _decide(workspace: Workspace, settings: ScheduleSettings) -> Decision:
+    # The run looks again, since a delivery may begin in the seconds that its launch takes.
+    tags = {SETTLE_TAG: str(settings.settle_seconds)}
     try:
         inputs = read_inputs(workspace)
-        if is_published(workspace, inputs):
-            return dg.SkipReason("The warehouse is up to date.")
+        published = is_published(workspace, inputs)
     except BaselmapError:
-        return dg.RunRequest()  # the run fails with the message, where people look for failures
-    return dg.RunRequest() if inputs.files else dg.SkipReason("The inbox is empty.")
+        return dg.RunRequest(tags=tags)  # which fails with the message, and so tells someone
+    if not published:
+        return dg.RunRequest(tags=tags) if inputs.files else dg.SkipReason("The inbox is empty.")
+    if not has_report(workspace):
+        return dg.RunRequest(tags=tags, asset_selection=[dg.AssetKey("report")])
+    failures, _ = recorded(workspace)
+    if failures and not failures[-1].mended:
+        with attempt(workspace):
+            mend(workspace)
+    return dg.SkipReason("The results are up to date.")

@@ -7,7 +7,7 @@ from pathlib import Path
 import dagster as dg
 
 from baselmap.errors import BaselmapError
-from baselmap.pipelines.automation import automation, require_valid_cron
+from baselmap.pipelines.automation import automation
 from baselmap.pipelines.job import job_definitions
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import ScheduleSettings
@@ -16,13 +16,12 @@ from baselmap.workspace.settings_file import load_settings
 
 def build_definitions(workspace: Workspace) -> dg.Definitions:
     try:
-        settings = load_settings(workspace.settings_file).schedule
-        require_valid_cron(settings)
+        starters = automation(workspace, load_settings(workspace.settings_file).schedule)
     except BaselmapError as error:
         # The sensor must load even so, or nothing would notice when the settings are mended.
         logging.getLogger(__name__).warning("Using the default schedule. %s", error)
-        settings = ScheduleSettings()
-    return dg.Definitions.merge(job_definitions(workspace), automation(workspace, settings))
+        starters = automation(workspace, ScheduleSettings())
+    return dg.Definitions.merge(job_definitions(workspace), starters)
 
 
 defs = build_definitions(Workspace(Path(os.environ.get("BASELMAP_WORKSPACE", ".")).resolve()))

@@ -1,17 +1,33 @@
-"""The Dagster instance of a workspace, which the command line and the UI share."""
+"""Dagster's record of a workspace's runs: shared with the UI, quick to write and kept small."""
 
+import logging
 import sqlite3
 import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 import sqlalchemy
-from dagster._core.instance.config import dagster_instance_config
 
 from baselmap.errors import BaselmapError
-from baselmap.pipelines.event_log import PooledEventLog
+from baselmap.sql import script
+from baselmap.workspace.attempts import recorded
 from baselmap.workspace.paths import Workspace
+
+RUNS_KEPT_DAYS = 30
+MOST_RUNS_KEPT = 200
+_MOST_REMOVED_AT_ONCE = 10  # each takes Dagster a tenth of a second
+_NOT_WORTH_STORING = {
+    dg.DagsterEventType.STEP_OUTPUT,
+    dg.DagsterEventType.ASSET_CHECK_EVALUATION_PLANNED,
+    dg.DagsterEventType.ASSET_MATERIALIZATION_PLANNED,
+}
+_log = logging.getLogger(__name__)
 
 
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:
@@ -23,15 +39,7 @@ def open_instance(workspace: Workspace) -> dg.DagsterInstance:
         )
     if not home.exists():
         _create(home)
-    configured, _ = dagster_instance_config(str(home))
-    if {"storage", "event_log_storage"} & configured.keys():  # the user has chosen a database
-        return dg.DagsterInstance.from_config(str(home))
-    event_log = {
-        "module": PooledEventLog.__module__,
-        "class": PooledEventLog.__name__,
-        "config": {"base_dir": str(home / "history" / "runs")},
-    }
-    return dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
+    return dg.DagsterInstance.from_config(str(home))
 
 
 def _create(home: Path) -> None:
@@ -41,16 +49,111 @@ def _create(home: Path) -> None:
         draft = Path(folder) / home.name
         draft.mkdir()
         (draft / "dagster.yaml").write_bytes((files(__package__) / "dagster.yaml").read_bytes())
-        sqlalchemy.event.listen(sqlalchemy.Engine, "connect", _never_sync)
-        try:
+        with _connections_reused(draft, synchronous="OFF"):
             dg.DagsterInstance.from_config(str(draft)).dispose()
-        finally:
-            sqlalchemy.event.remove(sqlalchemy.Engine, "connect", _never_sync)
         if not home.exists():
             draft.rename(home)
 
 
-def _never_sync(connection: object, _: object) -> None:
-    """For empty databases, which SQLite would sync after each of a hundred statements."""
-    if isinstance(connection, sqlite3.Connection):
-        connection.execute("PRAGMA synchronous = OFF")
+@contextmanager
+def instance_for_one_run(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
+    """The instance, sparing the work that would take longer than the models do.
+
+    It stores only what the UI shows of a finished run. Nor does it look up the versions of each
+    asset's inputs: without them the UI goes by times, and what is reused does not depend on them.
+    """
+    with _connections_reused(workspace.dagster_home), open_instance(workspace) as instance:
+        store = instance.handle_new_event
+
+        def store_if_shown(event: dg.EventLogEntry, **options: Any) -> None:
+            if event.asset_materialization and isinstance(event.asset_materialization.tags, dict):
+                event.asset_materialization.tags.clear()
+            if event.dagster_event_type not in _NOT_WORTH_STORING:
+                store(event, **options)
+
+        vars(instance).update(handle_new_event=store_if_shown, get_asset_records=lambda _: [])
+        yield instance
+
+
+@contextmanager
+def _connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[None]:
+    """Dagster opens its SQLite files anew for every event, and closing one syncs the disk."""
+    idle: defaultdict[str, list[sqlite3.Connection]] = defaultdict(list)
+
+    class Reused(sqlite3.Connection):
+        path: str
+
+        def close(self) -> None:
+            idle[self.path].append(self)
+
+    def connect(dialect: Any, _: object, arguments: Any, options: Any) -> object:
+        if dialect.name != "sqlite" or not Path(arguments[0]).is_relative_to(folder):
+            return None
+        if idle[arguments[0]]:
+            return idle[arguments[0]].pop()
+        connection = Reused(arguments[0], **options | {"check_same_thread": False})
+        connection.path = arguments[0]
+        connection.execute(f"PRAGMA synchronous = {synchronous}")
+        return connection
+
+    sqlalchemy.event.listen(sqlalchemy.Engine, "do_connect", connect)
+    try:
+        yield
+    finally:
+        sqlalchemy.event.remove(sqlalchemy.Engine, "do_connect", connect)
+        for connections in idle.values():
+            for connection in connections:
+                sqlite3.Connection.close(connection)
+
+
+def close_dead_runs(workspace: Workspace, instance: dg.DagsterInstance) -> None:
+    """The UI would show a run that was killed as running for ever."""
+    failures, _ = recorded(workspace)
+    if causes := {
+        failure.run_id: failure.message
+        for failure in failures
+        if failure.run_id and not failure.cause
+    }:
+        for run in instance.get_runs(dg.RunsFilter(run_ids=list(causes))):
+            if not run.is_finished:
+                instance.report_run_failed(run, causes[run.run_id])
+
+
+def trim_history(instance: dg.DagsterInstance, latest_run_id: str) -> None:
+    """Remove the old runs, and thin all others but the latest. No refresh fails for this."""
+    folder = Path(instance.root_directory) / "history" / "runs"
+    try:
+        oldest = datetime.now(UTC) - timedelta(days=RUNS_KEPT_DAYS)
+        old = instance.get_run_ids(dg.RunsFilter(created_before=oldest))
+        surplus = instance.get_run_ids()[MOST_RUNS_KEPT:]
+        for run_id in sorted({*old, *surplus} - {latest_run_id})[:_MOST_REMOVED_AT_ONCE]:
+            instance.delete_run(run_id)
+            for file in folder.glob(f"{run_id}.db*"):  # Dagster only empties it
+                file.unlink()
+        if (folder / "index.db").exists():  # else the user has chosen another database
+            _thin(folder, latest_run_id)
+    except (OSError, sqlite3.Error, sqlalchemy.exc.DBAPIError) as error:
+        _log.warning("Dagster's old runs could not be trimmed: %s", str(error).partition("\n")[0])
+
+
+def _thin(folder: Path, latest_run_id: str) -> None:
+    """Dagster keeps a file for each run, and a second copy of its assets' events in an index."""
+    with closing(sqlite3.connect(folder / "index.db")) as index:
+        whole = index.execute(script("runs/unthinned"), {"latest": latest_run_id}).fetchall()
+        for (run_id,) in whole[-_MOST_REMOVED_AT_ONCE:]:
+            if (folder / f"{run_id}.db").exists():
+                with closing(sqlite3.connect(folder / f"{run_id}.db")) as own:
+                    _thin_file(own, run_id, is_index=False)
+            _thin_file(index, run_id, is_index=True)
+
+
+def _thin_file(database: sqlite3.Connection, run_id: str, *, is_index: bool) -> None:
+    database.execute("PRAGMA synchronous = NORMAL")
+    with database:
+        for statement in script("runs/thin").split(";"):
+            database.execute(statement, {"run_id": run_id, "is_index": is_index})
+    (free,), (pages,) = (
+        database.execute(f"PRAGMA {n}_count").fetchone() for n in ("freelist", "page")
+    )
+    if free > pages / 20:  # a large index is not worth rewriting: the next run fills its gaps
+        database.execute("VACUUM")

@@ -1,26 +1,162 @@
-"""The assets and the job that refreshes them."""
+"""The refresh job, and how it runs whoever starts it: alone, on pinned inputs, and on record."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
 from baselmap import assets
-from baselmap.assets.run import RUN, run_resource
-from baselmap.pipelines.executor import workspace_executor
+from baselmap.assets.run import NOTE, RUN, WORKSPACE_TAG, run_resource
+from baselmap.errors import BaselmapError
+from baselmap.pipelines.instance import close_dead_runs, trim_history
+from baselmap.pipelines.workers import Workers
+from baselmap.workspace.attempts import INTERRUPTED, Attempt, attempt, mend
+from baselmap.workspace.cache import Cache
+from baselmap.workspace.inputs import Inputs, is_published, pin_inputs, read_inputs
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.stage import Stage
+from baselmap.workspace.status import (
+    has_report,
+    inputs_stamp,
+    present_fingerprint,
+    remember_fingerprint,
+    settle,
+)
 
 JOB_NAME = "refresh"
+FULL_TAG = "baselmap/full"  # "true": reuse nothing
+SETTLE_TAG = "baselmap/settle_seconds"  # on unattended runs, which wait for the files to rest
+
+_log = logging.getLogger(__name__)
 
 
 def job_definitions(workspace: Workspace) -> dg.Definitions:
+    @dg.executor(name="workspace")
+    def executor(context: dg.InitExecutorContext) -> dg.Executor:
+        return _WorkspaceExecutor(workspace, context)
+
     return dg.Definitions(
         assets=dg.load_assets_from_package_module(assets),
         jobs=[dg.define_asset_job(JOB_NAME, description="From the inbox to the warehouse.")],
         resources={RUN: run_resource(workspace.root)},
-        executor=workspace_executor(workspace),
+        executor=executor,
     )
 
 
 def refresh_job(root: str) -> dg.JobDefinition:
     """The job for a workspace, in a form that another process can ask for by name."""
     return job_definitions(Workspace(Path(root))).resolve_job_def(JOB_NAME)
+
+
+def cause_of(step_failure: dg.DagsterEvent) -> str:
+    details = step_failure.step_failure_data
+    if details.user_failure_data and details.user_failure_data.description:
+        return details.user_failure_data.description
+    error = details.error and (details.error.cause or details.error)
+    if error and error.cls_name == dg.DagsterExecutionInterruptedError.__name__:
+        return INTERRUPTED
+    return f"step {step_failure.step_key} failed: {error.message.strip() if error else ''}"
+
+
+class _WorkspaceExecutor(dg.Executor):
+    """Holds the workspace while one of Dagster's executors runs the steps."""
+
+    def __init__(self, workspace: Workspace, context: dg.InitExecutorContext) -> None:
+        self._workspace = workspace
+        self._context = context
+        self._delegate_to(dg.in_process_executor, {})
+
+    @property
+    def retries(self) -> Any:
+        return self._delegate.retries
+
+    def __getattr__(self, name: str) -> Any:
+        # Celery's loop asks the run's executor, which is this one, for its connection settings.
+        return getattr(self._delegate, name)
+
+    def execute(self, plan_context: Any, execution_plan: Any) -> Iterator[dg.DagsterEvent]:
+        workspace, instance, run = self._workspace, self._context.instance, plan_context.dagster_run
+        steps = execution_plan.step_keys_to_execute
+        with attempt(workspace) as this, _history_kept(workspace, instance, run.run_id):
+            this.run_id = run.run_id
+            this.save()
+            inputs = _prepare(workspace, run)
+            if SETTLE_TAG in run.tags and is_published(workspace, inputs) and has_report(workspace):
+                instance.report_engine_event("Another refresh has done the work.", run)
+                return
+            if inputs.settings.execution.executor == "celery":
+                workers = Workers(inputs.settings.execution)
+                instance.add_run_tags(run.run_id, {WORKSPACE_TAG: str(workspace.root)})
+                self._delegate_to(*workers.executor())
+                events = workers.watched(self._delegate.execute(plan_context, execution_plan))
+            else:
+                events = self._delegate.execute(plan_context, execution_plan)
+            yield from _followed(events, this, len(steps))
+            if not this.cause and "report" in steps and is_published(workspace, inputs):
+                _conclude(workspace)
+
+    def _delegate_to(self, chosen: dg.ExecutorDefinition, config: dict[str, Any]) -> None:
+        job, instance = self._context.job, self._context.instance
+        context = dg.InitExecutorContext(
+            job, chosen, config | {"retries": {"disabled": {}}}, instance
+        )
+        assert chosen.executor_creation_fn
+        self._delegate = chosen.executor_creation_fn(context)
+
+
+@contextmanager
+def _history_kept(
+    workspace: Workspace, instance: dg.DagsterInstance, run_id: str
+) -> Iterator[None]:
+    close_dead_runs(workspace, instance)
+    try:
+        yield
+    finally:
+        trim_history(instance, run_id)
+
+
+def _prepare(workspace: Workspace, run: dg.DagsterRun) -> Inputs:
+    settle(workspace, int(run.tags.get(SETTLE_TAG, 0)))
+    stamp = inputs_stamp(workspace)
+    inputs = read_inputs(workspace, with_incoming=True)
+    if not any(workspace.incoming.glob("*")):
+        remember_fingerprint(workspace, stamp, inputs.fingerprint)
+    pin_inputs(workspace, run.run_id, inputs)
+    if run.tags.get(FULL_TAG) == "true":
+        Cache(workspace).clear()
+    Stage(workspace.stages / inputs.fingerprint).remove_others()
+    return inputs
+
+
+def _conclude(workspace: Workspace) -> None:
+    mend(workspace)
+    with suppress(BaselmapError):  # again, since files that joined the inbox changed its stamp
+        remember_fingerprint(workspace, inputs_stamp(workspace), present_fingerprint(workspace))
+
+
+def _followed(
+    events: Iterator[dg.DagsterEvent], this: Attempt, step_count: int
+) -> Iterator[dg.DagsterEvent]:
+    """Passes the run's progress, notes and first failure on to the log and the record."""
+    done = 0
+    try:
+        for event in events:
+            if event.is_step_start:
+                _log.info(
+                    "%s", event.step_key, extra={"steps_done": done, "step_count": step_count}
+                )
+                this.reach(event.step_key)
+                done += 1
+            elif event.is_step_failure:
+                this.cause = this.cause or cause_of(event)
+            elif event.is_asset_observation:
+                observation = event.asset_observation_data.asset_observation
+                _log.warning("%s", observation.metadata[NOTE].value)
+            yield event
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
+    finally:
+        _log.info("", extra={"steps_done": step_count, "step_count": step_count})

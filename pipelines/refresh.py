@@ -1,41 +1,79 @@
-"""A refresh, from Python or the command line."""
+"""A refresh, from Python or the command line.
 
+The libraries load only once the attempt is on record, since loading them can be what fails.
+"""
+
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import inbox_paths
+from baselmap.workspace.attempts import attempt, mend
 from baselmap.workspace.disk import disk_errors_explained
-from baselmap.workspace.incoming import receive
-from baselmap.workspace.inputs import EMPTY_INBOX, is_published, published_fingerprint, read_inputs
-from baselmap.workspace.lock import exclusive
+from baselmap.workspace.memory import memory_errors_explained
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.settings_file import load_settings
+
+_BRIEF_SETTLE_SECONDS = 2
+_log = logging.getLogger(__name__)
 
 
-def refresh(workspace: Workspace, files: Sequence[Path] = (), *, if_changed: bool = False) -> bool:
+def refresh(
+    workspace: Workspace,
+    files: Sequence[Path] = (),
+    *,
+    if_changed: bool = False,
+    full: bool = False,
+) -> bool:
     """Add any files to the inbox and rebuild the warehouse. Bad input changes neither.
 
-    Returns False if `if_changed` found nothing to do.
+    Returns False if `if_changed` found the warehouse up to date. `full` reuses nothing.
     """
     workspace = Workspace(workspace.root.resolve())
-    with disk_errors_explained():
-        _fail_early(workspace, files)
-        with exclusive(workspace):
-            receive(workspace, files)
-            if if_changed and is_published(workspace, read_inputs(workspace, with_incoming=True)):
-                return False
-            from baselmap.pipelines.runner import run_job  # Dagster takes a second to import
+    if not workspace.exists():  # a mistyped name must make no folder
+        _require_input(workspace, files)
+    # The inner guard words the error for the record, the outer one a failure to keep a record.
+    with (
+        disk_errors_explained(),
+        attempt(workspace),
+        memory_errors_explained(),
+        disk_errors_explained(),
+    ):
+        return _refresh(workspace, files, if_changed, full)
 
-            run_job(workspace)
+
+def _refresh(workspace: Workspace, files: Sequence[Path], if_changed: bool, full: bool) -> bool:
+    from baselmap.workspace.incoming import receive
+    from baselmap.workspace.inputs import is_published, published_fingerprint, read_inputs
+    from baselmap.workspace.settings_file import load_settings
+    from baselmap.workspace.status import has_report
+
+    schedule = load_settings(workspace.settings_file).schedule
+    published_fingerprint(workspace)  # refuses a damaged warehouse before any work is done
+    _require_input(workspace, files)
+    receive(workspace, files)
+    current = if_changed and is_published(workspace, read_inputs(workspace, with_incoming=True))
+    if current and has_report(workspace):
+        mend(workspace)
+        return False
+
+    from baselmap.pipelines.runner import run_job  # Dagster takes a second to import
+
+    if current:
+        run_job(workspace, ["report"])
+        _log.info("Wrote %s again.", workspace.report)
+        return False
+    # `if_changed` is what cron runs, perhaps in the middle of a delivery.
+    chosen = "settle_seconds" in schedule.model_fields_set
+    settle_seconds = schedule.settle_seconds if chosen else _BRIEF_SETTLE_SECONDS
+    run_job(workspace, full=full, settle_seconds=settle_seconds if if_changed else None)
     return True
 
 
-def _fail_early(workspace: Workspace, files: Sequence[Path]) -> None:
-    """Raise what can be seen before any work is done or any folder made."""
-    load_settings(workspace.settings_file)
-    published_fingerprint(workspace)
+def _require_input(workspace: Workspace, files: Sequence[Path]) -> None:
     if missing := [path for path in files if not path.exists()]:
         raise BaselmapError(f"{missing[0]} does not exist.")
     if not files and not inbox_paths(workspace.inbox):
+        from baselmap.workspace.inputs import EMPTY_INBOX
+
         raise BaselmapError(EMPTY_INBOX)

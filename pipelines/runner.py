@@ -5,49 +5,60 @@ import warnings
 from collections.abc import Sequence
 
 import dagster as dg
-from dagster._core.errors import DagsterExecutionInterruptedError
 from sqlalchemy.exc import OperationalError
 
 from baselmap.errors import BaselmapError
-from baselmap.pipelines.instance import open_instance
-from baselmap.pipelines.job import refresh_job
+from baselmap.pipelines.instance import instance_for_one_run
+from baselmap.pipelines.job import FULL_TAG, SETTLE_TAG, cause_of, refresh_job
+from baselmap.workspace.attempts import attempt
 from baselmap.workspace.disk import disk_errors_explained
 from baselmap.workspace.paths import Workspace
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 # The UI lists a run under its job only if the run names the code location.
-_TAGS = {".dagster/repository": "__repository__@baselmap.pipelines.definitions"}
+_LOCATION = {".dagster/repository": "__repository__@baselmap.pipelines.definitions"}
 
 
-def run_job(workspace: Workspace, assets: Sequence[str] = ()) -> None:
+def run_job(
+    workspace: Workspace,
+    assets: Sequence[str] = (),
+    *,
+    full: bool = False,
+    settle_seconds: int | None = None,
+) -> None:
     """Run the job that the UI shows, or only some of its assets."""
-    try:
-        with disk_errors_explained(OperationalError, sqlite3.OperationalError):
-            result = _execute(workspace, assets)
-    except dg.Failure as failure:
-        raise BaselmapError(failure.description) from None
-    except DagsterExecutionInterruptedError:
-        raise KeyboardInterrupt from None
-    for event in result.get_step_failure_events():  # on workers, whose errors are not raised here
-        if explained := event.step_failure_data.user_failure_data:
-            raise BaselmapError(explained.description)
-        raise RuntimeError(f"{event.step_key} failed: {event.step_failure_data.error}")
-    if not result.success:
-        raise RuntimeError(result.all_events[-1].message)
+    options = {FULL_TAG: full and "true", SETTLE_TAG: settle_seconds}
+    tags = _LOCATION | {tag: str(value) for tag, value in options.items() if value}
+    with attempt(workspace):
+        try:
+            with disk_errors_explained(OperationalError, sqlite3.OperationalError):
+                result = _execute(workspace, assets, tags)
+        except dg.Failure as failure:
+            raise BaselmapError(failure.description) from None
+        except dg.DagsterExecutionInterruptedError:
+            raise KeyboardInterrupt from None
+        for event in result.get_step_failure_events():  # on workers, whose errors are not raised
+            if event.step_failure_data.user_failure_data:
+                raise BaselmapError(cause_of(event))
+            raise RuntimeError(f"{event.step_key} failed: {event.step_failure_data.error}")
+        if not result.success:
+            raise RuntimeError(result.all_events[-1].message)
 
 
-def _execute(workspace: Workspace, assets: Sequence[str]) -> dg.JobExecutionResult:
+def _execute(
+    workspace: Workspace, assets: Sequence[str], tags: dict[str, str]
+) -> dg.JobExecutionResult:
     job = dg.build_reconstructable_job(
         refresh_job.__module__, refresh_job.__name__, (str(workspace.root),)
     )
-    with open_instance(workspace) as instance, warnings.catch_warnings():
+    with instance_for_one_run(workspace) as instance, warnings.catch_warnings():
         # In a notebook, Dagster's clean-up meets the running event loop, harmlessly.
         warnings.filterwarnings("ignore", "coroutine .*shutdown_asyncgens")
         return dg.execute_job(
             job,
             instance,
             run_config=_QUIET,
-            tags=_TAGS,
+            tags=tags,
             raise_on_error=True,
             asset_selection=[dg.AssetKey(name) for name in assets] or None,
         )

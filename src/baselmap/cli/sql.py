@@ -8,12 +8,9 @@ import typer
 
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
 from baselmap.cli.output import print_rows
-from baselmap.errors import BaselmapError
 from baselmap.workspace.paths import Workspace
 
 _BATCH_ROWS = 10_000
-# Others, such as COPY, ATTACH and INSTALL, write files or use the network. PIVOT is a MULTI.
-_READING_STATEMENTS = ("SELECT", "MULTI", "EXPLAIN", "PRAGMA")
 
 
 def command(
@@ -22,18 +19,10 @@ def command(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Query the warehouse, read-only. `from data_dictionary` lists what it holds."""
-    import duckdb
+    from baselmap.workspace.queries import reading
 
-    from baselmap.workspace.warehouse import connect
-
-    try:
-        with connect(Workspace(workspace)) as connection:
-            statements = connection.extract_statements(query)
-            if len(statements) != 1 or statements[0].type.name not in _READING_STATEMENTS:
-                raise BaselmapError("give one query that only reads, such as SELECT or DESCRIBE.")
-            columns = [name for name, *_ in connection.execute(query).description]
-            rows = connection.fetchmany(_BATCH_ROWS)
-            rest = chain.from_iterable(iter(lambda: connection.fetchmany(_BATCH_ROWS), []))
-            print_rows(columns, chain(rows, rest), output_format)
-    except duckdb.Error as error:
-        raise BaselmapError(str(error)) from error
+    with reading(Workspace(workspace), query, one_query=True) as connection:
+        columns = [name for name, *_ in connection.execute(query).description]
+        rows = connection.fetchmany(_BATCH_ROWS)
+        rest = chain.from_iterable(iter(lambda: connection.fetchmany(_BATCH_ROWS), []))
+        print_rows(columns, chain(rows, rest), output_format)

@@ -3,19 +3,20 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import duckdb
-
 from baselmap.errors import BaselmapError
 
-# DuckDB reports a write that fails during a commit or a checkpoint under these other names.
-_DISK_ERRORS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
+# By name, so that DuckDB need not be loaded. It reports a write that fails during a commit or a
+# checkpoint under the last two.
+_DUCKDB_ERRORS = ("IOException", "TransactionException", "FatalException")
 
 
 @contextmanager
 def disk_errors_explained(*others: type[Exception]) -> Iterator[None]:
     try:
         yield
-    except _DISK_ERRORS + others as error:
+    except Exception as error:
+        if not (isinstance(error, (OSError, *others)) or type(error).__name__ in _DUCKDB_ERRORS):
+            raise
         cause = str(error).partition("\n")[0].rstrip(".")
         raise BaselmapError(
             f"a file could not be read or written: {cause}. "

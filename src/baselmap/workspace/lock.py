@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -24,7 +25,7 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
         yield
         return
     try:
-        lock.acquire(blocking=False)
+        lock.acquire(timeout=0.2)  # longer than `is_held` takes
     except Timeout:
         _log.info("Waiting for another refresh to finish")
         lock.acquire()
@@ -40,9 +41,17 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
 
 def is_held(workspace: Workspace) -> bool:
     """Whether a refresh is under way."""
-    workspace.internal.mkdir(parents=True, exist_ok=True)
     try:
-        with FileLock(workspace.lock_file, blocking=False):
-            return False
-    except Timeout:
+        if sys.platform == "win32":
+            with FileLock(workspace.lock_file, blocking=False):
+                return False
+        import fcntl
+
+        # A shared lock needs no right to write, and is not mistaken for a refresh by other lookers.
+        with workspace.lock_file.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except FileNotFoundError:
+        return False
+    except (Timeout, BlockingIOError):
         return True
+    return False

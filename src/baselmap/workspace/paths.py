@@ -10,6 +10,10 @@ class Workspace:
 
     root: Path
 
+    def exists(self) -> bool:
+        """Whether the folder is in use as a workspace."""
+        return self.inbox.is_dir() or self.settings_file.exists() or self.warehouse.exists()
+
     @property
     def settings_file(self) -> Path:
         return self.root / "baselmap.toml"
@@ -42,6 +46,16 @@ class Workspace:
     @property
     def lock_file(self) -> Path:
         return self.internal / "refresh.lock"
+
+    @property
+    def attempts(self) -> Path:
+        """A file for the refresh under way, and one for each of the latest that failed."""
+        return self.internal / "attempts"
+
+    @property
+    def last_look(self) -> Path:
+        """The fingerprint that the inputs had when a refresh last read them, and their stamp."""
+        return self.internal / "last_look"
 
     @property
     def stages(self) -> Path:

@@ -10,6 +10,7 @@ from uuid import uuid4
 import duckdb
 
 from baselmap.errors import BaselmapError
+from baselmap.sql import script
 from baselmap.workspace.paths import Workspace
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def attach(connection: duckdb.DuckDBPyConnection, path: Path, name: str) -> None
     """Attach a warehouse read-only, if this version of baselmap understands it."""
     try:
         connection.execute(f"ATTACH {literal(path)} AS {name} (TYPE duckdb, READ_ONLY)")
-        found = connection.sql(f"SELECT format_version, package_version FROM {name}.warehouse_info")
+        found = connection.sql(script("warehouse/format").format(database=name))
         ((format_version, package_version),) = found.fetchall()
     except (duckdb.Error, ValueError) as error:
         raise BaselmapError(
@@ -67,7 +68,7 @@ def stored_settings(connection: duckdb.DuckDBPyConnection) -> "Settings":
     """The settings that the warehouse was computed with."""
     from baselmap.workspace.settings import Settings
 
-    ((stored,),) = connection.sql("SELECT settings FROM warehouse_info").fetchall()
+    ((stored,),) = connection.sql(script("warehouse/settings")).fetchall()
     return Settings.model_validate(json.loads(stored))
 
 

@@ -1,0 +1,2 @@
+-- A row for each table and view.
+SHOW TABLES

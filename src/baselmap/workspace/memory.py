@@ -1,0 +1,60 @@
+"""Running out of memory, as a message."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from baselmap.errors import BaselmapError
+
+# How Python, NumPy, DuckDB, Rust, C++, OpenBLAS and the system's loader say it.
+_SIGNS = re.compile(
+    r"MemoryError|Out of Memory|memory allocation|bad_alloc|cannot allocate|failed to map segment"
+    r"|can't start new thread|(spawn|create) (\w+ )?threads?|pthread_create",
+    re.IGNORECASE,
+)
+# Allocators and thread pools reserve far more addresses than they use, and a limit counts those.
+_THRIFTY = {
+    "MALLOC_ARENA_MAX": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "POLARS_MAX_THREADS": "2",
+    "_RJEM_MALLOC_CONF": "retain:false,narenas:1",
+}
+
+
+def memory_limit_bytes() -> int | None:
+    """The limit that `ulimit -v` or `ulimit -d` sets, if any."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=None)
+
+
+def thrifty_environment() -> dict[str, str]:
+    """The environment for a new process, in which a refresh stays within a limit if it can."""
+    return {**(_THRIFTY if memory_limit_bytes() else {}), **os.environ}
+
+
+def tells_of_shortage(text: str) -> bool:
+    return bool(_SIGNS.search(text))
+
+
+def shortage_message() -> str:
+    limit = memory_limit_bytes()
+    cure = f"Raise its limit of {limit / 1e9:.1f} GB (ulimit)" if limit else "Free some memory"
+    return f"the refresh ran out of memory. {cure}, or take files out of the inbox."
+
+
+@contextmanager
+def memory_errors_explained() -> Iterator[None]:
+    try:
+        yield
+    except BaselmapError:
+        raise
+    except BaseException as error:  # a panic in Polars is no Exception
+        if isinstance(error, MemoryError) or tells_of_shortage(str(error)):
+            raise BaselmapError(shortage_message()) from error
+        raise
