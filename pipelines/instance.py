@@ -22,6 +22,7 @@ from baselmap.workspace.paths import Workspace
 RUNS_KEPT_DAYS = 30
 MOST_RUNS_KEPT = 200
 _MOST_REMOVED_AT_ONCE = 10  # each takes Dagster a tenth of a second
+_SMALL_INDEX_PAGES = 1_000
 _NOT_WORTH_STORING = {
     dg.DagsterEventType.STEP_OUTPUT,
     dg.DagsterEventType.ASSET_CHECK_EVALUATION_PLANNED,
@@ -71,14 +72,19 @@ def instance_for_one_run(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
             if event.dagster_event_type not in _NOT_WORTH_STORING:
                 store(event, **options)
 
-        vars(instance).update(handle_new_event=store_if_shown, get_asset_records=lambda _: [])
+        vars(instance).update(
+            handle_new_event=store_if_shown,
+            get_asset_records=lambda *_, **__: [],
+            fetch_observations=lambda *_, **__: dg.EventRecordsResult([], "", has_more=False),
+        )
         yield instance
 
 
 @contextmanager
 def _connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[None]:
-    """Dagster opens its SQLite files anew for every event, and closing one syncs the disk."""
+    """For every event Dagster opens its SQLite files, compiles its SQL and syncs the disk anew."""
     idle: defaultdict[str, list[sqlite3.Connection]] = defaultdict(list)
+    statements = _Statements()
 
     class Reused(sqlite3.Connection):
         path: str
@@ -96,14 +102,35 @@ def _connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[N
         connection.execute(f"PRAGMA synchronous = {synchronous}")
         return connection
 
-    sqlalchemy.event.listen(sqlalchemy.Engine, "do_connect", connect)
+    def share_statements(connection: sqlalchemy.Connection) -> None:
+        if isinstance(connection.connection.dbapi_connection, Reused):
+            connection.execution_options(compiled_cache=statements)
+
+    listeners = {"do_connect": connect, "engine_connect": share_statements}
+    for name, listener in listeners.items():
+        sqlalchemy.event.listen(sqlalchemy.Engine, name, listener)
     try:
         yield
     finally:
-        sqlalchemy.event.remove(sqlalchemy.Engine, "do_connect", connect)
+        for name, listener in listeners.items():
+            sqlalchemy.event.remove(sqlalchemy.Engine, name, listener)
         for connections in idle.values():
             for connection in connections:
                 sqlite3.Connection.close(connection)
+
+
+class _Statements(dict[Any, Any]):
+    """SQLAlchemy's cache of compiled SQL, without the engine's own dialect in its keys."""
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return super().get(self._shared(key), default)
+
+    def __setitem__(self, key: Any, compiled: Any) -> None:
+        super().__setitem__(self._shared(key), compiled)
+
+    @staticmethod
+    def _shared(key: Any) -> tuple[Any, ...]:
+        return tuple(part for part in key if not isinstance(part, sqlalchemy.Dialect))
 
 
 def close_dead_runs(workspace: Workspace, instance: dg.DagsterInstance) -> None:
@@ -152,8 +179,6 @@ def _thin_file(database: sqlite3.Connection, run_id: str, *, is_index: bool) -> 
     with database:
         for statement in script("runs/thin").split(";"):
             database.execute(statement, {"run_id": run_id, "is_index": is_index})
-    (free,), (pages,) = (
-        database.execute(f"PRAGMA {n}_count").fetchone() for n in ("freelist", "page")
-    )
-    if free > pages / 20:  # a large index is not worth rewriting: the next run fills its gaps
+    # A large index is not worth rewriting, since the next run fills its gaps.
+    if not is_index or database.execute("PRAGMA page_count").fetchone()[0] < _SMALL_INDEX_PAGES:
         database.execute("VACUUM")

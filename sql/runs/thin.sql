@@ -6,10 +6,15 @@ WHERE run_id = :run_id AND (
         'STEP_OUTPUT', 'ASSET_MATERIALIZATION_PLANNED', 'ASSET_CHECK_EVALUATION_PLANNED'
     )
     OR dagster_event_type = 'ASSET_CHECK_EVALUATION'
-    AND (:is_index OR json_extract(event, '$.dagster_event.event_specific_data.passed'))
+    AND (:is_index OR json_extract(event, '$.dagster_event.event_specific_data.success'))
 );
 
-UPDATE event_logs SET event = json_set(event, '$.dagster_event.logging_tags', json_object())
+UPDATE event_logs SET event = json_set(
+    event,
+    '$.dagster_event.logging_tags', json_object(),
+    '$.dagster_event.solid_handle', NULL,
+    '$.dagster_event.step_handle', NULL
+)
 WHERE run_id = :run_id AND dagster_event_type IS NOT NULL;
 
 UPDATE event_logs SET event = json_set(
