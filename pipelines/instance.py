@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 from pathlib import Path
@@ -22,7 +22,7 @@ from baselmap.workspace.paths import Workspace
 RUNS_KEPT_DAYS = 30
 MOST_RUNS_KEPT = 200
 _MOST_REMOVED_AT_ONCE = 10  # each takes Dagster a tenth of a second
-_SMALL_INDEX_PAGES = 1_000
+_SMALL_INDEX_BYTES = 4_000_000
 _NOT_WORTH_STORING = {
     dg.DagsterEventType.STEP_OUTPUT,
     dg.DagsterEventType.ASSET_CHECK_EVALUATION_PLANNED,
@@ -170,15 +170,16 @@ def _thin(folder: Path, latest_run_id: str) -> None:
         for (run_id,) in whole[-_MOST_REMOVED_AT_ONCE:]:
             if (folder / f"{run_id}.db").exists():
                 with closing(sqlite3.connect(folder / f"{run_id}.db")) as own:
-                    _thin_file(own, run_id, is_index=False)
-            _thin_file(index, run_id, is_index=True)
+                    _strip(own, run_id, is_index=False)
+                    with suppress(sqlite3.OperationalError):  # the UI has it open
+                        own.executescript(script("runs/compact"))
+            _strip(index, run_id, is_index=True)
+        # A large index is not worth rewriting, since the next run fills its gaps.
+        if whole and (folder / "index.db").stat().st_size < _SMALL_INDEX_BYTES:
+            index.execute("VACUUM")
 
 
-def _thin_file(database: sqlite3.Connection, run_id: str, *, is_index: bool) -> None:
-    database.execute("PRAGMA synchronous = NORMAL")
+def _strip(database: sqlite3.Connection, run_id: str, *, is_index: bool) -> None:
     with database:
         for statement in script("runs/thin").split(";"):
             database.execute(statement, {"run_id": run_id, "is_index": is_index})
-    # A large index is not worth rewriting, since the next run fills its gaps.
-    if not is_index or database.execute("PRAGMA page_count").fetchone()[0] < _SMALL_INDEX_PAGES:
-        database.execute("VACUUM")

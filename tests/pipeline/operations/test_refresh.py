@@ -34,7 +34,7 @@ def test_a_second_refresh_is_summarised_recorded_and_compared(workspace, tmp_pat
 
     done = run_cli("refresh", revised, new.parent, "-w", workspace.root)
 
-    assert "] warehouse" in done.stderr
+    assert "Refreshing: step 1 of" in done.stderr
     for expected in (
         "Read 9 statements from 3 files",
         "delivery/2021.csv states no unit",
