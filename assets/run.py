@@ -1,13 +1,14 @@
 """What an asset knows of the run it is part of."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 import dagster as dg
 
 from baselmap.errors import BaselmapError
+from baselmap.workspace.contents import NewWarehouse
 from baselmap.workspace.disk import disk_errors_explained
 from baselmap.workspace.inputs import Inputs, pinned_inputs
 from baselmap.workspace.memory import memory_errors_explained
@@ -24,15 +25,21 @@ class Run:
     workspace: Workspace
     inputs: Inputs
     stage: Stage
+    new_warehouse: NewWarehouse | None = None
 
 
 def run_resource(root: Path) -> dg.ResourceDefinition:
     @dg.resource(description="The workspace, with the inputs that were pinned for this run.")
-    def run(context: dg.InitResourceContext) -> Run:
+    def run(context: dg.InitResourceContext) -> Iterator[Run]:
         assert context.run
         workspace = Workspace(Path(context.run.tags.get(WORKSPACE_TAG, root)))
         inputs = pinned_inputs(workspace, context.run.run_id)
-        return Run(workspace, inputs, Stage(workspace.stages / inputs.fingerprint))
+        stage = Stage(workspace.stages / inputs.fingerprint)
+        # A worker has a resource for each step, so it could not hand on what it had begun.
+        here = inputs.settings.execution.executor == "in_process"
+        is_whole = here and not context.run.asset_selection
+        with NewWarehouse(workspace, stage) if is_whole else nullcontext() as new_warehouse:
+            yield Run(workspace, inputs, stage, new_warehouse)
 
     return run
 

@@ -136,6 +136,8 @@ class _Step:
                 description=as_markdown(str(error)),
             )
             raise dg.Failure(str(error), allow_retries=False) from None
+        if run.new_warehouse:
+            run.new_warehouse.add(self.tables)
         shared = {**work, "seconds": time.perf_counter() - started, **synthetic_label(run.stage)}
         for table in self.tables:
             metadata: dict[str, Any] = {**contents(run.stage.scan(table.name)), **shared}

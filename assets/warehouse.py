@@ -32,7 +32,8 @@ def warehouse(context: dg.AssetExecutionContext) -> Iterator[Any]:
     run = context.resources.run
     with short_failures():
         # Every table has passed its check by now, so files on trial have proved good.
-        for note in chain(admit(run.workspace), publish(run.workspace, run.inputs, run.stage)):
+        publishing = publish(run.workspace, run.inputs, run.stage, run.new_warehouse)
+        for note in chain(admit(run.workspace), publishing):
             yield dg.AssetObservation(context.asset_key, metadata={NOTE: note})
         megabytes = run.workspace.warehouse.stat().st_size / 1e6
     yield dg.MaterializeResult(
