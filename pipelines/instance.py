@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from importlib.resources import files
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -83,27 +84,21 @@ def instance_for_one_run(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
 @contextmanager
 def _connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[None]:
     """For every event Dagster opens its SQLite files, compiles its SQL and syncs the disk anew."""
-    idle: defaultdict[str, list[sqlite3.Connection]] = defaultdict(list)
+    idle: defaultdict[str, list[_Reused]] = defaultdict(list)
     statements = _Statements()
 
-    class Reused(sqlite3.Connection):
-        path: str
-
-        def close(self) -> None:
-            idle[self.path].append(self)
-
     def connect(dialect: Any, _: object, arguments: Any, options: Any) -> object:
-        if dialect.name != "sqlite" or not Path(arguments[0]).is_relative_to(folder):
+        if dialect.name != "sqlite" or not Path(path := arguments[0]).is_relative_to(folder):
             return None
-        if idle[arguments[0]]:
-            return idle[arguments[0]].pop()
-        connection = Reused(arguments[0], **options | {"check_same_thread": False})
-        connection.path = arguments[0]
+        if idle[path]:
+            return idle[path].pop()
+        connection = _Reused(path, **options | {"check_same_thread": False})
+        connection.pool = idle[path]
         connection.execute(f"PRAGMA synchronous = {synchronous}")
         return connection
 
     def share_statements(connection: sqlalchemy.Connection) -> None:
-        if isinstance(connection.connection.dbapi_connection, Reused):
+        if isinstance(connection.connection.dbapi_connection, _Reused):
             connection.execution_options(compiled_cache=statements)
 
     listeners = {"do_connect": connect, "engine_connect": share_statements}
@@ -114,9 +109,15 @@ def _connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[N
     finally:
         for name, listener in listeners.items():
             sqlalchemy.event.remove(sqlalchemy.Engine, name, listener)
-        for connections in idle.values():
-            for connection in connections:
-                sqlite3.Connection.close(connection)
+        for connection in chain.from_iterable(idle.values()):
+            sqlite3.Connection.close(connection)
+
+
+class _Reused(sqlite3.Connection):
+    pool: list["_Reused"]
+
+    def close(self) -> None:
+        self.pool.append(self)
 
 
 class _Statements(dict[Any, Any]):
