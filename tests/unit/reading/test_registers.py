@@ -119,7 +119,8 @@ def test_insured_deposits_follow_the_limit_of_their_day(tmp_path, day, codes, in
 
 def test_renamed_schedules_are_known_by_their_codes(tmp_path):
     notes = schedule(RCON2651=[5, 6], TEXT4087=["a line\nbreak", ""], RCONB571=[1, 1])
-    files = quarter(RCM=notes, RCRI=schedule(RCON2170=[1, 1], RCOAA223=[700, 800]))
+    capital = schedule(RCON2170=[1, 1], RCOAA223=[700, 800], TEXT1234=["at the\nend", ""])
+    files = quarter(RCM=notes, RCRI=capital)
     renamed = {f"{number}.txt": content for number, content in enumerate(files.values())}
     _, filings = read_inbox(tmp_path, {"banks 2021-06-30.zip": zipped(renamed)})
     assert_read(
@@ -293,6 +294,7 @@ REFUSALS = {
     "has no deposits.*cut off": {"a.csv": one_company_file(dict(list(COMPANY.items())[:7]))},
     "Assets and Liabilities is not beside": {"a.csv": SDI["a.csv"]},
     "c.csv, row 3, .*All Reports": SDI | {"c.csv": SDI["c.csv"][:-12]},
+    "lacks 2 banks that d.csv has": SDI | {"d.csv": sdi_report(certs="12", asset=[1, 2])},
     "not whole.*download the answer": {"a.json": api_answer(*RECORDS)[:-30]},
     "error message.*limit too high": {"a.csv": '{"errors": [{"detail": "limit too high"}]}'},
     "holds no bank": {"a.json": api_answer()},

@@ -66,12 +66,12 @@ def _has_api_ids(header: set[str], start: str) -> bool:
 
 
 def _sdi_date(part: Part) -> str | None:
-    """The first bank's date, which only SDI writes with slashes."""
+    """The first bank's date in a report of SDI, which the API never writes with slashes."""
     if not set(header := peek_header(part, ",")) >= set(_KEY):
         return None
     first_row = next(csv.reader(re.split("[\r\n]+", peek(part), maxsplit=2)[1:2]), [])
     day = dict(zip(header, first_row, strict=False)).get("REPDTE", "")
-    return day if _SDI_DATE.match(day) else None
+    return day if _SDI_DATE.match(day) or "All_Reports_" in part.name.rpartition("/")[2] else None
 
 
 def _sdi(parts: list[Part]) -> Reading:
@@ -91,7 +91,7 @@ def _sdi(parts: list[Part]) -> Reading:
     for part in (first, *others):
         if wanted := headers[part] & unread:
             reports[part.name] = _SDI.columns(part, {*_KEY, *wanted})
-            unread -= wanted
+            unread -= wanted - {"ASSET"}  # a second balance sheet must be of the same banks
     return _with_statements(reading, _SDI.joined(reports, _KEY, reading.warnings), pl.lit(True))
 
 

@@ -70,8 +70,11 @@ class Download:
         for number, row in rows:
             if not any(row) or (number == 2 and not row[0].strip("-")):  # labels, or dashes
                 continue
-            while len(row) < width and (rest := next(rows, None)):  # a line break inside a text
-                row[-1:] = [" ".join(row[-1:] + rest[1][:1]), *rest[1][1:]]
+            if len(row) < width and not self._is_quoted:  # a line break inside a text
+                if not any(row[1:]) and not row[0].isdigit():  # in the last column
+                    continue
+                while 2 < len(row) < width and (rest := next(rows, None)):
+                    row[-1:] = [f"{row[-1]} {rest[1][0]}", *rest[1][1:]]
             if len(row) < width or len(row) > len(header) + 1 or any(row[width:]):
                 raise self.cut_off(f"{part.name}, row {number}, does not fit its {width} headers")
             records.append([number, *map(row.__getitem__, used.values())])
@@ -108,11 +111,15 @@ class Download:
     def facts(self, part: Part) -> dict[str, object]:
         return {"encoding": detect_encoding(part, _LEGACY_ENCODING), "delimiter": self.delimiter}
 
+    @property
+    def _is_quoted(self) -> bool:
+        """Only the registers' CSV files quote text. The others hold stray quotation marks."""
+        return self.delimiter == ","
+
     def _rows(self, part: Part) -> Iterator[tuple[int, list[str]]]:
         blocks = line_blocks(part, detect_encoding(part, _LEGACY_ENCODING))
         lines = (line for block in blocks for line in io.StringIO(block.decode()))
-        # Only the registers' CSV files quote text. The others hold stray quotation marks.
-        if self.delimiter != ",":
+        if not self._is_quoted:
             yield from enumerate((line.rstrip("\n").split(self.delimiter) for line in lines), 1)
             return
         reader = csv.reader(lines)
