@@ -31,7 +31,7 @@ _FILE_NAME = re.compile(
 )
 # A header of codes above a row of labels, or that of the list of banks.
 _CONTENT = re.compile(
-    r'"?IDRSSD"?\t(?:(?:[A-Z]{4}\w{4}\t*)+\r?\n\t|(?:FDIC Certificate|Financial Institution N))'
+    r'"?IDRSSD"?\t(?:(?:[A-Z]{2}\w{6}\t*)+\r?\n\t|(?:FDIC Certificate|Financial Institution N))'
 )
 _QUARTER_END = "(?:03[-_.]?31|06[-_.]?30|09[-_.]?30|12[-_.]?31)"
 _DATE_IN_NAME = re.compile(

@@ -33,7 +33,6 @@ _IDENTITY = (*_KEY, "ID", "NAME", "NAMEFULL", "BKCLASS", "FED_RSSD", "RSSDID", "
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*["}]')
 _API_ID = re.compile(r"\b\d+_\d{8}\b")
 _SDI_DATE = re.compile(r"\b\d\d?/\d\d?/\d{4}\b")
-_SDI_NOTES = re.compile(r"(?i).*(readme|All_Reports_\d{8})[^/]*\.html?")
 # RSSD numbers, which the other US registers use, overlap with these.
 _ID_PREFIX = "CERT-"
 # There have always been more insured banks, so an answer this long is taken to hold them all.
@@ -50,10 +49,6 @@ def recognise(parts: list[Part]) -> list[list[Part]]:
             quarters[part.name.rpartition("/")[0], day].append(part)
         elif _JSON.match(start) or header >= set(_KEY) or _has_api_ids(header, start):
             answers.append([part])
-    for part in parts:
-        beside = [own for (at, _), own in quarters.items() if at == part.name.rpartition("/")[0]]
-        if beside and _SDI_NOTES.fullmatch(part.name):
-            beside[0].append(part)
     return [*answers, *quarters.values()]
 
 
@@ -114,6 +109,8 @@ def _answer(part: Part) -> Reading:
             is_whole_date = set(re.findall(r"(\w+):", str(asked.get("filters")))) == {"REPDTE"}
     else:
         banks, reading.facts = _API.columns(part, wanted), _API.facts(part)
+    if banks.is_empty():
+        raise _API.cut_off(f"{part.name} has the FDIC's headers, but no bank")
     cert, day = (text_of(banks, "ID").str.extract(r"^(\d+)_(\d{8})$", n) for n in (1, 2))
     banks = banks.with_columns(
         CERT=text_of(banks, "CERT").fill_null(cert), REPDTE=text_of(banks, "REPDTE").fill_null(day)
