@@ -27,6 +27,7 @@ def policies(settings: Settings) -> tuple[pl.DataFrame, pl.DataFrame]:
 def policy_impacts(
     shortfall_inputs: pl.LazyFrame,
     filings: pl.LazyFrame,
+    funding_reports: pl.DataFrame,
     representative_banks: pl.DataFrame,
     spread_mappings: pl.DataFrame,
     settings: Settings,
@@ -40,7 +41,7 @@ def policy_impacts(
     counts = shortfall_inputs.group_by(COUNTRY_YEAR).len("bank_count").collect()
     years = priced.country_years(counts, representative_banks)
     terms = priced.policy_terms(years, representative_banks, spread_mappings, rules)
-    sums, headroom = bank_sums(shortfall_inputs, filings, rules)
+    sums, headroom = bank_sums(shortfall_inputs, filings, funding_reports, rules)
     return (
         *priced.impacts(sums, terms, economy),
         *priced.net_benefits(sums, terms, economy),

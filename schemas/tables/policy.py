@@ -84,6 +84,8 @@ IMPACT_STATUS = status(
     roe_below_debt_cost="equity earns less than debt costs, so capital appears to save money.",
     nsfr_easing_not_priced="the levers only raise an NSFR, so no saving is counted for a bank "
     "that lowers its own.",
+    premium_from_settings="the accounts lack the return on equity or the rate on debt, so it is "
+    "taken from the scenario.",
     outside_crisis_curve=_OUTSIDE,
     taxes_assumed="no bank reports taxes, so net income is grossed up at `tax_rate`.",
 )

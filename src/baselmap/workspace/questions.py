@@ -11,13 +11,16 @@ import polars as pl
 from pydantic import ValidationError
 
 from baselmap.errors import BaselmapError, unknown_name
+from baselmap.models.nsfr.bank_buckets import funding_reports
 from baselmap.models.policy import tables as priced
 from baselmap.models.policy.bank_sums import INPUT_COLUMNS, bank_sums, filing_columns
 from baselmap.models.policy.settings import Economy, Policy, Rules
+from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 from baselmap.schemas.registry import Table
 from baselmap.schemas.section import explain
 from baselmap.schemas.tables import policy as tables
-from baselmap.schemas.tables.filings import FILINGS
+from baselmap.schemas.tables.filings import FILINGS, KEY_METRICS
+from baselmap.schemas.tables.nsfr import FUNDING_REPORTS
 from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.schemas.tables.shortfall import SHORTFALL_INPUTS
 from baselmap.schemas.tables.spreads import SPREAD_MAPPINGS
@@ -41,18 +44,49 @@ class Selection:
     settings: Settings
     synthetic: bool
     currency: str
+    is_older: bool
 
-    def rows(self, table: Table, columns: Sequence[str] = ()) -> pl.DataFrame:
-        """A column that an older warehouse lacks is NULL."""
+    def rows(self, table: Table, columns: Sequence[str] = (), query: str = "rows") -> pl.DataFrame:
         names = list(columns or table.column_names)
         parameters = {
-            "table": table.name,
+            "table_name": table.name,
             "columns": names,
             "countries": self.years["country"].to_list(),
             "years": self.years["year"].to_list(),
         }
-        found = pl.DataFrame(self.connection.sql(script("questions/rows"), params=parameters))
-        return pl.concat([table.empty().select(names), found], how="diagonal")
+        found = pl.DataFrame(self.connection.sql(script(f"questions/{query}"), params=parameters))
+        rows = pl.concat([table.empty().select(names), found], how="diagonal")
+        return _as_of_today(table, rows) if self.is_older else rows
+
+    def funding_reports(self) -> pl.DataFrame:
+        """That table for these banks, with the other years in which they have accounts."""
+        accounts, alone = (
+            self.rows(each, (), "reporting_banks") for each in (FILINGS, KEY_METRICS)
+        )
+        reports = funding_reports(accounts.lazy(), alone)
+        chosen = pl.struct("country", "year").is_in(
+            self.years.drop("is_headline_year").to_struct().implode()
+        )
+        return reports.filter(chosen | pl.col("total_assets_m").is_not_null())
+
+
+def _as_of_today(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """Earlier versions read a blank core item as zero unless its whole file lacked it,
+    and published no coverage."""
+    if table is FILINGS and "missing_component" in rows:
+        core = pl.col(f"{name}_m" for name in CORE_ASSETS + CORE_FUNDING)
+        is_whole = ~pl.col("missing_component")
+        return rows.with_columns(
+            pl.when(is_whole).then(core.fill_null(0)).otherwise(core).name.keep(),
+            pl.when(is_whole).then(pl.col("other_assets_m", "other_liabilities_m")).name.keep(),
+        )
+    if table is REPRESENTATIVE_BANKS:
+        return rows.with_columns(
+            pl.col(name).fill_null(100 * pl.col(name.replace("_coverage", "")).is_not_null())
+            for name in rows.columns
+            if name.endswith("_coverage_pct")
+        )
+    return rows
 
 
 @contextmanager
@@ -71,7 +105,7 @@ def selected(workspace: Workspace, country: str | None, year: int | None) -> Ite
         )
         years = _chosen(priced.country_years(counts, headline), country, year)
         countries, settings = set(counts["country"]), stored_settings(connection)
-        yield Selection(connection, years, countries, settings, synthetic, currency)
+        yield Selection(connection, years, countries, settings, synthetic, currency, is_older)
 
 
 def _chosen(held: pl.DataFrame, country: str | None, year: int | None) -> pl.DataFrame:
@@ -128,7 +162,8 @@ def price(
         for warning in rules.absent_countries(held.all_countries):
             _log.warning(warning)
         banks = held.rows(SHORTFALL_INPUTS, INPUT_COLUMNS).lazy()
-        sums, _ = bank_sums(banks, held.rows(FILINGS, filing_columns(rules)).lazy(), rules)
+        reports = held.funding_reports() if rules.change_the_nsfr else FUNDING_REPORTS.empty()
+        sums, _ = bank_sums(banks, held.rows(FILINGS, filing_columns(rules)).lazy(), reports, rules)
         terms = priced.policy_terms(
             held.years, held.rows(REPRESENTATIVE_BANKS), held.rows(SPREAD_MAPPINGS), rules
         )

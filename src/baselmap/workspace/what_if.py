@@ -20,7 +20,7 @@ from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.common import COUNTRY_LEVEL, OK
 from baselmap.schemas.labels import meaning
 from baselmap.schemas.section import explain
-from baselmap.schemas.tables.filings import FILINGS, KEY_METRICS
+from baselmap.schemas.tables.filings import FILINGS
 from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.questions import selected
@@ -43,7 +43,7 @@ class CountryYear:
     """One country and year's rows of three tables."""
 
     filings: pl.DataFrame
-    key_metrics: pl.DataFrame
+    funding_reports: pl.DataFrame
     representative_bank: pl.DataFrame
 
 
@@ -58,7 +58,9 @@ def compare(
     """The base is the scenario as the warehouse was computed with it."""
     with selected(workspace, country, year) as held:
         settings, (country, year, _) = held.settings, held.years.row(0)
-        banks = CountryYear(*map(held.rows, (FILINGS, KEY_METRICS, REPRESENTATIVE_BANKS)))
+        banks = CountryYear(
+            held.rows(FILINGS), held.funding_reports(), held.rows(REPRESENTATIVE_BANKS)
+        )
     if banks.filings.is_empty():
         raise BaselmapError(
             f"the warehouse holds no accounts for {country} in {year}, which what-if needs. "
@@ -141,13 +143,13 @@ def figures(
 ) -> pl.DataFrame:
     """Columns figure, value and status, by the same functions as a refresh."""
     scenarios = {scenario.name: scenario}
-    totals = bucket_totals(banks.filings.lazy(), scenarios)
+    totals = bucket_totals(banks.filings.lazy(), scenarios, banks.funding_reports, aggregation)
     settings = _OneScenario(scenarios, aggregation)
     (case,) = cases(COUNTRY_LEVEL, banks.representative_bank, totals, settings)
-    single_banks = pl.concat(bank_nsfr(banks.filings.lazy(), banks.key_metrics, scenarios))
+    single_banks = pl.concat(bank_nsfr(banks.filings.lazy(), banks.funding_reports, scenarios))
     tables = {
         "nsfr_estimates": next(nsfr.estimates(case)),
-        "nsfr_distribution": distribution(single_banks.lazy(), scenario.name),
+        "nsfr_distribution": distribution(single_banks.lazy(), scenario.name, aggregation),
         "nim_impacts": next(margins.impacts(case)),
         "spread_mappings": spreads.mapping(case, capital_increase_pp),
     }

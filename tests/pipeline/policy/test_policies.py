@@ -5,6 +5,7 @@ import json
 import random
 import shutil
 
+import duckdb
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -26,6 +27,9 @@ countries.FR = { pass_through_share = 0.5, term_premium_bp = 200, credit_spread_
 [scenarios.stuck]
 base = "plain"
 levers = ["extend_wholesale_funding"]
+[scenarios.reported]
+calibration = "us_2021"
+levers = ["issue_long_debt"]
 [thresholds.buffers]
 nsfr_pct = 120
 countries.DE.capital_surcharge_pp = 1
@@ -42,6 +46,10 @@ headroom_kept_share = 0.4
 mm_offset_share = 0.3
 scenario = "plain"
 thresholds = "buffers"
+[policies.funding]
+nsfr_increase_pp = 40
+headroom_kept_share = 0
+scenario = "reported"
 [policies.abroad]
 capital_increase_pp = 1
 countries = ["Japan"]
@@ -90,7 +98,9 @@ IT2,IT,2020,m,260,280,330,2000,7500,900,600,4500,3900
 def priced(tmp_path_factory):
     root = tmp_path_factory.mktemp("policies")
     (root / "inbox").mkdir(parents=True)
-    pl.DataFrame(BANKS).write_csv(root / "inbox" / "accounts.csv")
+    # One bank reports its NSFR, and another did so the year before.
+    rows = [*BANKS[:-1], BANKS[-1] | {"nsfr_pct": 95}, BANKS[-2] | {"nsfr_pct": 90, "year": 2019}]
+    pl.DataFrame(rows).write_csv(root / "inbox" / "accounts.csv")
     (root / "inbox" / "key_metrics.csv").write_text(KEY_METRICS)
     (root / "baselmap.toml").write_text(SETTINGS)
     baselmap.refresh(root)
@@ -100,6 +110,10 @@ def priced(tmp_path_factory):
 def price(workspace, country="FR", **keys):
     keys = {"scenario": "plain"} | keys
     return baselmap.price_policy(workspace, country=country, **keys).row(0, named=True)
+
+
+def latest(workspace, table="policy_impacts", **where):
+    return baselmap.read_table(table, workspace).filter(year=2020, **where)
 
 
 def command(workspace, *arguments):
@@ -199,7 +213,7 @@ def by_loop(country, keys, funding):
     ids=str,
 )
 def test_against_a_plain_loop(priced, keys):
-    sql = "SELECT bank_id, asf_m, rsf_m FROM bank_nsfr WHERE scenario = 'plain'"
+    sql = "SELECT bank_id, asf_m, rsf_m FROM bank_nsfr WHERE scenario = 'plain' AND year = 2020"
     funding = {bank: amounts for bank, *amounts in baselmap.query(sql, priced).rows()}
     found = baselmap.price_policy(priced, scenario="plain", **keys)
     for country in ("DE", "FR"):
@@ -207,6 +221,38 @@ def test_against_a_plain_loop(priced, keys):
         assert expected["borrower_cost_m"] != 0
         row = found.filter(country=country).select(*expected).row(0, named=True)
         assert row == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_ladder_starts_from_the_reported_nsfr(priced):
+    sql = "FROM bank_nsfr WHERE (scenario, country, year) = ('reported', 'FR', 2020)"
+    banks = baselmap.query(sql, priced)
+    assert {0.9, 0.95} <= set(banks["nsfr"].round(9))
+    keys = {"nsfr_increase_pp": 40, "headroom_kept_share": 0}
+    debt = sum(long_debt_by_loop(*bank, keys) for bank in banks.select("asf_m", "rsf_m").rows())
+    for found in (
+        latest(priced, policy="funding"),
+        baselmap.price_policy(priced, policy="funding"),
+    ):
+        assert found.filter(country="FR")["nsfr_cost_m"].item() == pytest.approx(0.01 * debt)
+    flags = "--country FR --scenario reported --format json"
+    what_if = json.loads(command(priced, "what-if", *flags.split()))
+    nsfr = next(row["base"] for row in what_if if row["figure"] == "nsfr")
+    assert nsfr == pytest.approx(banks["asf_m"].sum() / banks["rsf_m"].sum())
+
+
+def test_an_older_warehouse_answers_too(priced, tmp_path):
+    shutil.copy(priced / "warehouse.duckdb", tmp_path)
+    with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute("""
+            DELETE FROM data_dictionary WHERE table_name = 'policy_impacts';
+            ALTER TABLE filings DROP COLUMN nsfr_pct;
+            ALTER TABLE representative_banks DROP COLUMN net_loans_coverage_pct;
+        """)
+    for asked in (
+        "what-if --country DE --set target_nsfr=1.5 --scenario plain",
+        "price-policy --country DE --nsfr-increase-pp 5 --rwa-change-pct 5 --scenario plain",
+    ):
+        assert command(tmp_path, *asked.split()) == command(priced, *asked.split())
 
 
 def test_an_empty_policy_costs_nothing(priced):
@@ -219,10 +265,8 @@ def test_one_point_is_kings_point(priced):
     sql = (
         "FROM spread_mappings WHERE (scenario, country, capital_increase_pp) = ('basel3', 'FR', 1)"
     )
-    ours = baselmap.read_table("policy_impacts", priced).filter(
-        policy="one_more_point", country="FR"
-    )
-    kings = baselmap.query(sql, priced)["capital_cost_bp"].item()
+    ours = latest(priced, policy="one_more_point", country="FR")
+    kings = baselmap.query(sql, priced).filter(year=2020)["capital_cost_bp"].item()
     assert ours["spread_bp"].item() == pytest.approx(kings, rel=1e-9)
 
 
@@ -263,7 +307,7 @@ def test_the_two_ends_are_the_policy_with_none_and_all_of_the_headroom(priced):
 
 
 def test_the_command_the_function_and_the_table_agree(priced):
-    table = baselmap.read_table("policy_impacts", priced).filter(policy=ODD_NAME)
+    table = latest(priced, policy=ODD_NAME)
     assert_frame_equal(baselmap.price_policy(priced, policy=ODD_NAME), table, rel_tol=1e-12)
     flags = (
         "--capital-increase-pp 1.5 --rwa-change-pct 10 --nsfr-increase-pp 15 --min-assets-m 800 "
@@ -317,7 +361,7 @@ def test_a_row_says_what_needs_care(priced, country, keys, status):
 
 def test_the_curve_is_the_policy_at_each_ratio_and_stays_under_its_peak(priced):
     curve, peak = (
-        baselmap.read_table(name, priced).filter(policy="kings_point", country="FR")
+        latest(priced, name, policy="kings_point", country="FR")
         for name in ("net_benefit_curves", "net_benefit_peaks")
     )
     moved = price(priced, capital_increase_pp=14 - peak["capital_ratio_before_pct"].item())
@@ -345,7 +389,7 @@ def test_headroom_is_counted_in_half_points(priced):
         ({"rwa_change": 5}, "the nearest valid one is 'rwa_change_pct'"),
         ({"scenario": "plane"}, "the nearest valid one is 'plain'"),
         ({"country": "JP"}, "Use one of: DE, FR, IT"),
-        ({"year": 1999}, "It has 2020"),
+        ({"year": 1999}, "It has 2019, 2020"),
     ],
 )
 def test_a_mistake_is_named(priced, keys, message):
@@ -369,7 +413,7 @@ def test_an_edited_policy_is_priced_at_once_and_revised_by_the_next_refresh(pric
     baselmap.refresh(root)
     revisions = baselmap.read_table("revisions", root)
     assert set(revisions["policy"]) == {"kings_point"}
-    revised = revisions.filter(country="FR", measure="policies.kings_point.spread_bp")
+    revised = revisions.filter(country="FR", year=2020, measure="policies.kings_point.spread_bp")
     assert revised.select("previous_value", "current_value").row() == pytest.approx((before, after))
     history = baselmap.read_table("refresh_results", root).drop("measured_value", "policy")
     assert not history.is_duplicated().any()

@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 
 from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.frames import BATCH_ROWS, array, groups, labelled, with_constants
-from baselmap.models.nsfr.bank_buckets import SPLIT_COLUMNS, by_override, split_rows
+from baselmap.models.nsfr.bank_buckets import (
+    BANK_YEAR,
+    SPLIT_COLUMNS,
+    Banks,
+    by_override,
+    with_reports,
+)
 from baselmap.models.nsfr.ratio import stable_funding
 from baselmap.models.policy.equations import CapitalPosition, Responses, capital_change, nsfr_cost
 from baselmap.models.policy.settings import Policy, Rules
@@ -26,7 +32,6 @@ INPUT_COLUMNS = (
 # The input columns whose lack can leave a bank out.
 NEEDED = ("total_assets", "peer_group", "rwa", "tier1_capital", *CORE_ASSETS, *CORE_FUNDING)
 
-_BANK_YEAR = ["bank_id", "year"]
 _TIERS = {
     "cet1_capital_m": "cet1_pct",
     "tier1_capital_m": "tier1_pct",
@@ -38,18 +43,18 @@ _YEARS_BATCH_ROWS = 2 * BATCH_ROWS
 
 def filing_columns(rules: Rules) -> list[str]:
     """What the policies need of `filings`."""
-    split = SPLIT_COLUMNS if any(each.nsfr_increase_pp for each in rules.policies.values()) else ()
+    split = SPLIT_COLUMNS if rules.change_the_nsfr else ()
     names = dict.fromkeys(["peer_group", "total_assets_m", "net_loans_m", *split])
-    return [*_BANK_YEAR, *(name for name in names if name not in INPUT_COLUMNS)]
+    return [*BANK_YEAR, *(name for name in names if name not in INPUT_COLUMNS)]
 
 
 def bank_sums(
-    shortfall_inputs: pl.LazyFrame, filings: pl.LazyFrame, rules: Rules
+    shortfall_inputs: pl.LazyFrame, filings: pl.LazyFrame, reports: pl.DataFrame, rules: Rules
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The sums of each policy and cell, and the `capital_headroom` table."""
+    """The sums of each policy and cell, and `capital_headroom`. `reports` is `funding_reports`."""
     sums, headroom = [], []
     for rows in _whole_years(shortfall_inputs, filings.select(filing_columns(rules))):
-        banks = _Banks(rows, rules)
+        banks = _Population(rows, reports, rules)
         for name, policy in rules.policies.items():
             sums.append(with_constants(banks.sums(policy), policy=name))
         for name, position in banks.positions.items():
@@ -67,15 +72,15 @@ def _whole_years(inputs: pl.LazyFrame, filings: pl.LazyFrame) -> Iterator[pl.Dat
         within = pl.col("year").is_between(years[0], years[-1])
         banks = inputs.select(INPUT_COLUMNS).filter(within)
         yield banks.join(
-            filings.filter(within), on=_BANK_YEAR, how="left", maintain_order="left"
+            filings.filter(within), on=BANK_YEAR, how="left", maintain_order="left"
         ).collect()
 
 
-class _Banks:
+class _Population:
     """The banks of whole country-years as arrays, where an unusable figure is NaN."""
 
-    def __init__(self, rows: pl.DataFrame, rules: Rules) -> None:
-        self.rows, self.rules = rows, rules
+    def __init__(self, rows: pl.DataFrame, reports: pl.DataFrame, rules: Rules) -> None:
+        self.rows, self.reports, self.rules = rows, reports, rules
         self.cells, self.cell = groups(rows, CELL)
         self.country_years, of_cell = groups(self.cells, COUNTRY_YEAR)
         self.country_year = of_cell[self.cell]
@@ -195,7 +200,8 @@ class _Banks:
             places = np.flatnonzero(rows & has_levers)
             for start in range(0, len(places), BATCH_ROWS):
                 batch = places[start : start + BATCH_ROWS]
-                buckets = split_rows(self.rows.select(SPLIT_COLUMNS)[batch], version).buckets
+                accounts = self.rows.select(*BANK_YEAR, *SPLIT_COLUMNS)[batch]
+                buckets = Banks(with_reports(accounts, self.reports, scenario), version).buckets
                 has_levers[batch] = ~np.isnan(stable_funding(buckets, version).nsfr)
                 wanted = (applies & has_levers)[batch]
                 buckets = {name: amount[wanted] for name, amount in buckets.items()}

@@ -1,6 +1,7 @@
 """The chain from a rule to GDP. Ratios are fractions unless their names say otherwise."""
 
 from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -22,16 +23,21 @@ class CapitalPosition:
     def need(self, extra: Array | float = 0.0, rwa_change: float = 0.0) -> Array:
         """CET1 missing in the tightest tier that a bank has; negative for a surplus."""
         rwa = self.rwa * (1 + rwa_change)
-        gaps = [required * rwa - capital for capital, required in self.tiers]
-        need: Array = np.fmax.reduce(gaps) + extra * rwa
-        return need
+        return (self._need_at(rwa) if rwa_change else self.need_today) + extra * rwa
+
+    @cached_property
+    def need_today(self) -> Array:
+        return self._need_at(self.rwa)
 
     @property
     def headroom(self) -> Array:
-        return -self.need() / self.rwa
+        return -self.need_today / self.rwa
 
     def need_under(self, policy: Policy, beyond: Array | float = 0.0) -> Array:
         return self.need(policy.capital_increase_pp / 100 + beyond, policy.rwa_change_pct / 100)
+
+    def _need_at(self, rwa: Array) -> Array:
+        return reduce(np.fmax, (required * rwa - capital for capital, required in self.tiers))
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ def capital_change(banks: CapitalPosition, policy: Policy) -> Responses:
     """The CET1 that each bank raises."""
     if not policy.changes_capital:
         return Responses(np.zeros_like(banks.rwa), np.zeros_like(banks.rwa))
-    forced = np.maximum(banks.need_under(policy), 0) - np.maximum(banks.need(), 0)
+    forced = np.maximum(banks.need_under(policy), 0) - np.maximum(banks.need_today, 0)
     if policy.rwa_change_pct:
         return Responses(banks.need_under(policy, beyond=banks.headroom), forced)
     # On the same RWA the headroom cancels, so a bank's capital need not be known.

@@ -153,6 +153,10 @@ class Rules:
     scenarios: Mapping[str, NamedScenario]
     thresholds: Mapping[str, ThresholdSet]
 
+    @property
+    def change_the_nsfr(self) -> bool:
+        return any(policy.nsfr_increase_pp for policy in self.policies.values())
+
     def unknown_name_in(self, policy: Policy) -> str | None:
         if policy.scenario not in self.scenarios:
             return f"scenario: {unknown_name('scenario', policy.scenario, self.scenarios)}"

@@ -64,8 +64,9 @@ def policy_terms(
         .join(premiums, on=["scenario", *COUNTRY_YEAR], how="left")
         .with_columns(
             taxes_assumed=pl.col("taxes_assumed") & pl.col("roe_is_from_the_data"),
+            premium_from_settings=status.str.ends_with("from_settings"),
             why_no_premium=pl.when(status.str.starts_with(MISSING))
-            .then(status)
+            .then(status.str.split(";").list.first())
             .otherwise(pl.lit("no_equity_premium")),
         )
     )
@@ -211,6 +212,7 @@ def _status() -> pl.Expr:
         (no_benefit, "no_capital_left"),
         (costs & (pl.col("equity_premium") < 0), "roe_below_debt_cost"),
         (pl.col("lowers_own_nsfr"), "nsfr_easing_not_priced"),
+        (costs & pl.col("premium_from_settings"), "premium_from_settings"),
         (moves & pl.col("crisis_curve_extrapolated"), "outside_crisis_curve"),
         (costs & pl.col("taxes_assumed"), "taxes_assumed"),
     )
