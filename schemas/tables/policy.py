@@ -109,7 +109,9 @@ POLICY_IMPACTS = Table(
             for stem, unit in (("capital_change", "m"), ("spread", "bp"))
             for end, how in (("forced", "only met the rule"), ("full", "kept all their headroom"))
         ),
-        Column("equity_premium_pct", "What equity costs over the debt that it retires: g - r."),
+        Column(
+            "equity_cost_over_debt_pct", "What equity costs over the debt that it retires: g - r."
+        ),
         _RATIO_BEFORE,
         Column("capital_ratio_after_pct", "That ratio with the new capital, on the old RWA."),
         Column("crisis_probability_before_pct", "Yearly probability of a crisis, before."),

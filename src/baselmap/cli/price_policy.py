@@ -9,7 +9,7 @@ import typer
 
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
 from baselmap.cli.output import plain, print_frame, print_line, say
-from baselmap.schemas.labels import capitalized, country_name, meaning, the_country, title
+from baselmap.schemas.labels import capitalized, country_name, meaning, the_country, title, words
 from baselmap.wording import counted, money, number, rough, share
 from baselmap.workspace.paths import Workspace
 
@@ -172,6 +172,7 @@ def print_figures(headings: list[str], rows: list[list[str]]) -> None:
 
 
 def _notes(found: "PricedPolicy", rows: list[Row]) -> Iterator[str]:
+    from baselmap.schemas.needs import FUNDING_RATE_SETTING, ROE_SETTING
     from baselmap.schemas.tables.policy import IMPACT_STATUS
 
     def where(some: list[Row]) -> str:
@@ -182,6 +183,12 @@ def _notes(found: "PricedPolicy", rows: list[Row]) -> Iterator[str]:
         if status not in ("ok", "outside_crisis_curve"):
             alike = [row for row in rows if row["status"] == status]
             yield capitalized(f"{where(alike)}{meaning(status, IMPACT_STATUS.description)}.")
+    for column, key in (("net_income", ROE_SETTING), ("interest_expense", FUNDING_RATE_SETTING)):
+        if any(column in row["status"] and "net_loans" not in row["status"] for row in rows):
+            yield (
+                f"In place of {words(column)}, set {key} under [scenarios.{policy.scenario}] "
+                "and refresh."
+            )
     if left_out := [
         f"{counted(row['left_out_bank_count'], 'bank')} in {row['country']}"
         + (f" ({share(100 * part)} of assets)" if (part := row["left_out_assets_share"]) else "")
@@ -198,7 +205,8 @@ def _notes(found: "PricedPolicy", rows: list[Row]) -> Iterator[str]:
     yield (
         f"Assumed: the scenario {title(policy.scenario)}; banks keep "
         f"{share(100 * policy.headroom_kept_share)} of their headroom; a Modigliani-Miller offset "
-        f"of {share(100 * policy.mm_offset_share)}. Lending and GDP are orders of magnitude."
+        f"of {share(100 * policy.mm_offset_share)}. Lending and GDP are orders of magnitude, "
+        "and take the banks in the warehouse for all of a country's."
         + " The crisis curve measures capital as it was defined before 2010."
         * any(row["older_capital_definition"] for row in with_benefit)
         + " No benefit is claimed for the NSFR." * bool(policy.nsfr_increase_pp)

@@ -85,10 +85,11 @@ def _show(found: "Comparison", *, is_comparison: bool) -> None:
     if cells:
         print_figures(["Figure", *map(str.capitalize, columns)], cells)
         print()
-    if not shown:
-        say("No figure changes.")
-    elif len(shown) < len(rows):
-        say(f"Unchanged: {counted(len(rows) - len(shown), 'other figure')}; see --format csv.")
+    undefined = sum(row["base"] is None and row["changed"] is None for row in rows)
+    if is_comparison and (same := len(rows) - len(shown) - undefined):
+        say(f"Unchanged: {counted(same, 'figure')}; --format csv gives all.")
+    if is_comparison and undefined:
+        say(f"Not available: {counted(undefined, 'figure')}.")
     for note in meanings(found.rows):
         say(f"Note: {note}.")
 

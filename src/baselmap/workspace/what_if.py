@@ -119,12 +119,13 @@ FIGURES = {
 def meanings(rows: pl.DataFrame) -> list[str]:
     """The statuses of a comparison's rows that are not ok, in words."""
     found = (
-        meaning(status, column.description)
+        meaning(part, column.description)
         for table, columns in FIGURES.items()
         for column in all_tables()[table].values
         if column.name == "status"
         for status in rows.filter(figure=columns[0]).select("base_status", "changed_status").row(0)
-        if status != OK
+        for part in status.split("; ")
+        if part != OK
     )
     return list(dict.fromkeys(found))
 

@@ -42,19 +42,20 @@ def policy_terms(
 ) -> pl.DataFrame:
     """What holds for all banks of a policy, country and year, with g - r as King's first point
     of capital has it."""
+    # An older warehouse has g - r only as equation 15 leaves it.
+    implied = pl.col("capital_cost_bp") * BP * pl.col("net_loans_pct") / pl.col("new_equity_pct")
     premiums = (
         spread_mappings.filter(capital_increase_pp=1)
         .join(representative_banks, on=COUNTRY_YEAR, suffix="_of_bank")
         .select(
             "scenario",
             *COUNTRY_YEAR,
-            equity_premium=(pl.col("capital_cost_bp") * BP * pl.col("net_loans_pct"))
-            / pl.col("new_equity_pct"),
+            "taxes_assumed",
+            equity_premium=pl.coalesce(pl.col("equity_cost_over_debt_pct") / 100, implied),
             spread_status="status",
-            taxes_assumed="taxes_assumed",
         )
     )
-    countries = years["country"].unique()
+    countries = years["country"].unique().to_list() or [""]  # a frame without rows has no columns
     terms = pl.DataFrame(
         [_terms(name, country, rules) for name in rules.policies for country in countries]
     )
@@ -119,7 +120,7 @@ def _with_crises(countries: pl.DataFrame, economy: Economy) -> pl.DataFrame:
         countries,
         {
             **{f"country_{name}": array(countries, name) for name in _COUNTRY_SUMS},
-            "equity_premium_pct": 100 * array(countries, "equity_premium"),
+            "equity_cost_over_debt_pct": 100 * array(countries, "equity_premium"),
             "capital_ratio_before_pct": before,
             "capital_ratio_after_pct": after,
             "crisis_probability_before_pct": equations.crisis_probability_pct(before, economy),
@@ -200,15 +201,20 @@ def _status() -> pl.Expr:
     missing = MISSING + pl.concat_str(names, separator=", ", ignore_nulls=True)
     any_lack, no_spread = pl.any_horizontal(lacks.values()), pl.col("spread_bp").is_null()
     no_benefit, moves = pl.col("gdp_benefit_pct").is_null(), pl.col("capital_change_m") != 0
+    no_ratio = no_benefit & pl.col("capital_ratio_before_pct").is_null()
+    why_no_cost = pl.col("why_no_premium")
+    also_cet1 = pl.when(no_ratio & why_no_cost.str.starts_with(MISSING)).then(
+        pl.lit(", cet1_capital")
+    )
     costs = moves & (pl.col("mm_offset_share") < 1)
     return _first(
         (_NO_BANKS, "no_banks_affected"),
-        (costs & pl.col("equity_premium").is_null(), pl.col("why_no_premium")),
+        (costs & pl.col("equity_premium").is_null(), why_no_cost + also_cet1.fill_null("")),
         (pl.col("out_of_reach_count") > 0, "nsfr_not_reached"),
         (no_spread & any_lack, missing),
         (_ALL_LEFT_OUT, "unusable_figures"),
         (no_spread, "no_loans"),
-        (no_benefit & pl.col("capital_ratio_before_pct").is_null(), _NO_RATIO),
+        (no_ratio, _NO_RATIO),
         (no_benefit, "no_capital_left"),
         (costs & (pl.col("equity_premium") < 0), "roe_below_debt_cost"),
         (pl.col("lowers_own_nsfr"), "nsfr_easing_not_priced"),
