@@ -29,16 +29,19 @@ __all__ = [
 ]
 
 
-def refresh(workspace: str | Path = ".", files: Iterable[str | Path] = ()) -> None:
+def refresh(
+    workspace: str | Path = ".", files: Iterable[str | Path] = (), *, full: bool = False
+) -> None:
     """Copy any files into the workspace's inbox and rebuild its warehouse.
 
+    `full` computes every table anew, where otherwise those with unchanged inputs are reused.
     Bad input or settings raise `BaselmapError` and leave the previous warehouse as it was.
     """
     from baselmap.pipelines.refresh import refresh as run
     from baselmap.workspace.paths import Workspace
 
     paths = [files] if isinstance(files, str | Path) else files
-    run(Workspace(Path(workspace)), [Path(file) for file in paths])
+    run(Workspace(Path(workspace)), [Path(file) for file in paths], full=full)
 
 
 def read_table(name: str, workspace: str | Path = ".") -> "pl.DataFrame":
@@ -54,7 +57,10 @@ def query(
     workspace: str | Path = ".",
     parameters: Sequence[object] | Mapping[str, object] | None = None,
 ) -> "pl.DataFrame":
-    """The result of a read-only query, with `parameters` for its `?` or `$name` placeholders."""
+    """The result of a read-only query, with `parameters` for its `?` or `$name` placeholders.
+
+    It can read other files, and write none.
+    """
     from baselmap.workspace.paths import Workspace
     from baselmap.workspace.queries import as_frame
 

@@ -11,8 +11,8 @@ from baselmap.errors import BaselmapError
 
 # Each is a module of this package with a function `command`.
 _COMMANDS = (
-    "demo", "init", "check", "refresh", "sql", "price_policy", "what_if", "price_loans",
-    "report", "export", "replicate", "ui", "worker",
+    "demo", "init", "check", "refresh", "status", "sql", "price_policy", "what_if",
+    "price_loans", "report", "export", "replicate", "ui", "worker",
 )  # fmt: skip
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

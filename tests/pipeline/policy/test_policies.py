@@ -89,9 +89,10 @@ def invented_banks():
 BANKS = invented_banks()
 KEY_METRICS = """\
 bank_id,country,year,unit,cet1_capital,tier1_capital,total_capital,rwa,leverage_exposure,hqla,net_cash_outflows,available_stable_funding,required_stable_funding
+ES1,ES,2020,m,{0},{0},{0},{1},{2},{0},{0},{1},{1}
 IT1,IT,2020,m,100,110,130,1000,2500,400,250,1500,1200
 IT2,IT,2020,m,260,280,330,2000,7500,900,600,4500,3900
-"""
+""".format(*(part * BANKS[4]["total_assets"] for part in (0.06, 0.4, 1)))
 
 
 @pytest.fixture(scope="module")
@@ -100,6 +101,7 @@ def priced(tmp_path_factory):
     (root / "inbox").mkdir(parents=True)
     # One bank reports its NSFR, and another did so the year before.
     rows = [*BANKS[:-1], BANKS[-1] | {"nsfr_pct": 95}, BANKS[-2] | {"nsfr_pct": 90, "year": 2019}]
+    rows.append(BANKS[4] | {"bank_id": "ES1", "country": "ES"})
     pl.DataFrame(rows).write_csv(root / "inbox" / "accounts.csv")
     (root / "inbox" / "key_metrics.csv").write_text(KEY_METRICS)
     (root / "baselmap.toml").write_text(SETTINGS)
@@ -258,7 +260,7 @@ def test_an_older_warehouse_answers_too(priced, tmp_path):
 def test_an_empty_policy_costs_nothing(priced):
     found = baselmap.price_policy(priced)
     figures = found.select("capital_change_m", "borrower_cost_m", "spread_bp", "net_benefit_pct")
-    assert figures.rows() == [(0, 0, 0, 0)] * 3
+    assert figures.rows() == [(0, 0, 0, 0)] * 4
 
 
 def test_one_point_is_kings_point(priced):
@@ -312,7 +314,7 @@ def test_the_command_the_function_and_the_table_agree(priced):
     flags = (
         "--capital-increase-pp 1.5 --rwa-change-pct 10 --nsfr-increase-pp 15 --min-assets-m 800 "
         "--headroom-kept-share 0.4 --mm-offset-share 0.3 --scenario plain --thresholds buffers "
-        "--countries de,FR --countries Italy --year 2020 --format json"
+        "--countries de,FR,ES --countries Italy --year 2020 --format json"
     )
     printed = pl.DataFrame(
         json.loads(command(priced, "price-policy", *flags.split())), table.schema
@@ -332,6 +334,13 @@ def test_the_command_says_it_in_sentences(priced):
     assert "Left out for lack of figures: 1 bank" in text
     assert "orders of magnitude" in text
     assert "reaches no bank" in command(priced, "price-policy", "--policy", "abroad")
+
+
+def test_a_key_metrics_report_gives_the_rwa_that_the_accounts_lack(priced):
+    bank = BANKS[4]
+    cost = 0.01 * 0.4 * bank["total_assets"] * equity_premium([bank], 0.01)
+    found = price(priced, "ES", capital_increase_pp=1)
+    assert found["spread_bp"] == pytest.approx(1e4 * cost / bank["net_loans"])
 
 
 def test_key_metrics_alone_give_capital_and_benefit_but_no_cost(priced):
@@ -388,7 +397,7 @@ def test_headroom_is_counted_in_half_points(priced):
         ({"policy": "kings"}, "'kings'; the nearest valid one is 'kings_point'"),
         ({"rwa_change": 5}, "the nearest valid one is 'rwa_change_pct'"),
         ({"scenario": "plane"}, "the nearest valid one is 'plain'"),
-        ({"country": "JP"}, "Use one of: DE, FR, IT"),
+        ({"country": "JP"}, "Use one of: DE, ES, FR, IT"),
         ({"year": 1999}, "It has 2019, 2020"),
     ],
 )
