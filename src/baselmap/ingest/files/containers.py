@@ -81,8 +81,13 @@ class Part:
         return "text"
 
     def _kind_of_zip(self) -> Kind:
-        with self.open() as stream, zipfile.ZipFile(stream) as archive:
-            names = archive.namelist()
+        with self.open() as stream:
+            if not zipfile.is_zipfile(stream):
+                raise BaselmapError(
+                    f"{self.name} is a zip archive or workbook that was cut off, so it is damaged "
+                    "or half copied. Download or copy it again."
+                )
+            names = zipfile.ZipFile(stream).namelist()
         if any(name in names for name in _OTHER_SPREADSHEETS):
             raise _unsupported(self.name, "an .xlsb or .ods workbook")
         return "workbook" if "xl/workbook.xml" in names else "zip"

@@ -1,12 +1,14 @@
 """Which files in the inbox are input."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files import limits
 
+_README = re.compile(r"(.*[ _-])?readme(\.(txt|md|html?))?")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 _UNFINISHED_SUFFIXES = (".part", ".partial", ".crdownload", ".download", ".filepart", ".tmp")
 _BACKUP_SUFFIXES = (".bak", ".xlk")
@@ -70,4 +72,4 @@ def reason_to_skip(name: str) -> str | None:
 
 
 def is_readme(name: str) -> bool:
-    return PurePosixPath(name.casefold()).name in ("readme", "readme.txt", "readme.md")
+    return _README.fullmatch(PurePosixPath(name.casefold()).name) is not None
