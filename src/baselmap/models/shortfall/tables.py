@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import Array, Mask
-from baselmap.models.frames import BATCH_ROWS, array, arrays
+from baselmap.models.frames import array, arrays
 from baselmap.models.shortfall.inputs import USABLE, estimated, listed
 from baselmap.models.shortfall.portfolio import Assessment, assess
 from baselmap.models.shortfall.positions import Position
@@ -21,6 +21,9 @@ from baselmap.schemas.tables.shortfall import (
     THRESHOLD_SETS,
     VERDICTS,
 )
+
+# The results are wide, so batches are smaller than elsewhere.
+BATCH_ROWS = 100_000
 
 _BEFORE = [f"{ratio.name}_before_pct" for ratio in RATIOS]
 
@@ -62,7 +65,12 @@ def bank_results(banks: BankRatios, assessed: Assessment) -> pl.DataFrame:
         if (content := by_case.tobytes()) not in by_content:
             by_content[content] = pl.Series(by_case + 0.0, nan_to_null=True).gather(case)
         columns[name] = by_content[content]
-    return pl.DataFrame(columns).hstack(_outcomes(assessed)[case])
+    results = pl.DataFrame(columns)
+    if (assessed.is_infeasible | assessed.is_unbounded).any():
+        return results.hstack(_outcomes(assessed)[case])
+    return results.with_columns(
+        **dict.fromkeys(("status", "why_unsolved"), pl.lit(None, pl.String))
+    )
 
 
 def _outcomes(assessed: Assessment) -> pl.DataFrame:
@@ -89,13 +97,9 @@ def _outcomes(assessed: Assessment) -> pl.DataFrame:
             "trade",
         ),
     }
-    nothing = pl.repeat(None, pl.len(), dtype=pl.String)
-    given = {name: why for name, why in reasons.items() if cases[name].any()}
     return cases.select(
-        status=pl.coalesce(nothing, *(pl.when(name).then(pl.lit(name)) for name in given)),
-        why_unsolved=pl.coalesce(
-            nothing, *(pl.when(name).then(why) for name, why in given.items())
-        ),
+        status=pl.coalesce(pl.when(name).then(pl.lit(name)) for name in reasons),
+        why_unsolved=pl.coalesce(pl.when(name).then(why) for name, why in reasons.items()),
     )
 
 
@@ -120,7 +124,7 @@ def _whole_country_years(inputs: pl.LazyFrame) -> Iterator[pl.DataFrame]:
     counted = cells.with_columns(so_far=pl.col("index").list.len().cum_sum())
     batch = (pl.max("so_far").over("country", "year") - 1) // BATCH_ROWS
     for _, members in counted.group_by(batch.alias("batch"), maintain_order=True):
-        yield rows[pl.concat(members["index"])].rechunk()
+        yield rows[pl.concat(members["index"], rechunk=True)]
 
 
 def _banks(rows: pl.DataFrame) -> BankRatios:

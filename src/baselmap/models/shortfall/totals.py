@@ -59,11 +59,11 @@ class _Groups:
 
     def sum(self, values: Array | Mask) -> Array:
         if values.dtype == np.bool_:
-            return np.add.reduceat(values, self.starts, dtype=np.int64).astype(np.float64)
+            return np.add.reduceat(values, self.starts, axis=-1, dtype=np.int32).astype(np.float64)
         if not (absent := np.isnan(values)).any():
-            return np.add.reduceat(values, self.starts)
-        sums = np.add.reduceat(np.where(absent, 0.0, values), self.starts)
-        return np.where(np.logical_and.reduceat(absent, self.starts), np.nan, sums)
+            return np.add.reduceat(values, self.starts, axis=-1)
+        sums = np.add.reduceat(np.where(absent, 0.0, values), self.starts, axis=-1)
+        return np.where(np.logical_and.reduceat(absent, self.starts, axis=-1), np.nan, sums)
 
 
 class Totals:
@@ -211,20 +211,24 @@ class Totals:
     def _distributions(
         self, ratios_pct: Sequence[Array] | Array, counted: Mask, timing: str
     ) -> pl.DataFrame:
-        ordered = np.where(counted, ratios_pct, np.nan)
+        ordered = np.array(ratios_pct)
+        ordered[:, ~counted] = np.nan
         countries = _Groups(
             self.countries.keys.with_columns(size_class=pl.lit(ALL_SIZES)),
             self.classes.starts[self.countries.starts],
         )
-        parts = []
+        keys, statistics = [], []
         for groups in (self.classes, countries):
             for start, end in pairwise([*groups.starts, len(counted)]):
                 ordered[:, start:end].sort()
-            has_banks = groups.sum(counted) > 0
-            for r, values in zip(RATIOS, ordered, strict=True):
-                part = labelled(groups.keys, _statistics(values, groups)).filter(has_banks)
-                parts.append(part.with_columns(ratio=pl.lit(r.name), timing=pl.lit(timing)))
-        return pl.concat(parts).cast({"bank_count": pl.Int64})
+            keys.append(groups.keys.with_columns(has_banks=groups.sum(counted) > 0))
+            statistics.append(_statistics(ordered, groups))
+        rules = pl.DataFrame({"ratio": [r.name for r in RATIOS], "timing": timing})
+        rows = rules.join(pl.concat(keys), how="cross", maintain_order="left_right")
+        figures = {
+            name: np.hstack([part[name] for part in statistics]).ravel() for name in statistics[0]
+        }
+        return labelled(rows, figures).filter("has_banks").cast({"bank_count": pl.Int64})
 
 
 def _statistics(ordered: Array, groups: _Groups) -> dict[str, Array]:
@@ -234,7 +238,8 @@ def _statistics(ordered: Array, groups: _Groups) -> dict[str, Array]:
     for name, share in _QUARTILES.items():
         place = share * np.maximum(count - 1, 0)
         low, high = (
-            ordered[groups.starts + end(place).astype(np.intp)] for end in (np.floor, np.ceil)
+            np.take_along_axis(ordered, groups.starts + end(place).astype(np.intp), axis=1)
+            for end in (np.floor, np.ceil)
         )
         statistics[name] = low + (high - low) * (place % 1)
     return statistics
