@@ -36,12 +36,12 @@ def peak_memory_mb() -> float:
 def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000
     loans = synthetic_loans(count)
-    print(f"Pricing {count:,} synthetic loans (target for a million: 10 s and 1,000 MB)")
+    print(f"| Pricing {count:,} synthetic loans | |\n|---|--:|")
     for rule in BUILT_IN_RULES:
         started = time.perf_counter()
         price_loans(loans, rule)
-        print(f"{rule:<18}{time.perf_counter() - started:6.2f} s")
-    print(f"{'peak memory':<18}{peak_memory_mb():6.0f} MB")
+        print(f"| `{rule}`, seconds | {time.perf_counter() - started:.1f} |")
+    print(f"| Peak memory, GB | {peak_memory_mb() / 1000:.2f} |")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Time and memory of a Python process, and of each step of a refresh."""
 
 import contextlib
+import os
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,7 @@ class Span:
     start: float
     end: float
     samples: list[tuple[float, int]]
+    cpu_seconds: float | None = None
 
     @property
     def seconds(self):
@@ -39,7 +41,7 @@ def run_python(*arguments):
     """Run a fresh interpreter to its end. It must succeed."""
     samples = []
     with tempfile.TemporaryFile() as output:
-        start = time.time()
+        start, cpu_before = time.time(), _childrens_cpu_seconds()
         process = subprocess.Popen([sys.executable, *arguments], stdout=output, stderr=output)
         sampler = threading.Thread(target=_sample_memory, args=(process, samples))
         sampler.start()
@@ -50,7 +52,12 @@ def run_python(*arguments):
             output.seek(0)
             print(output.read().decode(errors="replace"), file=sys.stderr)
             raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Span(start, end, samples)
+    return Span(start, end, samples, _childrens_cpu_seconds() - cpu_before)
+
+
+def _childrens_cpu_seconds():
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _sample_memory(process, samples):
@@ -71,11 +78,15 @@ def refresh_steps(workspace, refresh):
     return {step.step_key: Span(step.start_time, step.end_time, refresh.samples) for step in steps}
 
 
-def seconds_to(table, workspace, refresh, steps):
-    """From the start of the process until a table is stored, less the steps it does not need."""
+def files_parsed(workspace):
+    """How many files the latest refresh parsed, from Dagster's own record."""
+    with open_instance(workspace) as instance:
+        event = instance.get_latest_materialization_event(dg.AssetKey("raw_filings"))
+    return event.asset_materialization.metadata["files_parsed"].value
+
+
+def assets_behind(table, workspace):
+    """The table and all that it is computed from."""
     graph = job_definitions(workspace).resolve_asset_graph()
     upstream = dg.AssetSelection.assets(table).upstream().resolve(graph)
-    needed = {graph.get(key).assets_def.op.name for key in upstream}
-    end = max(steps[name].end for name in needed)
-    others = (step for name, step in steps.items() if name not in needed and step.end <= end)
-    return end - refresh.start - sum(step.seconds for step in others)
+    return sorted(key.to_user_string() for key in upstream)

@@ -10,15 +10,15 @@ import numpy as np
 import polars as pl
 from scipy.optimize import linprog
 
+from baselmap.models.frames import arrays
+from baselmap.models.shortfall.portfolio import Problem
 from baselmap.models.shortfall.positions import resolve_positions
-from baselmap.models.shortfall.problem import Problem
-from baselmap.models.shortfall.ratios import RATIOS, headroom
+from baselmap.models.shortfall.ratios import QUANTITIES, RATIOS
 from baselmap.models.shortfall.thresholds import DEFAULT_THRESHOLDS, resolve_thresholds
 from baselmap.shortfall import solve_banks
 
 BANKS = 100_000
 SAMPLE = 1_000
-TARGET_SPEED_UP = 300
 
 
 def synthetic_banks(count: int) -> pl.DataFrame:
@@ -47,10 +47,11 @@ def synthetic_banks(count: int) -> pl.DataFrame:
 
 def linprog_loop(banks: pl.DataFrame) -> tuple[list[float], float]:
     """Each bank's cost, and the seconds that the loop alone took."""
-    thresholds = resolve_thresholds({})[DEFAULT_THRESHOLDS].thresholds
-    programme = Problem(thresholds, resolve_positions({})).programme
+    minima = resolve_thresholds({})[DEFAULT_THRESHOLDS].thresholds.minima_pct().ravel()
+    programme = Problem(tuple(minima), resolve_positions({})).programme
     costs, rows = programme.costs[len(RATIOS) :], programme.matrix[:, len(RATIOS) :]
-    bounds = banks.select(headroom(thresholds)).to_numpy()
+    quantities = arrays(banks, QUANTITIES)
+    bounds = np.array([r.headroom(quantities, m) for r, m in zip(RATIOS, minima, strict=True)]).T
     started = time.perf_counter()
     found = [linprog(costs, rows[:-1], bound, rows[-1:], [0]).fun for bound in bounds]
     return found, time.perf_counter() - started
@@ -65,11 +66,12 @@ def main() -> None:
     loop_seconds = sample_seconds * BANKS / SAMPLE
     sample = results.head(SAMPLE)
     gap = ((sample["cost_m"] - pl.Series(costs)) / sample["leverage_exposure_m"]).abs().max()
-    print(f"Shortfall of {BANKS:,} synthetic banks, {(results['cost_m'] > 0).mean():.0%} short")
-    print(f"  baselmap      {seconds:8.2f} s")
-    print(f"  linprog loop  {loop_seconds:8.2f} s, scaled up from {SAMPLE:,} banks")
-    print(f"  speed-up      {loop_seconds / seconds:8.0f} times; the target is {TARGET_SPEED_UP}")
-    print(f"  largest difference in cost: {gap:.1e} of exposure")
+    short = (results["cost_m"] > 0).mean()
+    print(f"| Shortfall of {BANKS:,} synthetic banks, {short:.0%} short | |\n|---|--:|")
+    print(f"| baselmap, seconds | {seconds:.2f} |")
+    print(f"| `linprog` loop, scaled up from {SAMPLE:,} banks, seconds | {loop_seconds:.0f} |")
+    print(f"| Times as fast | {loop_seconds / seconds:.0f} |")
+    print(f"| Largest difference in cost, over exposure | {gap:.0e} |")
 
 
 if __name__ == "__main__":
