@@ -132,10 +132,3 @@ def published_fingerprint(workspace: Workspace) -> str | None:
 
 def is_published(workspace: Workspace, inputs: Inputs) -> bool:
     return published_fingerprint(workspace) == inputs.fingerprint
-
-
-def inputs_stamp(workspace: Workspace) -> str:
-    """A digest that changes whenever an input may have. Cheap: no input is opened."""
-    versions = (version("baselmap"), code_version())
-    seen = (versions, stamp(workspace.settings_file), stamp_files(workspace.inbox))
-    return hashlib.sha256(repr(seen).encode()).hexdigest()
