@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from baselmap.models.scenario import Parameter, Scenario, built_in_scenarios, calibrations
-from baselmap.replication.ledger import ledger, totals
+from baselmap.replication.ledger import headlines, ledger, totals
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.catalogue import all_tables
 from baselmap.workspace.settings import Settings
@@ -116,6 +116,14 @@ def _shown(parameter: Parameter | None) -> str:
 def _replication() -> Iterator[str]:
     rows = ledger()
     counts = totals(rows).drop("failed")
+    yield "## Headline results"
+    yield _markdown_table(
+        ("Paper", "Result", "Published", "Ours", "Verdict"),
+        (
+            (paper, result, f"{published:g}", "" if ours is None else f"{ours:g}", verdict)
+            for paper, result, published, ours, verdict in headlines(rows).rows()
+        ),
+    )
     yield "## Totals"
     yield _markdown_table([name.capitalize() for name in counts.columns], counts.rows())
     for (paper,), own in rows.drop_nulls("note").group_by("paper", maintain_order=True):

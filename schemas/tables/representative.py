@@ -28,8 +28,8 @@ _BANK = (
         non_positive_equity="equity is zero or less, so there is no ROE.",
         no_long_run_roe="the long-run window has no year, or no positive mean equity.",
         no_rwa="no bank has RWA.",
-        taxes_assumed="no bank reports taxes, so net income is grossed up at tax_rate.",
-        no_rwa_and_taxes_assumed="both of these.",
+        taxes_assumed="no bank reports taxes, so net income is grossed up at `tax_rate`.",
+        no_rwa_and_taxes_assumed="no bank has RWA, and none reports taxes.",
     ),
     *(
         Column(

@@ -27,12 +27,15 @@ _NO_FUNDING = {
     "no_interest_bearing_funding": "there are no deposits or debt to calibrate rates on."
 }
 _RATE_FROM_SETTINGS = {
-    "funding_rate_from_settings": "it rests on funding_rate_pct, as the accounts give no rate."
+    "funding_rate_from_settings": "the accounts give no rate on debt, so it rests on the "
+    "setting `funding_rate_pct`."
 }
 FROM_SETTINGS = {
-    "roe_from_settings": "it rests on target_pre_tax_roe_pct, as the accounts give no return.",
+    "roe_from_settings": "the accounts give no return on equity, so it rests on the setting "
+    "`target_pre_tax_roe_pct`.",
     **_RATE_FROM_SETTINGS,
-    "roe_and_funding_rate_from_settings": "both. These three can follow missing columns.",
+    "roe_and_funding_rate_from_settings": "the return on equity and the rate on debt are taken "
+    "from the settings.",
 }
 _STATUSES = {
     "no_loans": "there are no loans to reprice.",
@@ -44,7 +47,7 @@ _STATUSES = {
     **TARGET_NOT_REACHED,
     "roe_below_debt_cost": "the target ROE is below the rate on the retired debt, so capital "
     "seems to save money.",
-    "taxes_assumed": "pre-tax ROE rests on the assumed tax_rate.",
+    "taxes_assumed": "no bank reports taxes, so pre-tax profit rests on the assumed `tax_rate`.",
     **FROM_SETTINGS,
 }
 

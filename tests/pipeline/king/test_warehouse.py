@@ -130,7 +130,8 @@ def uncertainty_of(workspace, year, scenario, settings):
     filings = baselmap.read_table("filings", workspace).filter(year=year).lazy()
     banks = baselmap.read_table("representative_banks", workspace)
     scenarios = {scenario: Settings().resolved_scenarios[scenario]}
-    (case,) = cases(COUNTRY_LEVEL, banks, bucket_totals(filings, scenarios), Settings())
+    totals = bucket_totals(filings, scenarios, FUNDING_REPORTS.empty(), Settings().aggregation)
+    (case,) = cases(COUNTRY_LEVEL, banks, totals, Settings())
     return pl.concat(percentiles(case, pools(filings, FUNDING_REPORTS.empty()), settings))
 
 

@@ -21,7 +21,7 @@ from baselmap.models.nsfr.reports import (
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.representative import AggregationSettings, summed
 from baselmap.models.scenario import Scenario, parameter_file
-from baselmap.schemas.buckets import BUCKETS, DIFFERENCES
+from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.common import OK
 from baselmap.schemas.tables.nsfr import BUCKET_TOTALS, FUNDING_REPORTS
 
@@ -174,20 +174,6 @@ class Banks:
         )
 
 
-def split_rows(filings: pl.DataFrame, scenario: Scenario) -> Split:
-    banks = Banks(filings, scenario)
-    return Split(banks.buckets, banks.split.assumed)
-
-
-def split_filings(filings: pl.DataFrame, scenario: NamedScenario) -> Buckets:
-    """Each bank's buckets in millions, row for row."""
-    buckets = {name: np.empty(filings.height) for name in BUCKETS + DIFFERENCES}
-    for version, rows in by_override(filings["country"], scenario):
-        for name, amount in Banks(filings.filter(rows), version).buckets.items():
-            buckets[name][rows] = amount
-    return buckets
-
-
 def banks_by_scenario(
     filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedScenario]
 ) -> Iterator[tuple[str, Banks]]:
@@ -207,18 +193,15 @@ def banks_by_scenario(
 def bucket_totals(
     filings: pl.LazyFrame,
     scenarios: Mapping[str, NamedScenario],
-    reports: pl.DataFrame | None = None,
-    aggregation: AggregationSettings | None = None,
+    reports: pl.DataFrame,
+    aggregation: AggregationSettings,
 ) -> pl.DataFrame:
     """The `bucket_totals` table."""
-    reports = FUNDING_REPORTS.empty() if reports is None else reports
     terms = (
         labelled(with_constants(banks.rows.select(_CELL), scenario=name), summands(banks))
         for name, banks in banks_by_scenario(filings, reports, scenarios)
     )
-    totals = summed(
-        "bucket_subtotals", terms, "bucket_totals", aggregation or AggregationSettings()
-    )
+    totals = summed("bucket_subtotals", terms, "bucket_totals", aggregation)
     return BUCKET_TOTALS.empty() if totals is None else BUCKET_TOTALS.conform(totals)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.frames import labelled, with_constants
-from baselmap.models.nsfr.bank_buckets import BANK_YEAR, Banks, banks_by_scenario, funding_reports
+from baselmap.models.nsfr.bank_buckets import BANK_YEAR, Banks, banks_by_scenario
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.representative import AggregationSettings, summary
 from baselmap.schemas.needs import NSFR_FROM_ACCOUNTS, established
@@ -20,8 +20,6 @@ def bank_nsfr(
     filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedScenario]
 ) -> Iterator[pl.DataFrame]:
     """The `bank_nsfr` table, in batches."""
-    if "reported_nsfr" not in reports:
-        reports = funding_reports(filings, reports)
     for name, banks in banks_by_scenario(filings, reports, scenarios):
         yield BANK_NSFR.conform(with_constants(_rows(banks), scenario=name))
 
@@ -65,7 +63,7 @@ def _rows(banks: Banks) -> pl.DataFrame:
 
 
 def distribution(
-    banks: pl.LazyFrame, scenario: str, aggregation: AggregationSettings | None = None
+    banks: pl.LazyFrame, scenario: str, aggregation: AggregationSettings
 ) -> pl.DataFrame:
     """One scenario's rows of `nsfr_distribution`, from `bank_nsfr`."""
     shortfall = pl.col("stable_funding_shortfall_m")
@@ -73,7 +71,7 @@ def distribution(
         *("scenario", "country", "year", "nsfr", "total_assets_m", "verdict", "status", shortfall),
         is_below=pl.coalesce(shortfall > 0, pl.col("verdict") == "fails", False),
     )
-    return summary("nsfr_distribution", rows.collect(), aggregation or AggregationSettings())
+    return summary("nsfr_distribution", rows.collect(), aggregation)
 
 
 def estimate_errors(banks: pl.LazyFrame) -> pl.DataFrame:
