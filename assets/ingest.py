@@ -6,11 +6,11 @@ import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.ingest.cleaning import clean_tables
+from baselmap.ingest.cleaning.corrections import corrected
 from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
-from baselmap.ingest.cleaning.screening import screen
-from baselmap.ingest.cleaning.stages import kept_accounts
+from baselmap.ingest.cleaning.screening import require_usable, screen
 from baselmap.ingest.files.inbox import InboxFile
-from baselmap.ingest.statements import read_statements
+from baselmap.ingest.statements import GroupReader, read_statements
 from baselmap.schemas.tables.filings import (
     FILINGS,
     KEY_METRICS,
@@ -29,21 +29,25 @@ _BATCH_ROWS = 500_000
 
 @table_asset(SOURCE_FILES, RAW_FILINGS, group="reading")
 def read_inbox(
-    inbox: list[InboxFile], settings: Settings
+    inbox: list[InboxFile], settings: Settings, read: GroupReader
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-    """Every statement in the inbox, typed and in millions of the reporting currency."""
+    """Every statement in the inbox, typed and in millions of the reporting currency. Slips that
+    have one certain reading are read that way."""
     sources, filings = read_statements(
-        inbox, settings.input, settings.columns, settings.exchange_rates
+        inbox, settings.input, settings.columns, settings.exchange_rates, read
     )
+    sources, filings = corrected(sources, filings, settings.input, settings.sample)
     for index, batch in enumerate(filings.iter_slices(_BATCH_ROWS)):
         yield (sources.clear() if index else sources), batch
 
 
 @table_asset(SCREENED_STATEMENTS, group="cleaning")
-def screened_statements(raw_filings: pl.LazyFrame, settings: Settings) -> pl.DataFrame:
+def screened_statements(
+    raw_filings: pl.LazyFrame, source_files: pl.DataFrame, settings: Settings
+) -> pl.DataFrame:
     """Leaves out unusable statements, non-banks, duplicates, subsidiaries and small banks, in
     that order (King 2010, section 4.2)."""
-    return screen(raw_filings, settings.sample)
+    return require_usable(screen(raw_filings, source_files, settings.sample), settings.sample)
 
 
 @table_asset(WINSORIZED_RATIOS, group="cleaning")
@@ -51,7 +55,8 @@ def winsorized_ratios(
     raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, settings: Settings
 ) -> pl.DataFrame:
     """Clips the capital ratios at percentiles of the cleaned sample (King 2010, section 4.2)."""
-    return winsorize_ratios(kept_accounts(raw_filings, screened_statements), settings.sample)
+    accounts = clean_tables.kept_accounts(raw_filings, screened_statements)
+    return winsorize_ratios(accounts, settings.sample)
 
 
 @table_asset(RISK_WEIGHTED_ASSETS, group="cleaning")

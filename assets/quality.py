@@ -4,7 +4,13 @@ import polars as pl
 
 from baselmap.assets.table_asset import Warner, table_asset
 from baselmap.ingest.cleaning.data_warnings import warning_table
-from baselmap.models.data_warnings import banks_without_shortfall, review, unused_settings
+from baselmap.ingest.cleaning.overlaps import overlap_warnings
+from baselmap.models.data_warnings import (
+    banks_without_shortfall,
+    doubtful_nsfr,
+    review,
+    unused_settings,
+)
 from baselmap.schemas.tables.quality import DATA_WARNINGS, WARNING_KINDS
 from baselmap.workspace.settings import Settings
 
@@ -22,12 +28,15 @@ def _check(kind: str) -> Warner:
 )
 def data_warnings(
     source_files: pl.DataFrame,
+    raw_filings: pl.LazyFrame,
+    screened_statements: pl.LazyFrame,
     filings: pl.LazyFrame,
     rejected_filings: pl.LazyFrame,
     key_metrics: pl.LazyFrame,
     rejected_key_metrics: pl.LazyFrame,
     representative_banks: pl.LazyFrame,
     nsfr_components: pl.LazyFrame,
+    nsfr_estimates: pl.LazyFrame,
     shortfall_inputs: pl.LazyFrame,
     compliance_portfolios: pl.LazyFrame,
     surcharges: pl.LazyFrame,
@@ -41,10 +50,17 @@ def data_warnings(
         key_metrics,
         rejected_key_metrics,
         representative_banks,
-        nsfr_components,
         settings.sample,
         settings.quality,
     )
     unsolved = banks_without_shortfall(shortfall_inputs, compliance_portfolios)
-    unused = unused_settings(settings.resolved_scenarios, representative_banks, surcharges)
-    return warning_table([*of_the_data, *unsolved, *unused])
+    unused = unused_settings(
+        settings.resolved_scenarios,
+        settings.policy_rules,
+        representative_banks,
+        shortfall_inputs,
+        surcharges,
+    )
+    overlaps = overlap_warnings(raw_filings, screened_statements)
+    of_the_nsfr = doubtful_nsfr(source_files, nsfr_components, nsfr_estimates, settings.quality)
+    return warning_table([*of_the_data, *overlaps, *of_the_nsfr, *unsolved, *unused])

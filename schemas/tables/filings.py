@@ -18,16 +18,23 @@ from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.sources import CLOSING_DATE, STATEMENT_ID, STATEMENT_LABELS
 
 REASONS = {
+    "total_row": "a total or mean of other rows, not a bank",
     "missing_required": "a required value is empty",
     "bad_value": "a value cannot be read",
     "unknown_country": "the country is not recognised",
     "non_positive_assets": "total assets or leverage exposure are zero or less",
     "unbalanced": "the components exceed total assets by over 2%",
+    "impossible_value": "a figure that no bank can have",
+    "unit_slip": "in another unit than the bank's other statements, or larger than any bank",
     "excluded_specialisation": "not a bank for this purpose",
+    "not_at_latest_date": "its source lists every bank, and lacks it at the year's latest date",
     "superseded": "another statement of that bank and year was preferred",
+    "counted_twice": "it is in the sample already, from another source or in a holding company",
     "subsidiary": "its consolidated parent is in the sample",
     "below_size_limit": "smaller than the size limit",
 }
+COUNTED_ELSEWHERE = ("not_at_latest_date", "superseded", "counted_twice", "subsidiary")
+"""The reasons that lose no assets, since another statement holds them."""
 REASON = Column(
     "reason",
     "Why the statement was left out. " + " ".join(f"{k}: {v}." for k, v in REASONS.items()),

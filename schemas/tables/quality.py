@@ -5,11 +5,17 @@ from baselmap.schemas.registry import Column, Table
 
 WARNING_KINDS = {
     "synthetic_mixed": "Synthetic and real filings are in one inbox.",
-    "reading": "A file was skipped, or may have been read only in part.",
+    "reading": "A file was skipped or read in part, or a slip in it was given its one reading.",
+    "unusable_file": "No statement of a file could be used.",
+    "impossible_statement": "Statements were left out for figures that cannot be right.",
+    "total_row": "Rows that total or average other rows were left out.",
+    "counted_twice": "A bank comes from two sources, or stands beside its holding company.",
     "missing_component": "A source lacks a core item of the balance sheet, so has no estimate.",
     "absent_column": "A source lacks another part of the balance sheet.",
     "blank_component": "Much of a country's assets is in banks with a core item blank.",
     "asset_jump": "A bank's assets change a hundredfold between statements.",
+    "outsized_bank": "One bank dwarfs all the others of its country together.",
+    "odd_figure": "A figure is possible, but looks like a slip of unit or sign.",
     "ratios_as_fractions": "Capital ratios look like fractions, not per cent.",
     "negative_item": "An item that cannot be negative is negative for a whole country.",
     "conflicting_copies": "Two copies of a statement have different figures.",
@@ -20,9 +26,11 @@ WARNING_KINDS = {
     "low_rwa_coverage": "The banks with RWA hold little of a country's assets.",
     "large_residual": "Other assets or other liabilities are a large part of the balance sheet.",
     "few_banks": "A representative bank rests on very few banks.",
-    "assumed_share_change": "The assumed part of an NSFR bucket changes between years.",
+    "assumed_share_change": "The assumed part of an item of the NSFR changes between years.",
+    "reported_share_change": "The share of banks that report their NSFR changes between years.",
+    "eu_shares_applied": "Shares observed at EU banks are applied to banks elsewhere.",
     "no_shortfall": "Some banks' figures, or the positions, allow no compliance portfolio.",
-    "unused_setting": "An override or surcharge names a country or bank that is not in the data.",
+    "unused_setting": "A setting names a country or bank that is not in the data.",
 }
 
 DATA_WARNINGS = Table(

@@ -8,11 +8,13 @@ from types import SimpleNamespace
 import polars as pl
 
 from baselmap.ingest.cleaning import clean_tables
+from baselmap.ingest.cleaning.corrections import corrected
+from baselmap.ingest.cleaning.data_warnings import warning_table
 from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
-from baselmap.ingest.cleaning.screening import screen
-from baselmap.ingest.cleaning.stages import kept_accounts
+from baselmap.ingest.cleaning.screening import require_usable, screen
 from baselmap.ingest.files.inbox import scan_inbox
 from baselmap.ingest.statements import read_statements
+from baselmap.models.data_warnings import review
 from baselmap.models.representative import aggregate
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.tables.sources import RAW_FILINGS
@@ -74,25 +76,44 @@ def cleaned(*statements, absent_columns=None, **settings):
     ]
     raw = pl.DataFrame(rows, schema=RAW_FILINGS.schema)
     files = raw.group_by("source_file").len("row_count")
-    files = files.with_columns(absent_columns=pl.lit(absent_columns, pl.String))
+    files = files.with_columns(
+        absent_columns=pl.lit(absent_columns, pl.String),
+        warnings=pl.lit(None, pl.String),
+        reporting_currency=pl.lit("EUR"),
+        synthetic=pl.col("source_file") == "synthetic.csv",
+    )
     return _tables(files, raw, Settings.model_validate(settings))
 
 
 def cleaned_file(frame, **settings):
     """The tables from a frame in the long format, by way of a CSV file."""
-    settings = Settings.model_validate(settings)
     with tempfile.TemporaryDirectory() as inbox:
         frame.write_csv(Path(inbox) / "filings.csv")
-        files, raw = read_statements(
-            scan_inbox(Path(inbox)), settings.input, settings.columns, settings.exchange_rates
-        )
+        return cleaned_inbox(Path(inbox), **settings)
+
+
+def cleaned_inbox(inbox, **settings):
+    settings = Settings.model_validate(settings)
+    files, raw = read_statements(
+        scan_inbox(inbox), settings.input, settings.columns, settings.exchange_rates
+    )
     return _tables(files, raw, settings)
 
 
+def warnings_of(tables):
+    """The warnings that need no model."""
+    frames = ("filings", "rejected_filings", "key_metrics", "rejected_key_metrics")
+    lazy = [getattr(tables, name).lazy() for name in (*frames, "representative_banks")]
+    settings = tables.settings
+    return warning_table(review(tables.source_files, *lazy, settings.sample, settings.quality))
+
+
 def _tables(files, raw, settings):
+    files, raw = corrected(files, raw, settings.input, settings.sample)
     raw, sample, limits = raw.lazy(), settings.sample, settings.aggregation.size_class_limits_bn
-    screened = _checked("screened_statements", screen(raw, sample)).lazy()
-    ratios = winsorize_ratios(kept_accounts(raw, screened), sample).lazy()
+    screened = require_usable(screen(raw, files, sample), sample)
+    screened = _checked("screened_statements", screened).lazy()
+    ratios = winsorize_ratios(clean_tables.kept_accounts(raw, screened), sample).lazy()
     rwa = back_out_rwa(raw, ratios).lazy()
     batches = list(clean_tables.filing_batches(raw, files, rwa, sample.zero_if_absent, limits))
     filings = (

@@ -9,8 +9,10 @@ from baselmap.ingest.cleaning import file_warnings as files
 from baselmap.ingest.cleaning.data_warnings import DataWarning
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
 from baselmap.models.overlays import NamedScenario
+from baselmap.models.policy.settings import Rules
 from baselmap.models.shortfall.inputs import left_out_warnings
 from baselmap.models.shortfall.tables import unsolved_warnings, unused_surcharge_warnings
+from baselmap.schemas.labels import the_country
 
 
 def review(
@@ -20,13 +22,17 @@ def review(
     key_metrics: pl.LazyFrame,
     rejected_key_metrics: pl.LazyFrame,
     representative_banks: pl.LazyFrame,
-    nsfr_components: pl.LazyFrame,
     sample: SampleSettings,
     limits: QualitySettings,
 ) -> list[DataWarning]:
+    where = ("source_file", "source_row", "reason", "detail")
+    rejected = pl.concat(table.select(where) for table in (rejected_filings, rejected_key_metrics))
+    kept = pl.concat(table.select("source_file").unique() for table in (filings, key_metrics))
     return [
         *files.synthetic_mixed(source_files),
         *files.reading_warnings(source_files),
+        *files.faulty_statements(rejected, set(kept.collect().to_series())),
+        *files.odd_figures(filings, representative_banks, sample.trusted_columns),
         *files.absent_components(source_files, filings, sample.zero_if_absent),
         *files.asset_jumps(filings, rejected_filings),
         *files.ratios_as_fractions(filings),
@@ -37,8 +43,18 @@ def review(
         *countries.assets_left_out(representative_banks, filings, rejected_filings, limits),
         *countries.thin_samples(representative_banks, limits),
         *countries.odd_items(representative_banks, limits),
-        *countries.assumed_share_changes(nsfr_components, limits),
     ]
+
+
+def doubtful_nsfr(
+    source_files: pl.DataFrame,
+    nsfr_components: pl.LazyFrame,
+    nsfr_estimates: pl.LazyFrame,
+    limits: QualitySettings,
+) -> Iterator[DataWarning]:
+    yield from countries.assumed_share_changes(nsfr_components, limits)
+    yield from countries.reported_share_changes(nsfr_estimates, limits)
+    yield from countries.borrowed_shares(nsfr_estimates, source_files)
 
 
 def banks_without_shortfall(
@@ -49,13 +65,23 @@ def banks_without_shortfall(
 
 
 def unused_settings(
-    scenarios: Mapping[str, NamedScenario], banks: pl.LazyFrame, surcharges: pl.LazyFrame
+    scenarios: Mapping[str, NamedScenario],
+    policies: Rules,
+    banks: pl.LazyFrame,
+    shortfall_inputs: pl.LazyFrame,
+    surcharges: pl.LazyFrame,
 ) -> Iterator[DataWarning]:
     """A mistyped country code can be another country's, and would then change nothing."""
-    for message in unused_surcharge_warnings(surcharges):
+    reachable = shortfall_inputs.select("country").unique().sort("country").collect().to_series()
+    for message in unused_surcharge_warnings(surcharges) + policies.absent_countries(
+        list(reachable)
+    ):
         yield DataWarning("unused_setting", message)
     present = set(banks.select("country").collect().to_series())
     overridden = {country for scenario in scenarios.values() for country in scenario.overrides}
     for country in sorted(overridden - present):
-        message = f"A scenario has overrides for {country}, which has no accounts. Check the code."
+        message = (
+            f"The settings have assumptions for {the_country(country)}, which has no accounts. "
+            f"Check the code `{country}`."
+        )
         yield DataWarning("unused_setting", message, country)

@@ -40,7 +40,7 @@ def test_a_second_run_on_reversed_rows_gives_the_same_bits(us_workspace):
 
 def test_the_us_series_breaks_where_insured_deposits_stop(us_workspace):
     warnings = query(us_workspace, "FROM data_warnings WHERE kind = 'assumed_share_change'")
-    assert "stable_deposits" in warnings.filter(year=2013)["message"].item()
+    assert "stable deposits" in warnings.filter(year=2013)["message"].item()
 
 
 def test_eu_reports_in_a_wrong_unit_are_left_out_or_flagged(eu_workspace):

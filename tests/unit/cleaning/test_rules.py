@@ -69,30 +69,34 @@ def test_residuals_replace_what_was_filed_and_income_is_annualised():
     assert (row["net_loans_m"], row["operating_expenses_m"]) == (600, None)
 
 
-@pytest.mark.parametrize(
-    ("winner", "loser"),
-    [
-        ({"consolidation_code": "C2", "closing_date": JUNE}, {"consolidation_code": "C*"}),
-        ({"consolidation_code": "C*"}, {"consolidation_code": "U1", "source_file": "b.csv"}),
-        ({"consolidation_code": "U1", "closing_date": JUNE}, {"consolidation_code": "U2"}),
-        ({"consolidation_code": "U*"}, {}),
-        ({"consolidation_code": "C2"}, {"consolidation_code": "C1", "closing_date": JUNE}),
-        ({}, {"closing_date": JUNE, "accounting_standard": "IFRS"}),
-        ({"accounting_standard": "IFRS"}, {"accounting_standard": "Local GAAP"}),
-        (
-            {"country": "US", "accounting_standard": "US GAAP"},
-            {"country": "US", "accounting_standard": "IFRS"},
-        ),
-        ({"source_file": "b.csv", "total_assets_m": 990}, {"source_file": "a.csv"}),
-        ({"total_assets_m": 1001}, {}),
-    ],
-)
-def test_one_statement_wins_whatever_the_order(winner, loser):
-    pair = [bank("a", bank_name="winner", **winner), bank("a", bank_name="loser", **loser)]
-    for statements in (pair, pair[::-1]):
-        tables = cleaned(*statements)
-        assert tables.filings["bank_name"].to_list() == ["winner"]
-        assert tables.rejected_filings["reason"].to_list() == ["superseded"]
+WINNERS_AND_LOSERS = [
+    ({"consolidation_code": "C2", "closing_date": JUNE}, {"consolidation_code": "C*"}),
+    ({"consolidation_code": "C*"}, {"consolidation_code": "U1", "source_file": "b.csv"}),
+    ({"consolidation_code": "U1", "closing_date": JUNE}, {"consolidation_code": "U2"}),
+    ({"consolidation_code": "U*"}, {}),
+    ({"consolidation_code": "C2"}, {"consolidation_code": "C1", "closing_date": JUNE}),
+    ({}, {"closing_date": JUNE, "accounting_standard": "IFRS"}),
+    ({"accounting_standard": "IFRS"}, {"accounting_standard": "Local GAAP"}),
+    (
+        {"country": "US", "accounting_standard": "US GAAP"},
+        {"country": "US", "accounting_standard": "IFRS"},
+    ),
+    ({"source_file": "b.csv", "total_assets_m": 990}, {"source_file": "a.csv"}),
+    ({"total_assets_m": 1001}, {}),
+]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_one_statement_wins_whatever_the_order(step):
+    statements = [
+        bank(f"pair {number}", bank_name=name, **changes)
+        for number, pair in enumerate(WINNERS_AND_LOSERS)
+        for name, changes in zip(("winner", "loser"), pair, strict=True)
+    ]
+    tables = cleaned(*statements[::step])
+    pairs = [f"pair {number}" for number in range(len(WINNERS_AND_LOSERS))]
+    assert by_bank(tables.filings, "bank_name") == dict.fromkeys(pairs, "winner")
+    assert by_bank(tables.rejected_filings, "reason") == dict.fromkeys(pairs, "superseded")
 
 
 def test_only_copies_with_other_figures_conflict():

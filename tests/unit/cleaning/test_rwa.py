@@ -17,9 +17,21 @@ def test_percentiles_interpolate_over_the_positive_ratios_of_kept_accounts():
     # With five values the percentiles lie 0.04 of a step inside each end.
     expected = {"a": 2.32, "e": 110, "zero": None, "negative": None}
     assert by_bank(filings, "winsorized_tier1_ratio_pct") == pytest.approx(ratios | expected)
-    assert by_bank(filings, "tier1_ratio_pct") == ratios
-    weakest = filings.row(0, named=True)
-    assert (weakest["rwa_m"], weakest["aggregation_rwa_m"]) == pytest.approx((2900, 2500))
+    assert by_bank(filings, "tier1_ratio_pct") == ratios | {"zero": None}
+
+
+def test_the_countrys_rwa_comes_from_the_winsorized_ratio_and_the_banks_from_its_own():
+    tables = cleaned(
+        *(
+            bank(f"b{ratio}", tier1_ratio_pct=ratio, tier1_capital_m=60)
+            for ratio in (4, 10, 12, 15, 60)
+        ),
+        sample={"winsorize_lower_pct": 25, "winsorize_upper_pct": 75},
+    )
+    # The quartiles are 10 and 15. Capital of 60 over 10, 10, 12, 15 and 15% sums to 2,500, half
+    # of the assets. The raw ratios would give 3,100.
+    assert tables.representative_banks["rwa_pct"].item() == pytest.approx(50)
+    assert sorted(tables.filings["rwa_m"]) == pytest.approx([100, 400, 500, 600, 1500])
 
 
 @pytest.mark.parametrize(
@@ -53,7 +65,7 @@ def test_rwa_takes_the_first_source_with_positive_figures():
         bank("e", tier1_ratio_pct=12.5, total_capital_ratio_pct=20),
         bank("f", total_capital_ratio_pct=20),
         bank("g", tier1_ratio_pct=10, equity_m=-5),
-        bank("h", tier1_capital_m=60, rwa_m=-3),
+        bank("h", tier1_capital_m=60, rwa_m=0),
         sample=UNCLIPPED,
     ).filings
     assert filings.select("rwa_source", "rwa_m").rows() == [

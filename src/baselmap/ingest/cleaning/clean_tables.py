@@ -11,14 +11,25 @@ from baselmap.ingest.cleaning.accounts import (
     size_class,
     with_residuals,
 )
-from baselmap.ingest.cleaning.scale import scale_conflict
-from baselmap.ingest.cleaning.stages import statements_in
+from baselmap.ingest.cleaning.plausibility import scale_conflict
 from baselmap.schemas.common import OK
 from baselmap.schemas.tables.filings import FILINGS, REJECTED_FILINGS
 
 _ORDER = ("country", "year", "bank_id")
 _BATCH_ROWS = 500_000
 _COLUMNS_AT_ONCE = 4
+
+
+def statements_in(stage: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
+    """The stage's statements, with the columns of both tables, in the order read."""
+    # The stages' schemas check this order. Declaring it makes the join four times as fast.
+    statements, stage = raw_filings.set_sorted("statement_id"), stage.set_sorted("statement_id")
+    return statements.join(stage, on="statement_id", maintain_order="left")
+
+
+def kept_accounts(raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame) -> pl.LazyFrame:
+    kept = screened_statements.filter(pl.col("reason").is_null(), is_key_metrics=False)
+    return statements_in(kept.select("statement_id"), raw_filings)
 
 
 def filing_batches(

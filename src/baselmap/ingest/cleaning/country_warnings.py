@@ -1,18 +1,22 @@
 """Warnings about representative banks: one per country and doubt, naming all its years."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import polars as pl
 
 from baselmap.ingest.cleaning.accounts import MAY_BE_NIL, SIDES, files_lacking
-from baselmap.ingest.cleaning.data_warnings import DataWarning, listed, year_spans
+from baselmap.ingest.cleaning.data_warnings import DataWarning, year_spans
 from baselmap.ingest.cleaning.settings import QualitySettings
 from baselmap.schemas.items import items_in
+from baselmap.schemas.labels import the_country, title, words
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
+from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE
+from baselmap.wording import listed
 
 _COUNTRY_YEAR = ("country", "year")
 _VALUE = pl.col("value")
-_BY_DESIGN = ("excluded_specialisation", "superseded", "subsidiary")
+_BY_DESIGN = ("total_row", "excluded_specialisation", *COUNTED_ELSEWHERE)
 _SMALLEST_BUCKET_PCT = 1
 
 
@@ -20,7 +24,7 @@ def thin_samples(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataW
     yield from _per_country(
         "low_rwa_coverage",
         banks.with_columns(value="rwa_coverage_pct").filter(limits.min_rwa_coverage_pct > _VALUE),
-        "the banks with RWA hold as little as {lowest:.0f}% of assets. "
+        "the banks with risk-weighted assets hold as little as {lowest:.0f}% of assets. "
         "The cost of capital rests on them alone.",
     )
     yield from _per_country(
@@ -37,16 +41,18 @@ def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarn
         yield from _per_country(
             "large_residual",
             banks.with_columns(value=f"{name}_pct").filter(limits.max_residual_pct < _VALUE),
-            f"{name} is up to {{highest:.0f}}% of the balance sheet. "
-            "It takes in every item that is not reported, and moves the NSFR.",
+            f"{words(name)} are up to {{highest:.0f}}% of the balance sheet. "
+            "They take in every minor item that is not reported, and move the estimated NSFR.",
         )
     balances = (item for item in items_in("assets", "funding", "detail") if item.name != "equity")
     names = [item.name for item in balances if item.name not in residuals]
-    for name in (*names, "interest_income", "interest_expense", "operating_expenses"):
+    names += ["interest_income", "interest_expense", "operating_expenses"]
+    negative = banks.select((pl.col(f"{name}_pct") < 0).any().alias(name) for name in names)
+    for name in compress(names, negative.collect().row(0)):
         yield from _per_country(
             "negative_item",
             banks.select(*_COUNTRY_YEAR, value=f"{name}_pct").filter(_VALUE < 0),
-            f"{name} is negative, down to {{lowest:.2g}}% of assets. "
+            f"`{name}` is negative, down to {{lowest:.2g}}% of assets. "
             "Check its sign: balances and expenses are given as positive amounts.",
         )
 
@@ -92,7 +98,7 @@ def assets_left_out(
         "assets_left_out",
         shares.filter(limits.max_assets_left_out_pct < _VALUE),
         "banks with up to {highest:.0f}% of assets were left out as unusable or too small. "
-        "See rejected_filings.",
+        "See `rejected_filings`.",
     )
 
 
@@ -115,18 +121,51 @@ def assumed_share_changes(
     )
     for country, year, buckets, scenarios in breaks.collect().iter_rows():
         message = (
-            f"In {country}, the part that is assumed and not reported changes in {year} for "
-            f"{listed(buckets)}. The NSFR under {listed(scenarios)} is not comparable with "
-            "earlier years."
+            f"In {the_country(country)}, the detail on {listed(map(words, buckets), most=4)} "
+            f"changes in {year}, so more or less of it is assumed. The estimated NSFR under "
+            f"{listed(map(title, scenarios))} is not comparable with earlier years."
         )
         yield DataWarning("assumed_share_change", message, country, year)
+
+
+def reported_share_changes(
+    nsfr_estimates: pl.LazyFrame, limits: QualitySettings
+) -> Iterator[DataWarning]:
+    share, before = pl.col("reported_share"), pl.col("before")
+    breaks = (
+        nsfr_estimates.filter(pl.col("nsfr").is_not_null())
+        .with_columns(before=share.shift().over("scenario", "country", order_by="year"))
+        .filter((share - before).abs() > limits.max_reported_share_change)
+        .sort("scenario")
+        .unique(_COUNTRY_YEAR, keep="first")
+    )
+    for country, year, old, new in breaks.select(*_COUNTRY_YEAR, before, share).collect().rows():
+        message = (
+            f"In {the_country(country)}, the banks that report their NSFR go from {old:.0%} of "
+            f"assets to {new:.0%} in {year}, which breaks the series. To compare years, use the "
+            "estimate from accounts, `estimated_nsfr`."
+        )
+        yield DataWarning("reported_share_change", message, country, year)
+
+
+def borrowed_shares(
+    nsfr_estimates: pl.LazyFrame, source_files: pl.DataFrame
+) -> Iterator[DataWarning]:
+    areas = nsfr_estimates.filter("eu_shares_applied").select("country").unique().collect()
+    if areas.height and not source_files["synthetic"].any():
+        codes = areas["country"].sort()
+        message = (
+            f"The estimated NSFR of banks in {listed(map(the_country, codes), most=6)} rests on "
+            "the mix of deposits, loans and maturities seen at EU banks, and its range on the "
+            "errors measured there. Add the ratios that the banks report, as `nsfr_pct`."
+        )
+        yield DataWarning("eu_shares_applied", message, codes[0] if len(codes) == 1 else None)
 
 
 def _per_country(kind: str, cases: pl.LazyFrame, template: str) -> Iterator[DataWarning]:
     """The template is filled with the lowest and highest `value` of the country's cases."""
     countries = cases.group_by("country").agg("year", lowest=_VALUE.min(), highest=_VALUE.max())
     for country, years, lowest, highest in countries.collect().iter_rows():
-        words = template.format(lowest=lowest, highest=highest)
-        yield DataWarning(
-            kind, f"In {country} in {year_spans(years)}, {words}", country, max(years)
-        )
+        doubt = template.format(lowest=lowest, highest=highest)
+        message = f"In {the_country(country)} in {year_spans(years)}, {doubt}"
+        yield DataWarning(kind, message, country, max(years))

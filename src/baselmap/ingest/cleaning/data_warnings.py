@@ -1,12 +1,20 @@
 """The table of warnings, and the wording that its messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from baselmap.schemas.tables.quality import DATA_WARNINGS, WARNING_KINDS
+from baselmap.wording import counted, listed
+
+
+class Note(NamedTuple):
+    """How something in a file was read."""
+
+    source_file: str
+    words: str
 
 
 class DataWarning(NamedTuple):
@@ -27,13 +35,15 @@ def warning_table(warnings: Iterable[DataWarning]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=DATA_WARNINGS.schema)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(words: Iterable[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+def firsts_per_file(statements: pl.LazyFrame) -> Iterator[dict[str, Any]]:
+    """Each file's first row, and under `statements` how many it has, in words."""
+    firsts = (
+        statements.sort("source_row", pl.exclude("source_row"))
+        .group_by("source_file", maintain_order=True)
+        .agg(pl.all().first(), count=pl.len())
+    )
+    for first in firsts.collect().iter_rows(named=True):
+        yield first | {"statements": counted(first["count"], "statement")}
 
 
 def as_code(names: Iterable[str]) -> str:

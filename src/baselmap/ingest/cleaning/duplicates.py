@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from baselmap.ingest.cleaning.scale import UNIT_ERROR_FACTOR
+from baselmap.ingest.cleaning.plausibility import UNIT_ERROR_FACTOR
 from baselmap.schemas.items import ITEMS, REPORTED_RATIOS
 
 _BANK_YEAR = ("is_key_metrics", "bank_id", "year")

@@ -1,17 +1,29 @@
 """Warnings about files and their statements: at most one of a kind per file."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import polars as pl
 
 from baselmap.ingest.cleaning.accounts import MAY_BE_NIL, SIDES, files_lacking
-from baselmap.ingest.cleaning.data_warnings import DataWarning, as_code, counted
-from baselmap.ingest.cleaning.scale import UNIT_ERROR_FACTOR
+from baselmap.ingest.cleaning.corrections import MOST_RWA_PER_ASSETS
+from baselmap.ingest.cleaning.data_warnings import DataWarning, as_code, firsts_per_file
+from baselmap.ingest.cleaning.plausibility import (
+    UNIT_ERROR_FACTOR,
+    USUAL_FLOORS_PCT,
+    is_fee_business,
+    share_pct,
+)
 from baselmap.schemas.items import CAPITAL_RATIOS
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
+from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE
+from baselmap.wording import counted
 
 _WHERE = ("source_file", "source_row", "bank_id", "country", "year")
-_MOST_RWA_PER_ASSETS = 5
+_DETAIL = pl.col("detail").str.replace_all(r"\b([a-z0-9]+(?:_[a-z0-9]+)+|rwa)\b", "`$1`")
+_CAPITAL = ("equity", "cet1_capital", "tier1_capital", "total_capital")
+_HIGH_INCOME_PCT = 30
+_WEIGHTY_BANK_SHARE = 0.01
+_OUTSIZED = 20
 
 
 def synthetic_mixed(source_files: pl.DataFrame) -> Iterator[DataWarning]:
@@ -25,9 +37,80 @@ def synthetic_mixed(source_files: pl.DataFrame) -> Iterator[DataWarning]:
 
 
 def reading_warnings(source_files: pl.DataFrame) -> Iterator[DataWarning]:
-    for file, warnings in source_files.select("source_file", "warnings").drop_nulls().iter_rows():
-        for warning in warnings.split("\n"):
-            yield DataWarning("reading", f"{file}: {warning.removesuffix('.')}.", source_file=file)
+    """What is said of several files in the same words is said once."""
+    said = source_files.select("source_file", text=pl.col("warnings").str.split("\n"))
+    merged = said.explode("text").drop_nulls().group_by("text").agg("source_file")
+    for text, (file, *others) in merged.iter_rows():
+        files = f"{file} and {counted(len(others), 'more file')}" if others else file
+        yield DataWarning("reading", f"{files}: {text.removesuffix('.')}.", source_file=file)
+
+
+def faulty_statements(rejected: pl.LazyFrame, kept_files: Collection[str]) -> Iterator[DataWarning]:
+    """`rejected` has the accounts and the key-metrics reports that were left out."""
+    reason, rejected = pl.col("reason"), rejected.with_columns(_DETAIL)
+    yield from _per_file(
+        "total_row",
+        rejected.filter(reason == "total_row"),
+        "a total or mean stands for a bank in {statements}, first in row {source_row} ({detail}). "
+        "Such rows are left out.",
+    )
+    yield from _per_file(
+        "impossible_statement",
+        rejected.filter(reason.is_in(["unbalanced", "impossible_value", "unit_slip"])),
+        "the figures cannot be right in {statements}, first in row {source_row} ({detail}). "
+        "These are left out, and listed in `rejected_filings`.",
+    )
+    lost = rejected.filter(~pl.col("source_file").is_in(list(kept_files)))
+    yield from _per_file(
+        "unusable_file",
+        lost.filter(~reason.is_in(COUNTED_ELSEWHERE).any().over("source_file")),
+        "no statement could be used (row {source_row}: {detail}). Check its unit and its columns.",
+    )
+
+
+def odd_figures(
+    filings: pl.LazyFrame, banks: pl.LazyFrame, trusted: Collection[str]
+) -> Iterator[DataWarning]:
+    """Some small banks really have such figures, so most count only where they move a country."""
+
+    def is_tiny(name: str) -> pl.Expr:
+        return share_pct(name).abs().is_between(0, USUAL_FLOORS_PCT[name], closed="none")
+
+    equity = pl.col("equity_m")
+    anywhere = {name: is_tiny(name) for name in _CAPITAL} | {
+        "equity": is_tiny("equity") | ((equity < 0) & (pl.col("tier1_capital_m") > -equity / 2)),
+        "rwa": is_tiny("rwa") & pl.col("tier1_ratio_pct").is_null(),
+        "interest_expense": share_pct("interest_expense") < -USUAL_FLOORS_PCT["interest_income"],
+    }
+    if_weighty = {name: is_tiny(name) for name in USUAL_FLOORS_PCT if "interbank" not in name}
+    for name in ("interest_expense", "net_income", "taxes"):
+        if_weighty[name] |= (share_pct(name).abs() > _HIGH_INCOME_PCT) & ~is_fee_business()
+    is_weighty = pl.col("total_assets_m") > _WEIGHTY_BANK_SHARE * pl.col("country_m")
+    tests = [*anywhere.items(), *((name, odd & is_weighty) for name, odd in if_weighty.items())]
+    figure = pl.coalesce(
+        pl.when(odd).then(pl.format(f"`{name}` is {{}}%", share_pct(name).round_sig_figs(2)))
+        for name, odd in tests
+        if name not in trusted
+    )
+    suspects = filings.filter(pl.any_horizontal(*anywhere.values(), *if_weighty.values()))
+    countries = banks.select("country", "year", country_m="total_assets_m")
+    found = suspects.join(countries, on=["country", "year"]).select(*_WHERE, figure=figure)
+    yield from _per_file(
+        "odd_figure",
+        found.drop_nulls("figure").collect(engine="streaming").lazy(),
+        "a figure looks like a slip of unit or sign in {statements}, first in row {source_row} "
+        "({figure} of total assets). It is used as it stands.",
+    )
+    size = pl.col("total_assets_m")
+    giants = filings.join(countries, on=["country", "year"]).join(
+        banks.filter(pl.col("bank_count") > 2), on=["country", "year"], how="semi"
+    )
+    yield from _per_file(
+        "outsized_bank",
+        giants.filter(size > _OUTSIZED * (pl.col("country_m") - size)).select(_WHERE),
+        f"a bank is over {_OUTSIZED} times as large as the rest of its country in {{statements}}, "
+        "first in row {source_row} (bank {bank_id}, {year}). Check the unit.",
+    )
 
 
 def absent_components(
@@ -83,7 +166,7 @@ def ratios_as_fractions(filings: pl.LazyFrame) -> Iterator[DataWarning]:
     lowest = pl.min_horizontal(pl.when(ratio > 0).then(ratio) for ratio in ratios)
     implied_rwa_m = 100 * pl.col("equity_m") / pl.col("ratio")
     suspects = filings.with_columns(ratio=lowest).filter(
-        pl.col("ratio") < 1, implied_rwa_m > _MOST_RWA_PER_ASSETS * pl.col("total_assets_m")
+        pl.col("ratio") < 1, implied_rwa_m > MOST_RWA_PER_ASSETS * pl.col("total_assets_m")
     )
     yield from _per_file(
         "ratios_as_fractions",
@@ -100,7 +183,7 @@ def duplicates(kept: pl.LazyFrame, rejected: pl.LazyFrame, table: str) -> Iterat
         "conflicting_copies",
         superseded.filter("conflicting"),
         "{statements} gave way to a copy with different figures, first row {source_row} "
-        f"(bank {{bank_id}}, {{year}}). See {table}, where conflicting is true.",
+        f"(bank {{bank_id}}, {{year}}). See `{table}`, where `conflicting` is true.",
     )
     winners = kept.select("bank_id", "year", kept_country="country")
     yield from _per_file(
@@ -108,9 +191,9 @@ def duplicates(kept: pl.LazyFrame, rejected: pl.LazyFrame, table: str) -> Iterat
         superseded.join(winners, on=["bank_id", "year"]).filter(
             pl.col("country") != pl.col("kept_country")
         ),
-        "{statements} gave way to one of another country with the same bank_id, first row "
+        "{statements} gave way to one of another country with the same `bank_id`, first row "
         "{source_row} (bank {bank_id}, {country} and {kept_country}). "
-        "If these are different banks, give each its own bank_id.",
+        "If these are different banks, give each its own identifier.",
     )
 
 
@@ -119,26 +202,22 @@ def doubtful_reports(
 ) -> Iterator[DataWarning]:
     yield from _per_file(
         "mixed_scale",
-        key_metrics.filter(status="mixed_scale"),
+        key_metrics.filter(status="mixed_scale")
+        .with_columns(detail="scale_conflict")
+        .with_columns(_DETAIL),
         "the figures cannot all be in one unit in {statements}, first in row {source_row} "
-        "({scale_conflict}). These are marked in key_metrics, and no aggregate uses them.",
+        "({detail}). These are marked in `key_metrics`, and count in no total.",
     )
     yield from _per_file(
         "small_reports",
         rejected_key_metrics.filter(reason="below_size_limit"),
         "leverage exposure is under the size limit in {statements}, as happens to reports filed "
-        "in thousands or millions. Look for large banks in rejected_key_metrics.",
+        "in thousands or millions. Look for large banks in `rejected_key_metrics`.",
     )
 
 
 def _per_file(kind: str, statements: pl.LazyFrame, template: str) -> Iterator[DataWarning]:
     """The template is filled with the count of `statements` and the columns of the first."""
-    firsts = (
-        statements.sort("source_row", "year")
-        .group_by("source_file")
-        .agg(pl.all().first(), count=pl.len())
-    )
-    for first in firsts.collect().iter_rows(named=True):
+    for first in firsts_per_file(statements):
         file = first["source_file"]
-        words = template.format(statements=counted(first["count"], "statement"), **first)
-        yield DataWarning(kind, f"In {file}, {words}", source_file=file)
+        yield DataWarning(kind, f"In {file}, {template.format(**first)}", source_file=file)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from baselmap.ingest.cleaning.clean_tables import statements_in
 from baselmap.ingest.cleaning.data_warnings import DataWarning, year_spans
-from baselmap.ingest.cleaning.stages import statements_in
 from baselmap.wording import counted
 
 _REGISTER = pl.col("register")

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from baselmap.ingest.cleaning.clean_tables import statements_in
 from baselmap.ingest.cleaning.settings import SampleSettings
-from baselmap.ingest.cleaning.stages import statements_in
 
 _RATIOS = ("tier1_ratio_pct", "total_capital_ratio_pct")
 

@@ -5,32 +5,51 @@ from functools import partial
 
 import polars as pl
 
+from baselmap.errors import BaselmapError
+from baselmap.ingest.cleaning import overlaps, plausibility
 from baselmap.ingest.cleaning.accounts import SIDES, excluded_spellings
+from baselmap.ingest.cleaning.corrections import corrected
 from baselmap.ingest.cleaning.duplicates import superseded
-from baselmap.ingest.cleaning.scale import scale_conflict
 from baselmap.ingest.cleaning.settings import SampleSettings
+from baselmap.ingest.cleaning.totals import totals
+from baselmap.ingest.settings import InputSettings
 from baselmap.schemas.items import LOWEST_RESIDUAL_PCT
+from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE, REASONS
 
 ScreeningRule = Callable[[pl.LazyFrame], pl.LazyFrame]
 """Takes the statements still in the sample, and gives a verdict on each that it leaves out."""
 
 _VERDICT = ("reason", "detail", "conflicting")
 _IS_REPORT = pl.col("is_key_metrics")
+_LONGEST_MONTHS = 24
 
 
-def screen(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
+def screen(
+    raw_filings: pl.LazyFrame, source_files: pl.DataFrame, sample: SampleSettings
+) -> pl.DataFrame:
     """Every statement with the first reason to leave it out, or with none."""
+    statements = _evidence(raw_filings)
+    currency = source_files["reporting_currency"][0]
+    in_groups: list[ScreeningRule] = [
+        _subsidiary,
+        partial(overlaps.with_holding_companies, raw_filings=raw_filings),
+    ]
     rules: list[ScreeningRule] = [
+        partial(totals, everything=statements.lazy(), raw_filings=raw_filings),
         _unreadable,
         _bad_period,
         _non_positive_assets,
         *(partial(_unbalanced, name=side.residual) for side in SIDES),
         partial(_excluded_specialisation, excluded=sample.excluded_specialisations),
+        partial(_impossible_cell, raw_filings=raw_filings, sample=sample),
+        partial(_unit_slip, raw_filings=raw_filings, factor=sample.unit_slip_factor),
+        partial(_oversized, currency=currency, limit_m=sample.max_possible_assets_m),
+        partial(overlaps.gone_by_latest_date, raw_filings=raw_filings),
         partial(superseded, raw_filings=raw_filings),
-        *([_subsidiary] if sample.drop_subsidiaries else []),
+        partial(overlaps.in_another_register, raw_filings=raw_filings),
+        *(in_groups if sample.drop_subsidiaries else []),
         partial(_below_size_limit, min_assets_m=sample.min_assets_m),
     ]
-    statements = _evidence(raw_filings)
     for rule in rules:
         verdicts = rule(statements.lazy().filter(pl.col("reason").is_null())).collect()
         statements = statements.with_columns(
@@ -39,16 +58,50 @@ def screen(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
     return statements
 
 
+def require_usable(screened: pl.DataFrame, sample: SampleSettings) -> pl.DataFrame:
+    """Stops if no statement is left, so that an empty warehouse never replaces a good one."""
+    if screened["reason"].null_count():
+        return screened
+    causes = screened.filter(~pl.col("reason").is_in(COUNTED_ELSEWHERE))
+    causes = screened if causes.is_empty() else causes
+    commonest = causes.filter(pl.col("reason") == pl.col("reason").mode().min())
+    file, row, reason, detail = commonest.select("source_file", "source_row", *_VERDICT[:2]).row(0)
+    cures = {
+        "below_size_limit": "The unit is probably wrong: the largest bank comes to "
+        f"{commonest.select(pl.max('size_m')).item() or 0:,.4g}m. Correct the file's unit; if it "
+        "states none, set unit under [input] in baselmap.toml. For banks that really are under "
+        f"{sample.min_assets_m:,.15g}m, lower min_assets_m under [sample].",
+        "excluded_specialisation": "See excluded_specialisations under [sample] in baselmap.toml.",
+        "subsidiary": "Check parent_id: the banks seem to own each other.",
+    }
+    raise BaselmapError(
+        f"no statement is usable, so nothing was published. In {commonest.height:,} of "
+        f"{screened.height:,}, the reason is: {REASONS[reason]}. The first is {file}, row {row} "
+        f"({detail}). {cures.get(reason, 'Correct that column, or its header.')}"
+    )
+
+
+def dry_run(
+    source_files: pl.DataFrame,
+    raw_filings: pl.DataFrame,
+    input_settings: InputSettings,
+    sample: SampleSettings,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The files with their warnings, and each statement's verdict, as a refresh would have them."""
+    source_files, raw_filings = corrected(source_files, raw_filings, input_settings, sample)
+    return source_files, require_usable(screen(raw_filings.lazy(), source_files, sample), sample)
+
+
 def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
     """The few columns that the rules look at, and an empty verdict."""
     evidence = raw_filings.select(
         *("statement_id", "source_file", "source_row", "problem", "problem_detail", _IS_REPORT),
         *("bank_id", "parent_id", "country", "year", "closing_date", "months"),
-        *("consolidation_code", "accounting_standard", "specialisation"),
+        *("consolidation_code", "accounting_standard", "specialisation", "peer_group"),
         *(side.remainder.alias(side.residual) for side in SIDES),
         size_m=pl.when(_IS_REPORT).then("leverage_exposure_m").otherwise("total_assets_m"),
     )
-    mixed = raw_filings.filter(_IS_REPORT).filter(scale_conflict().is_not_null())
+    mixed = raw_filings.filter(_IS_REPORT).filter(plausibility.scale_conflict().is_not_null())
     mixed_ids = mixed.select("statement_id").collect().to_series()
     return (
         evidence.collect()
@@ -76,7 +129,9 @@ def _unreadable(statements: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _bad_period(statements: pl.LazyFrame) -> pl.LazyFrame:
-    failing = statements.filter(pl.col("months") <= 0, ~_IS_REPORT)
+    failing = statements.filter(
+        ~pl.col("months").is_between(0, _LONGEST_MONTHS, "right"), ~_IS_REPORT
+    )
     detail = pl.format("months is {}, so income cannot be annualised", "months")
     return _verdict(failing, pl.lit("bad_value"), detail)
 
@@ -93,6 +148,26 @@ def _unbalanced(statements: pl.LazyFrame, name: str) -> pl.LazyFrame:
     failing = statements.filter(residual_pct < LOWEST_RESIDUAL_PCT, ~_IS_REPORT)
     detail = pl.format(f"{name} would be {{}}% of total assets", residual_pct.round(2))
     return _verdict(failing, pl.lit("unbalanced"), detail)
+
+
+def _impossible_cell(
+    statements: pl.LazyFrame, raw_filings: pl.LazyFrame, sample: SampleSettings
+) -> pl.LazyFrame:
+    # Shells have odd figures, and go for their size.
+    sizable = statements.filter(pl.col("size_m") >= sample.min_assets_m, ~_IS_REPORT)
+    cells = plausibility.impossible_cells(raw_filings, sample)
+    failing = cells.lazy().join(sizable.select("row", "statement_id"), on="statement_id")
+    return _verdict(failing, pl.lit("impossible_value"), pl.col("detail"))
+
+
+def _unit_slip(statements: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: float) -> pl.LazyFrame:
+    failing = plausibility.unit_slips(statements.filter(~_IS_REPORT), raw_filings, factor)
+    return _verdict(failing.lazy(), pl.lit("unit_slip"), pl.col("detail"))
+
+
+def _oversized(statements: pl.LazyFrame, currency: str, limit_m: float | None) -> pl.LazyFrame:
+    failing = plausibility.oversized(statements.filter(~pl.col("mixed_scale")), currency, limit_m)
+    return _verdict(failing.lazy(), pl.lit("unit_slip"), pl.col("detail"))
 
 
 def _excluded_specialisation(statements: pl.LazyFrame, excluded: tuple[str, ...]) -> pl.LazyFrame:

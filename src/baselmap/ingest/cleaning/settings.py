@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from baselmap.errors import unknown_name
 from baselmap.schemas.section import Section
 
 Percent = Annotated[float, Field(ge=0, le=100)]
@@ -20,6 +21,7 @@ class SampleSettings(Section):
         "central bank",
         "clearing",
         "multilateral",
+        "branch of a foreign bank",
     )
     """A statement is left out if its specialisation contains one of these, whatever the case,
     spaces and hyphens."""
@@ -39,6 +41,48 @@ class SampleSettings(Section):
     zero_if_absent: tuple[Literal["investments", "wholesale_funding"], ...] = ()
     """Items that are truly zero where a statement does not give them: "investments",
     "wholesale_funding". Otherwise such a bank's NSFR cannot be estimated."""
+
+    max_possible_assets_m: float | None = Field(default=None, gt=0)
+    """A larger bank is a slip of unit. Unset, 10 trillion in US, Canadian or Australian dollars,
+    euros, pounds or Swiss francs, and no limit in other currencies."""
+
+    unit_slip_factor: float = Field(default=300, ge=32)
+    """A statement is a slip of unit if it is this many times larger or smaller than the bank's
+    next or last, with a balance sheet of the same shape."""
+
+    max_income_pct: float = Field(default=100, gt=0)
+    """The most that an item of income or a loss can be, over total assets. A trust or card bank
+    may have ten times as much."""
+
+    max_capital_pct: float = Field(default=105, gt=0)
+    """The most that equity or a tier of capital can be, over total assets."""
+
+    max_rwa_pct: float = Field(default=1000, gt=0)
+    """The most that RWA can be, over total assets."""
+
+    max_negative_pct: float = Field(default=0.1, ge=0)
+    """How far below zero a minor balance, interest income or operating expenses can be, over
+    total assets. Interest expense may go five times as far, and loans and deposits not at all."""
+
+    max_nsfr_gap_pct: float = Field(default=2, ge=0)
+    """How far a reported NSFR may differ from the ratio of the reported amounts."""
+
+    max_lcr_gap_pct: float = Field(default=25, ge=0)
+    """The same for the LCR. Banks report a mean of monthly ratios, which differs more."""
+
+    trusted_columns: tuple[str, ...] = ()
+    """Amounts or capital ratios to take as they are, however odd their sign or size."""
+
+    @field_validator("trusted_columns")
+    @classmethod
+    def _columns_exist(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if names:
+            from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS  # loads Polars, which is slow
+
+            known = [column.name for column in (*ITEMS, *CAPITAL_RATIOS)]
+            for name in set(names) - set(known):
+                raise ValueError(unknown_name("column", name, known))
+        return names
 
     @model_validator(mode="after")
     def _percentiles_are_in_order(self) -> Self:
@@ -68,3 +112,7 @@ class QualitySettings(Section):
 
     max_assumed_share_change: float = Field(default=0.25, gt=0, le=1)
     """Warn when the assumed share of an NSFR bucket moves by more than this between years."""
+
+    max_reported_share_change: float = Field(default=0.25, gt=0, le=1)
+    """Warn when the share of a country's assets with a reported NSFR moves by more than this
+    between years."""

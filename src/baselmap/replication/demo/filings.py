@@ -113,5 +113,5 @@ def _extra_statements(columns: list[str]) -> list[tuple[float, list[pl.Expr]]]:
         (0.02, [everything * 0.4, other_bank("-sub"), pl.col("bank_id").alias("parent_id")]),
         (0.08, [tiny, other_bank("-small")]),
         (0.004, [other_bank("-central"), *relabelled(specialisation="Central bank")]),
-        (0.003, [amounts("total") * 0.01, other_bank("-gap"), *relabelled(deposits=None)]),
+        (0.003, [other_bank("-gap"), *relabelled(total_assets=None)]),
     ]
