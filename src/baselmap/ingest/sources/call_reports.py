@@ -42,7 +42,7 @@ _NAME = "FINANCIAL INSTITUTION NAME"
 _CERT = "FDIC CERTIFICATE NUMBER"
 _DATE = "RCON9999"
 _NEEDED_SCHEDULES = {"RC": "the balance sheet", "RI": "income"}
-# Other schedules repeat some of these two's codes, but never this one.
+# Other schedules repeat some of these two's codes, but never all of these.
 _HALLMARKS = {"RC": {"RCON2170", "RCON2200"}, "RI": {"RIAD4107"}}
 # Capital is in RCR until 2013, in RCRIA and RCRIB in 2014, and in RCRI after.
 _CAPITAL_SCHEDULES = ("RCR", "RCRI", "RCRIA", "RCRIB")
@@ -73,7 +73,8 @@ def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:
     files = {name: [part for part in parts if name in held[part.name]] for name in wanted}
     _require_whole(parts, files)
     reading = Reading(files["RC"][0].name, "ffiec", headers=[(_ID, "bank_id")])
-    reading.facts = _DOWNLOAD.facts(files["RC"][0]) | {"encoding": "latin-1"}
+    # The balance sheet is plain ASCII: only the names show the encoding.
+    reading.facts = {"encoding": "latin-1", "delimiter": _DOWNLOAD.delimiter}
     reports = {
         part.name: _report(part, set[str]().union(*(wanted[name] for name in held[part.name])))
         for part in dict.fromkeys(part for own in files.values() for part in own)
@@ -86,12 +87,7 @@ def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:
     banks = Formulas(columns, _codes()["prefixes"]).apply(banks, reading, per_cent=0.01)
     if "total_assets" not in reading.fields:
         raise _DOWNLOAD.cut_off(f"{reading.name} has no total assets (code 2170)")
-    for name, schedule in formulas.items():
-        if not files[name]:
-            lacked = ", ".join(f"`{column}`" for column in schedule.columns)
-            reading.warnings.append(f"without schedule {name} it lacks {lacked}")
-    expected = [column for name in formulas if files[name] for column in formulas[name].columns]
-    reading.warnings += absent_items([c for c in expected if c not in reading.fields])
+    reading.warnings += _absences(formulas, files, reading.fields)
     if _NAME in banks.columns:
         reading.headers.append((_NAME.title(), "bank_name"))
     yield finished_us(
@@ -184,6 +180,17 @@ def _joined(reports: dict[str, pl.DataFrame], reading: Reading) -> pl.DataFrame:
             "its files were renamed, so a missing part of a schedule would go unnoticed"
         )
     return banks
+
+
+def _absences(
+    formulas: dict[str, Formulas], files: dict[str, list[Part]], found: set[str]
+) -> Iterator[str]:
+    for name, schedule in formulas.items():
+        if not files[name]:
+            lacked = ", ".join(f"`{column}`" for column in schedule.columns)
+            yield f"without schedule {name} it lacks {lacked}"
+    expected = (column for name in formulas if files[name] for column in formulas[name].columns)
+    yield from absent_items([column for column in expected if column not in found])
 
 
 def _formulas(day: date) -> dict[str, Formulas]:
