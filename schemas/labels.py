@@ -82,6 +82,8 @@ _PHRASES = {
     "economy_spread": "spread on all loans",
     "banks_below_target": "banks under the NSFR target",
     "assets_below_target": "assets at banks under the NSFR target",
+    "reported_asf_difference": "reported less estimated",
+    "reported_rsf_difference": "reported less estimated",
     "mm_offset": "Modigliani-Miller offset",
     "shift_retail_to_corporate": "shift retail loans to firms",
     "issue_long_debt": "issue long-term debt",
@@ -89,6 +91,7 @@ _PHRASES = {
 _WORDS = {
     "tier1": "Tier 1",
     "tier2": "Tier 2",
+    "long run": "long-run",
     "pre tax": "pre-tax",
     "non interest": "non-interest",
     "short term": "short-term",
@@ -140,6 +143,8 @@ def title(name: str) -> str:
 
 def meaning(code: str, description: str) -> str:
     """What a status or a reason stands for, given the description of its column."""
+    if "; " in code:
+        return ", and ".join(meaning(part, description) for part in code.split("; "))
     if code.startswith("missing: "):
         lacking = code.removeprefix("missing: ").split(", ")
         return f"the files lack {listed([words(name) for name in lacking])}"

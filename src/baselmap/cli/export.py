@@ -34,8 +34,8 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="TABLE",
-            help="Tables to export whole. Without any, xlsx gives the papers' tables, and csv and "
-            "parquet give every table.",
+            help="Tables to export whole. Without any, xlsx gives the findings and the papers' "
+            "tables, and csv and parquet give every table.",
         ),
     ] = None,
     export_format: Annotated[
@@ -71,20 +71,20 @@ def command(
     if output and output.resolve().is_relative_to(folder.inbox.resolve()):
         raise BaselmapError(f"{output} is in the inbox, which is for filings. Name another place.")
     with connect(folder) as connection:
-        source = PublishedResults(connection)
-        named = _known(source, tables or [])
+        results = PublishedResults(connection)
+        named = _known(results, tables or [])
         if export_format is ExportFormat.XLSX:
             name = "tables.xlsx" if named else "results.xlsx"
-            paths = [_workbook(source, named, chosen, output or folder.root / _FOLDER / name)]
+            paths = [_workbook(results, named, chosen, output or folder.root / _FOLDER / name)]
         else:
-            paths = _files(source, named, export_format, output or folder.root / _FOLDER)
-    if source.info["synthetic"]:
+            paths = _files(results, named, export_format, output or folder.root / _FOLDER)
+    if results.info["synthetic"]:
         print(SYNTHETIC_LABEL, file=sys.stderr)
     print(*(plain(str(path)) for path in paths), sep="\n")
 
 
-def _known(source: "PublishedResults", tables: list[str]) -> list[str]:
-    known = source.distinct("table_name", "data_dictionary")
+def _known(results: "PublishedResults", tables: list[str]) -> list[str]:
+    known = sorted(results.dictionary)
     for table in tables:
         if table not in known:
             raise BaselmapError(unknown_name("table", table, known))
@@ -92,25 +92,25 @@ def _known(source: "PublishedResults", tables: list[str]) -> list[str]:
 
 
 def _workbook(
-    source: "PublishedResults", tables: list[str], chosen: dict[str, Any], path: Path
+    results: "PublishedResults", tables: list[str], chosen: dict[str, Any], path: Path
 ) -> Path:
     from baselmap.report.excel.workbook import Choice, write_exhibits, write_tables
 
     if path.suffix.lower() != ".xlsx":
         raise BaselmapError(f"{path} is no name for a workbook. End it in .xlsx, or give --format.")
     if tables:
-        notes = write_tables(source, tables, path)
+        notes = write_tables(results, tables, path)
     else:
-        notes = write_exhibits(source, Choice(**chosen), path)
+        notes = write_exhibits(results, Choice(**chosen), path)
     for note in notes:
         print(note, file=sys.stderr)
     return path
 
 
-def _files(source: "PublishedResults", tables: list[str], suffix: str, folder: Path) -> list[Path]:
-    from baselmap.report.table_files import write_files
+def _files(results: "PublishedResults", tables: list[str], suffix: str, folder: Path) -> list[Path]:
+    from baselmap.report.files import write_files
 
     if folder.suffix.lower() in (".csv", ".parquet", ".xlsx"):
         raise BaselmapError(f"{folder} names a file, but --format {suffix} needs a folder.")
-    every_table = source.distinct("table_name", "data_dictionary")
-    return write_files(source, tables or every_table, suffix, folder)
+    every_table = sorted(results.dictionary)
+    return write_files(results, tables or every_table, suffix, folder)

@@ -1,149 +1,94 @@
 """What a refresh read, kept, left out and found, as the warehouse tells it."""
 
-import textwrap
-
-from duckdb import DuckDBPyConnection as Connection
-from duckdb import DuckDBPyRelation
-
-from baselmap.cli.options import OutputFormat
-from baselmap.cli.output import plain, print_rows
-from baselmap.ingest.cleaning.data_warnings import counted
-from baselmap.report.source import SYNTHETIC_LABEL
-from baselmap.schemas.tables.filings import REASONS
+from baselmap.cli.output import plain, print_line, say
+from baselmap.report.findings import trust
+from baselmap.report.findings.summary import summary
+from baselmap.report.findings.views import Selection
+from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
+from baselmap.wording import counted
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse import connect
 
 _MOST_LISTED = 10
-_WIDTH = 100
-
-_FILE_NOTES = (
-    "format('{}: {:,}', source_file, row_count) WHERE row_count > 0",
-    "source_file || ' states no unit, so thousands were assumed. If that is wrong, set input.unit.'"
-    " WHERE unit_assumed",
-    "source_file || ', columns ignored: ' || left(ignored_columns, 300)"
-    " || if(length(ignored_columns) > 300, '... (see source_files)', '')"
-    " WHERE ignored_columns > ''",
-)
-_ACCOUNTS_HEADLINE = """
-    SELECT country, year, bank_count AS banks, nsfr AS "NSFR",
-        nim_change_bp::DECIMAL(38, 1) AS "NIM change",
-        capital_cost_bp::DECIMAL(38, 1) AS capital,
-        nsfr_cost_bp::DECIMAL(38, 1) AS "NSFR cost",
-        nsfr_cost_with_rwa_relief_bp::DECIMAL(38, 1) AS "with relief"
-    FROM country_summary WHERE is_headline_year AND bank_count IS NOT NULL
-"""
-_SHORTFALL_HEADLINE = """
-    SELECT country, year, shortfall_bank_count AS banks, noncompliant_count AS short,
-        cet1_ratio_before_pct::DECIMAL(38, 1) AS "CET1 %",
-        leverage_ratio_before_pct::DECIMAL(38, 1) AS "leverage %",
-        lcr_before_pct::DECIMAL(38, 1) AS "LCR %",
-        nsfr_before_pct::DECIMAL(38, 1) AS "NSFR %",
-        cost_m::DECIMAL(38, 1) AS cost
-    FROM country_summary WHERE is_headline_year AND bank_count IS NULL
-"""
+_MOST_CHARACTERS = 300
 
 
 def print_summary(workspace: Workspace) -> None:
     with connect(workspace) as connection:
-        info = connection.sql("SELECT reporting_currency, synthetic FROM warehouse_info")
-        ((currency, synthetic),) = info.fetchall()
-        if synthetic:
-            _say(SYNTHETIC_LABEL)
-        _print_files(connection, currency)
-        _print_sample(connection, "Accounts", "filings")
-        _print_sample(connection, "Key-metrics reports", "key_metrics")
-        _print_warnings(connection)
-        _print_headlines(connection, currency, " (SYNTHETIC)" if synthetic else "")
-        ((revised,),) = connection.sql("SELECT count(*) FROM revisions").fetchall()
+        results = PublishedResults(connection)
+        if results.info["synthetic"]:
+            say(SYNTHETIC_LABEL)
+        alerts = trust.alerts(results)
+        _print_files(results)
+        _print_statements(results)
+        warnings = [
+            it["message"] for it in results.table("data_warnings") if it["message"] not in alerts
+        ]
+        _print_list(warnings, "data_warnings", f"{counted(len(warnings), 'warning')}:")
+        _print_list(trust.unanswered(results), "the report", "What these files cannot answer:")
+        _print_findings(results)
+        _print_list(alerts, "data_warnings", "CAUTION:")
+        (revised,) = results.query("revised")
     print()
-    if revised:
-        _say(f"{counted(revised, 'figure')} moved since the previous refresh; see revisions.")
-    print(plain(f"Warehouse: {workspace.warehouse}"))
+    if count := revised["figure_count"]:
+        say(f"{counted(count, 'figure')} moved since the previous refresh; see revisions.")
+    print_line(plain(f"Warehouse: {workspace.warehouse}"))
     if workspace.report.exists():
-        print(plain(f"Report: {workspace.report}"))
+        print_line(plain(f"Report: {workspace.report}"))
 
 
-def _print_files(connection: Connection, currency: str) -> None:
-    totals = "SELECT sum(row_count), count(*) FROM source_files WHERE layout != 'skipped'"
-    ((statements, files),) = connection.sql(totals).fetchall()
-    _say(
-        f"Read {counted(statements or 0, 'statement')} from {counted(files, 'file')}. "
-        f"Amounts are reported in {currency}."
+def _print_files(results: PublishedResults) -> None:
+    files = [it for it in results.table("source_files") if it["layout"] != "skipped"]
+    say(
+        f"Read {counted(sum(it['row_count'] for it in files), 'statement')} from "
+        f"{counted(len(files), 'file')}. Amounts are reported in {results.currency}."
     )
-    for note in _FILE_NOTES:
-        notes = connection.sql(f"FROM source_files SELECT {note} ORDER BY source_file").fetchall()
-        _list([text for (text,) in notes], "source_files")
+    counts = [f"{it['source_file']}: {it['row_count']:,}" for it in files if it["row_count"]]
+    units = [
+        f"{it['source_file']} states no unit, so thousands were assumed. If that is wrong, set "
+        "`input.unit`."
+        for it in files
+        if it["unit_assumed"]
+    ]
+    ignored = [
+        f"{it['source_file']}, columns ignored: {names[:_MOST_CHARACTERS]}"
+        + "... (see source_files)" * (len(names) > _MOST_CHARACTERS)
+        for it in files
+        if (names := it["ignored_columns"])
+    ]
+    for notes in (counts, units, ignored):
+        _print_list(notes, "source_files")
 
 
-def _print_sample(connection: Connection, title: str, table: str) -> None:
-    ((kept,),) = connection.sql(f"SELECT count(*) FROM {table}").fetchall()
-    reasons = connection.sql(f"""
-        SELECT reason, count(*), count_if(conflicting) FROM rejected_{table}
-        GROUP BY reason ORDER BY 2 DESC, 1
-    """).fetchall()
-    left_out = sum(count for _, count, _ in reasons)
-    if kept or left_out:
+def _print_statements(results: PublishedResults) -> None:
+    every = trust.statements(results)
+    for kind, title in {it["kind"]: it["title"] for it in every}.items():
+        rows = [it for it in every if it["kind"] == kind]
+        left_out = sum(it["statement_count"] for it in rows if it["reason"])
+        kept = sum(it["statement_count"] for it in rows) - left_out
+        where = f" (see rejected_{kind})" if left_out else ""
         print()
-        where = f" (see rejected_{table})" if left_out else ""
-        _say(f"{title}: {kept:,} kept, {left_out:,} left out{where}.")
-    for reason, count, conflicting in reasons:
-        differing = f"; {conflicting:,} had other figures than their copy" if conflicting else ""
-        _say(f"{count:,} {reason}: {REASONS[reason]}{differing}", indent=2)
+        say(f"{title}: {kept:,} kept, {left_out:,} left out{where}.")
+        for row in filter(lambda row: row["reason"], rows):
+            differing = row["conflicting_count"]
+            copies = f"; {differing:,} had other figures than their copy" if differing else ""
+            say(f"{row['statement_count']:,} {row['reason']}: {row['meaning']}{copies}", indent=2)
 
 
-def _print_warnings(connection: Connection) -> None:
-    messages = connection.sql(
-        "SELECT message FROM data_warnings ORDER BY warning_number"
-    ).fetchall()
-    if messages:
-        print()
-        _say(f"{counted(len(messages), 'warning')}:")
-        _list([message for (message,) in messages], "data_warnings")
+def _print_findings(results: PublishedResults) -> None:
+    answer = summary(Selection(results).opening)
+    print()
+    say(f"{answer.title}{' (SYNTHETIC)' * results.info['synthetic']}.")
+    if answer.scope:
+        say(f"{answer.scope}.")
+    for paragraph in answer.paragraphs:
+        say(str(paragraph), indent=2)
 
 
-def _print_headlines(connection: Connection, currency: str, label: str) -> None:
-    _print_table(
-        connection.sql(_ACCOUNTS_HEADLINE),
-        f"Latest year under basel3, estimated from accounts{label}",
-        "In basis points: the change in net interest margin from meeting the NSFR, then the rise "
-        "in lending spreads for one more point of capital, and for the NSFR without and with RWA "
-        "relief.",
-    )
-    _print_table(
-        connection.sql(_SHORTFALL_HEADLINE),
-        f"Latest year under basel3, from key-metrics reports{label}",
-        "short: banks that miss a threshold. cost: first-year cost of meeting all six, in "
-        f"millions of {currency}.",
-    )
-    if not connection.sql("FROM country_summary LIMIT 1").fetchall():
-        print("\nNo statement was kept, so there are no results.")
-
-
-def _print_table(figures: DuckDBPyRelation, title: str, legend: str) -> None:
-    if rows := figures.fetchall():
-        print(f"\n{title}")
-        print_rows(figures.columns, rows, OutputFormat.TABLE)
-        _say(legend)
-    if any(None in row for row in rows):
-        _say("For the reason behind a NULL, see status in country_summary.")
-
-
-def _list(lines: list[str], table: str) -> None:
+def _print_list(lines: list[str], rest_in: str, heading: str = "") -> None:
+    if lines and heading:
+        print(f"\n{heading}")
     for line in lines[:_MOST_LISTED]:
-        _say(line, indent=2)
+        say(line, indent=2)
     if len(lines) > _MOST_LISTED:
-        _say(f"and {len(lines) - _MOST_LISTED:,} more; see {table}", indent=2)
-
-
-def _say(text: str, indent: int = 0) -> None:
-    first, later = " " * indent, " " * (2 * indent)
-    print(
-        textwrap.fill(
-            plain(text),
-            _WIDTH,
-            initial_indent=first,
-            subsequent_indent=later,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-    )
+        say(f"and {len(lines) - _MOST_LISTED:,} more; see {rest_in}", indent=2)

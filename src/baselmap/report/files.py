@@ -1,6 +1,6 @@
-"""Writing a file so that nobody sees half of it."""
+"""Writing files so that nobody sees half of one, and tables as CSV or Parquet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
@@ -8,6 +8,11 @@ from uuid import uuid4
 import duckdb
 
 from baselmap.errors import BaselmapError
+from baselmap.report.source import PublishedResults
+from baselmap.wording import FORMULA_PATTERN
+
+# They go with every export, since they hold its units, its currency and its origin.
+_COMPANIONS = ("warehouse_info", "data_dictionary")
 
 
 @contextmanager
@@ -26,3 +31,36 @@ def replacing(target: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_files(
+    results: PublishedResults, tables: Sequence[str], suffix: str, folder: Path
+) -> list[Path]:
+    paths = {table: folder / f"{table}.{suffix}" for table in (*_COMPANIONS, *tables)}
+    in_the_way = [path for path in paths.values() if path.exists()]
+    if in_the_way and paths[_COMPANIONS[0]] not in in_the_way:
+        raise BaselmapError(
+            f"{in_the_way[0]} exists and is not from an earlier export. Move it, or name another "
+            "folder with --output."
+        )
+    for table, path in paths.items():
+        rows = results.relation(table).select(*_columns(results, table, suffix))
+        with replacing(path) as draft:
+            if suffix == "csv":
+                rows.write_csv(str(draft), header=True)
+            else:
+                rows.write_parquet(str(draft), compression="zstd")
+    return list(paths.values())
+
+
+def _columns(results: PublishedResults, table: str, suffix: str) -> list[duckdb.Expression]:
+    constant, columns = duckdb.ConstantExpression, {}
+    for name, kind, *_ in results.relation(table).description:
+        column = duckdb.ColumnExpression(name)
+        if suffix == "csv" and str(kind) == "VARCHAR":
+            guarded = (column, constant(FORMULA_PATTERN), constant("'\\0"))
+            column = duckdb.FunctionExpression("regexp_replace", *guarded)
+        columns[name] = column
+    if results.info["synthetic"]:
+        columns.setdefault("synthetic", constant(True))
+    return [column.alias(name) for name, column in columns.items()]

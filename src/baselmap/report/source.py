@@ -1,11 +1,12 @@
-"""The published warehouse, as the report and the export read it."""
+"""The published warehouse, as the report, the export and the summary read it."""
 
-import re
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
-import pycountry
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from baselmap.schemas import labels
+from baselmap.sql import script
 
 Row = dict[str, Any]
 
@@ -18,31 +19,55 @@ class PublishedResults:
 
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self.connection = connection
-        (self.info,) = self.rows("FROM warehouse_info")
+        (self.info,) = _records(self.relation("warehouse_info"))
+        self.currency: str = self.info["reporting_currency"]
+        self.dictionary: dict[str, dict[str, Row]] = {}
+        for row in _records(self.relation("data_dictionary")):
+            self.dictionary.setdefault(row["table_name"], {})[row["column_name"]] = row
 
-    def rows(self, query: str) -> list[Row]:
-        result = self.connection.execute(query)
-        names = [name for name, *_ in result.description]
-        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+    def relation(self, table: str) -> DuckDBPyRelation:
+        """A table or view just as it was published."""
+        return self.connection.table(f"warehouse.main.{table}")
 
-    def distinct(self, column: str, table: str) -> list[Any]:
-        found = self.connection.execute(f"SELECT DISTINCT {column} FROM {table} ORDER BY 1")
-        return [value for (value,) in found.fetchall()]
+    def table(self, name: str) -> list[Row]:
+        """The rows of a small table; none if the warehouse is from before it was added."""
+        return _records(self.relation(name)) if name in self.dictionary else []
 
-    def columns(self, table: str) -> list[Row]:
-        """The table's rows of the data dictionary."""
-        return [row for (name, _), row in self._dictionary.items() if name == table]
-
-    def meaning(self, table: str, code: str, column: str = "status") -> str:
-        """What a status or another code stands for, from the column's description."""
-        description = self._dictionary[table, column]["column_description"]
-        found = re.search(rf" {code}: (.*?)(?= \w+: |$)", description)
-        return found[1].rstrip(".") if found else code
+    def query(self, name: str, **parameters: Any) -> list[Row]:
+        """The rows of a file of sql/report, given those of the parameters that it names."""
+        _ = self.is_outdated
+        text = script(f"report/{name}")
+        named = {key: value for key, value in parameters.items() if f"${key}" in text}
+        return _records(self.connection.execute(text, named))
 
     @cached_property
-    def _dictionary(self) -> dict[tuple[str, str], Row]:
-        rows = self.rows("FROM data_dictionary")
-        return {(row["table_name"], row["column_name"]): row for row in rows}
+    def is_outdated(self) -> bool:
+        """Whether it lacks any of today's columns. Queries then find them, holding NULL."""
+        from baselmap.schemas.catalogue import all_tables  # exports of whole tables do without
+
+        outdated = False
+        for name, table in all_tables().items():
+            if table.published and set(table.column_names) - set(self.dictionary.get(name, ())):
+                outdated = True
+                types = {c.name: "double" if c.kind == "number" else c.kind for c in table.columns}
+                nulls = ", ".join(f'NULL::{kind} AS "{column}"' for column, kind in types.items())
+                old = f"UNION ALL BY NAME FROM warehouse.{name}" if name in self.dictionary else ""
+                view = f"CREATE OR REPLACE TEMP VIEW {name} AS SELECT {nulls} WHERE false {old}"
+                self.connection.execute(view)
+        return outdated
+
+    @cached_property
+    def choices(self) -> dict[str, list[str]]:
+        """The names of the scenarios and of the threshold sets, the default first."""
+        rows = self.query("choices")
+        return {
+            menu: [row["choice"] for row in rows if row["menu"] == menu]
+            for menu in ("scenario", "thresholds")
+        }
+
+    def meaning(self, table: str, code: str, column: str = "status") -> str:
+        """What a status or another code stands for."""
+        return labels.meaning(code, self.dictionary[table][column]["column_description"])
 
     @property
     def provenance(self) -> str:
@@ -52,9 +77,6 @@ class PublishedResults:
         )
 
 
-@cache
-def country_name(code: str) -> str:
-    country = pycountry.countries.get(alpha_2=code)
-    name = getattr(country, "common_name", country.name) if country else code
-    # ISO inverts some names: "Palestine, State of".
-    return re.sub(r"^(.*), (?:The )?(.* of(?: the)?)$", r"\2 \1", name)
+def _records(result: DuckDBPyConnection | DuckDBPyRelation) -> list[Row]:
+    names = [name for name, *_ in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]

@@ -30,6 +30,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "block": {"bold": True},
     "label": {"align": "left"},
     "status": {"font_color": "#566170", "font_size": 8, "text_wrap": True, "align": "right"},
+    "lead": {"bold": True, "text_wrap": True, "valign": "top"},
+    "prose": {"text_wrap": True, "valign": "top"},
     "plain": {},
     "date": {"num_format": "yyyy-mm-dd"},
     "timestamp": {"num_format": "yyyy-mm-dd hh:mm:ss"},

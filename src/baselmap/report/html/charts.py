@@ -1,278 +1,176 @@
-"""The Altair charts. They hold no data: the page gives each its rows and its size.
+"""The kinds of chart, in Altair. They hold no data: the page gives each its rows and its size.
 
-The page adds two fields to rows that are compared: `label`, and `chosen` for the reader's pick.
+A title such as "{value}" stands for the heading of that field. Nothing is told by colour alone.
 """
 
-import json
 from typing import Any
 
 import altair as alt
 
-from baselmap.report.wording import ASSETS, CAPITAL_RULES, COMPARED_RATIOS, FUNDING, NEEDS, RATIOS
-
-# Okabe and Ito's palette for the colour-blind. Lines differ in dash and symbol too, for print.
-_BLUE, _RED, _GREEN, _ORANGE, _SKY, _PINK = _PALETTE = (
-    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7",
-)  # fmt: skip
-_INK, _BAND, _HIGHLIGHT = "#1c2530", "#b5d5ea", "#fdf0c8"
-_SHAPES = ("circle", "square", "triangle-up", "diamond", "cross")
-_DASHES = ([1, 0], [7, 3], [2, 3], [9, 3, 2, 3], [4, 4])
-
-_NSFR = "Estimated NSFR (ratio)"
-_SPREADS = {
-    "capital": "Capital alone",
-    "with_nsfr": "With the NSFR",
-    "with_relief": "With the NSFR and RWA relief",
-}
-_TEXT = {"labelFontSize": 12, "titleFontSize": 12, "labelColor": _INK, "titleColor": _INK}
+_BLUE, _RED, _GREEN = "#0072B2", "#D55E00", "#009E73"  # of Okabe and Ito's palette
+_INK, _GREY, _BAND = "#1c2530", "#525d6b", "#b5d5ea"
+_TEXT = {"labelFontSize": 12, "titleFontSize": 12, "labelColor": _INK, "titleColor": _GREY}
 _CONFIG = {
     "font": "Helvetica, Arial, sans-serif",
-    "padding": {"left": 2, "right": 12, "top": 4, "bottom": 4},
+    "background": "white",
+    "padding": {"left": 2, "right": 8, "top": 4, "bottom": 2},
     "view": {"stroke": None},
-    "axis": _TEXT | {"titleFontWeight": "normal", "gridColor": "#e4e7eb", "titlePadding": 8},
-    "axisQuantitative": {"tickCount": 6, "labelFlush": False, "labelSeparation": 6},
-    "axisYDiscrete": {"ticks": False, "domain": False, "labelPadding": 6, "labelLimit": 200},
-    "legend": _TEXT | {"orient": "top", "title": None, "labelLimit": 220, "columnPadding": 14},
-    "mark": {"tooltip": True},
+    "title": {
+        "anchor": "start",
+        "fontSize": 16,
+        "subtitleFontSize": 12,
+        "subtitleColor": _GREY,
+        "offset": 14,
+    },
+    "axis": _TEXT | {"titleFontWeight": "normal", "gridColor": "#e9ecef", "domain": False},
+    "axisQuantitative": {
+        "tickCount": 6,
+        "labelFlush": False,
+        "labelSeparation": 6,
+        "tickColor": "#e9ecef",
+    },
+    "axisYDiscrete": {"ticks": False, "labelPadding": 6},
+    "legend": _TEXT
+    | {"orient": "top", "symbolType": "stroke", "symbolSize": 500, "columnPadding": 8},
+    "text": {"color": _INK, "fontSize": 12, "lineBreak": "\n"},
 }
 
 _ROWS = alt.Chart(alt.NamedData("rows"))
+_RANGED = "isValid(datum.low)"
+# The page drops a layer whose description names a field or a dataset with nothing in it.
+_RANGES = _ROWS.transform_filter(_RANGED).properties(description="low")
 
 
 def specifications() -> dict[str, dict[str, Any]]:
-    """Vega-Lite for every chart. The tests validate it, since that is slow."""
+    """Vega-Lite for every kind. The tests validate it, since that is slow."""
     alt.utils.schemapi.disable_debug_mode()
     charts = {
-        "nsfr": _ranged("nsfr", _NSFR) + _target("x"),
-        "nsfr_over_time": _nsfr_over_time(),
-        "assets": _composition(ASSETS),
-        "funding": _composition(FUNDING),
-        "banks": _banks(),
-        "lever_gains": _lever_gains(),
-        "lever_costs": _lever_costs(),
-        "margins": _margins(),
-        "margin_changes": _ranged("nim_change_bp", "Change in the margin (bp)"),
-        "spread_steps": _spread_steps(),
-        "spreads": _spreads(),
-        "shortfalls": _shortfalls(),
-        "shortfall_costs": _shortfall_costs(),
-        "loan_rates": _by_pd("loan_rate_pct", "Spread over the deposit rate (points)"),
-        "loan_capital": _by_pd("capital_pct", "Capital charge (% of the loan)"),
-        **{f"reported_{ratio}": _reported(ratio) for ratio in COMPARED_RATIOS},
+        "bars": _ranked(from_zero=True),
+        "dots": _ranked(from_zero=False),
+        "lines": _lines({"zero": False, "nice": False, "padding": 10}),
+        "log_lines": _lines({"type": "log", "nice": False, "padding": 10}),
+        "histogram": _histogram(),
+        "scatter": _scatter(),
+        "chain": _chain(),
     }
-    return {
-        name: chart.to_dict(validate=False) | {"config": _CONFIG} for name, chart in charts.items()
-    }
+    return {name: it.to_dict(validate=False) | {"config": _CONFIG} for name, it in charts.items()}
 
 
-def _lines(sort_by: str | None = None, rows: Any = _ROWS) -> Any:
-    """The base of a chart with a line per label. A minus before `sort_by` reverses the order."""
-    order: Any = "ascending"
-    if sort_by:
-        direction = "descending" if sort_by[0] == "-" else "ascending"
-        order = {"field": sort_by.lstrip("-"), "op": "min", "order": direction}
-    return rows.encode(y=alt.Y("label:N", title=None, sort=order))
+def _number(field: str, heading: str | None = None, **options: Any) -> dict[str, Any]:
+    return {"field": field, "type": "quantitative", "title": f"{{{heading or field}}}", **options}
 
 
-def _highlight(lines: Any, **look: Any) -> Any:
-    shown = alt.condition("datum.chosen", alt.value(1), alt.value(0))
-    band = lines.mark_rect(**{"color": _HIGHLIGHT, "tooltip": None, "aria": False} | look)
-    return band.encode(opacity=shown)
-
-
-def _x(field: str, title: str, **scale: Any) -> alt.X:
-    return alt.X(f"{field}:Q", title=title, scale={"zero": False, "padding": 12} | scale)
-
-
-def _target(channel: str, field: str = "target_nsfr") -> Any:
-    rule = _ROWS.mark_rule(color=_RED, strokeWidth=1.5, strokeDash=[5, 3], tooltip=None)
-    return rule.transform_aggregate(groupby=[field]).encode(**{channel: f"{field}:Q"})
-
-
-def _series(labels: dict[str, str], *channels: str, columns: int = 2) -> dict[str, Any]:
-    ranges = {"color": _PALETTE, "shape": _SHAPES}
-    return {
-        channel: {
-            "field": "series",
-            "type": "nominal",
-            "title": None,
-            "scale": {"domain": [*labels.values()], "range": ranges[channel][: len(labels)]},
-            "legend": {"columns": columns},
-        }
-        for channel in channels
-    }
-
-
-def _folded(labels: dict[str, str]) -> Any:
-    """A row per named column, with its label in `series` and its place in `place`."""
-    return _ROWS.transform_fold([*labels]).transform_calculate(
-        series=f"{json.dumps(labels)}[datum.key]",
-        place=f"indexof({json.dumps([*labels])}, datum.key)",
+def _marks(axis: str, heading: str) -> Any:
+    """Labelled lines, such as a minimum."""
+    name = f"{axis}_marks"
+    marks = alt.Chart(alt.NamedData(name), description=name).encode(
+        **{axis: _number("at", heading)}
     )
-
-
-def _tips(titles: dict[str, str]) -> list[alt.Tooltip]:
-    return [alt.Tooltip(f"{field}:Q", title=title) for field, title in titles.items()]
-
-
-def _ranged(field: str, title: str) -> Any:
-    lines = _lines(field)
-    tips = _tips({field: title, "p05": "5th percentile", "p95": "95th percentile"})
-    band = lines.mark_rule(color=_BAND, strokeWidth=8).encode(x=_x("p05", title), x2="p95:Q")
-    dots = lines.mark_circle(color=_BLUE, size=70, opacity=1).encode(x=_x(field, title))
-    return _highlight(lines) + band.encode(tooltip=tips) + dots.encode(tooltip=tips)
-
-
-def _nsfr_over_time() -> Any:
-    axis = alt.Axis(format="d", tickMinStep=1, grid=False)
-    years = _ROWS.encode(x=_x("year", "Year", nice=False).axis(axis))
-    scale = alt.Scale(zero=False, padding=12)
-    band = years.mark_area(color=_BAND, opacity=0.7, tooltip=None).encode(
-        y=alt.Y("p05:Q", title=_NSFR, scale=scale), y2="p95:Q"
-    )
-    line = years.mark_line(color=_BLUE, point={"color": _BLUE}).encode(
-        y=alt.Y("nsfr:Q", title=_NSFR, scale=scale)
-    )
-    return band + line + _target("y")
-
-
-def _composition(items: dict[str, str]) -> Any:
-    stacked = _folded(items).transform_stack(
-        ["start", "end"], "value", groupby=["label"], sort=[alt.SortField("place")]
-    )
-    lines = _lines(rows=stacked.transform_calculate(middle="(datum.start + datum.end) / 2"))
-    title, scale = "Share of total assets (%)", {"nice": False, "padding": 0}
-    bars = lines.mark_bar(stroke="white", strokeWidth=0.5).encode(
-        x=_x("start", title, **scale), x2="end:Q", tooltip=["series:N", "value:Q"]
-    )
-    shares = lines.mark_text(fontSize=10, tooltip=None).encode(
-        x=_x("middle", title, **scale),
-        text=alt.condition("datum.value >= 5", alt.Text("value:Q", format=".0f"), alt.value("")),
-        color=alt.condition("datum.place < 3", alt.value("white"), alt.value(_INK)),
-    )
-    frame = _highlight(lines, filled=False, color=_INK, strokeWidth=1.5)
-    return bars.encode(**_series(items, "color")) + shares + frame
-
-
-def _banks() -> Any:
-    title = "Estimated NSFR of single banks (ratio)"
-    tips = _tips({f"nsfr_p{at:02}": f"{at}th percentile" for at in (5, 25, 50, 75, 95)})
-    lines = _lines("nsfr_p50")
-    marks = lines.encode(tooltip=tips)
-    return alt.layer(
-        _highlight(lines),
-        marks.mark_rule(color=_BLUE).encode(x=_x("nsfr_p05", title), x2="nsfr_p95:Q"),
-        marks.mark_rule(color=_SKY, strokeWidth=9).encode(x=_x("nsfr_p25", title), x2="nsfr_p75:Q"),
-        marks.mark_tick(color=_INK, thickness=2, size=11, opacity=1).encode(
-            x=_x("nsfr_p50", title)
-        ),
-        _target("x"),
-    )
-
-
-def _levers() -> Any:
-    named = _ROWS.transform_calculate(
-        label="upper(slice(datum.lever, 0, 1)) + join(split(slice(datum.lever, 1), '_'), ' ')",
-        nsfr_before="datum.nsfr_after - datum.nsfr_gain",
-    )
-    tips = _tips(
-        {
-            "moved_pct": "Moved (% of assets)",
-            "nsfr_gain": "Gain in the NSFR",
-            "cost_of_assets_bp": "Yearly cost (bp of assets)",
-        }
-    )
-    return _lines("step", named).mark_bar(color=_BLUE).encode(tooltip=tips)
-
-
-def _lever_gains() -> Any:
-    return _levers().encode(x=_x("nsfr_before", _NSFR), x2="nsfr_after:Q") + _target("x")
-
-
-def _lever_costs() -> Any:
-    return _levers().encode(x=alt.X("cost_of_assets_bp:Q", title="Yearly cost (bp of assets)"))
-
-
-def _dots(labels: dict[str, str], title: str, sort_by: str, rows: Any, columns: int = 2) -> Any:
-    """Several values on each line, joined by a rule."""
-    lines, x = _lines(sort_by, rows), _x("value", title, zero=True, padding=0)
-    return alt.layer(
-        _highlight(lines),
-        lines.mark_line(color="#9aa3ad", tooltip=None).encode(x=x, detail="label:N"),
-        lines.mark_point(size=55, strokeWidth=1.8, opacity=1).encode(
-            x=x,
-            tooltip=["series:N", "value:Q"],
-            **_series(labels, "color", "shape", columns=columns),
-        ),
-    )
-
-
-def _margins() -> Any:
-    labels = {"nim_before_pct": "Before", "nim_after_pct": "After the levers"}
-    return _dots(labels, "Net interest margin (%)", "nim_before_pct", _folded(labels))
-
-
-def _spreads() -> Any:
-    rows = _folded(_SPREADS).transform_filter("datum.capital_increase_pp == 1")
-    return _dots(_SPREADS, "Rise in lending spreads (bp)", "-with_nsfr", rows, columns=1)
-
-
-def _curves(rows: Any, labels: dict[str, str], columns: int) -> Any:
-    # Dashes are set line by line: as an encoding they would garble the legend's symbols.
-    lines = (
-        rows.transform_filter({"field": "series", "equal": label}).mark_line(
-            strokeWidth=1.8, strokeDash=dash, color=colour, tooltip=None
+    rule = marks.mark_rule(color=_GREY, strokeDash=[4, 3], aria=False)
+    if axis == "y":
+        return rule + marks.mark_text(align="left", dx=4, dy=-7).encode(
+            x=alt.value(0), text="name:N"
         )
-        for label, dash, colour in zip(labels.values(), _DASHES, _PALETTE, strict=False)
+    # Of two lines, the left has its label on its left.
+    paired = marks.transform_joinaggregate(last="max(at)", count="count()")
+    side = alt.expr("datum.count == 1 ? 'center' : datum.at < datum.last ? 'right' : 'left'")
+    return rule + paired.mark_text(align=side, dy=-8).encode(y=alt.value(0), text="name:N")
+
+
+def _ranked(from_zero: bool) -> Any:
+    """A line for each label, with its figure at its end or, beside ranges, in a column."""
+    wrapped = "split(datum.label, '\\n')"
+    axis = {"labelExpr": wrapped, "labelOffset": alt.expr(f"6 - 6 * length({wrapped})")}
+    y = alt.Y("label:N", title=None, sort=None, axis=axis)
+    scale = {"zero": from_zero, "nice": False, "padding": 0 if from_zero else 12}
+    lines = _ROWS.encode(x=_number("value", scale=scale), y=y)
+    ranges = _RANGES.encode(x=_number("low", "value"), x2="high:Q", y=y)
+    texts = (
+        lines.transform_calculate(tip="max(datum.value, 0)" if from_zero else "datum.value")
+        .transform_joinaggregate(highest="max(high)", furthest="max(tip)")
+        .transform_calculate(
+            end="isValid(datum.highest) ? max(datum.highest, datum.furthest) : datum.tip"
+        )
+        .mark_text(align="left", dx=8, aria=False)
+        .encode(x=_number("end", "value"), text="text:N")
     )
-    points = rows.mark_point(size=40, opacity=1)
-    return alt.layer(*lines, points.encode(**_series(labels, "color", "shape", columns=columns)))
-
-
-def _spread_steps() -> Any:
-    rows = _folded(_SPREADS).encode(
-        x=alt.X("capital_increase_pp:Q", title="Rise in the capital ratio (percentage points)"),
-        y=alt.Y("value:Q", title="Rise in lending spreads (bp)"),
-    )
-    return _curves(rows, _SPREADS, columns=1)
-
-
-def _shortfalls() -> Any:
-    kinds = {"isolated": "Isolated", "integrated": "Integrated"}
-    columns = {f"{kind}_{need}": label for need in NEEDS for kind, label in kinds.items()}
-    needs = {f"{kind}_{need}": label for need, label in NEEDS.items() for kind in kinds}
-    rows = _folded(columns).transform_calculate(need=f"{json.dumps(needs)}[datum.key]")
-    bars = rows.encode(
-        x=alt.X("value:Q", title="Shortfall ({currency} million)", axis={"tickCount": 4}),
-        y=alt.Y("need:N", title=None, sort=[*NEEDS.values()]),
-        yOffset=alt.YOffset("series:N", sort=[*kinds.values()]),
-    )
-    amounts = bars.mark_text(align="left", dx=4, color=_INK).encode(
-        text=alt.Text("value:Q", format=",.1f")
-    )
-    return bars.mark_bar().encode(**_series(kinds, "color")) + amounts
-
-
-def _shortfall_costs() -> Any:
-    labels = {"cost": "In all", "without_proxy": "Without the LCR proxy"}
-    return _dots(labels, "First-year cost (bp of leverage exposure)", "-cost", _folded(labels))
-
-
-def _reported(ratio: str) -> Any:
-    field = f"{ratio}_before_pct"
-    lines = _lines(field)
-    bars = lines.mark_bar(color=_SKY, height={"band": 0.6})
-    title = f"{RATIOS[ratio]} (%)"
+    if from_zero:
+        colour = alt.condition("datum.value < 0", alt.value("#eba374"), alt.value("#5fa5cf"))
+        bars = lines.mark_bar(height={"band": 0.7}).encode(color=colour)
+        return alt.layer(bars, ranges.mark_rule(color=_INK, strokeWidth=1.3), texts)
+    dots = lines.mark_circle(color=_BLUE, size=70, opacity=1)
+    # The texts come first so that the lines keep the rows' order.
     return alt.layer(
-        _highlight(lines),
-        bars.encode(x=alt.X(f"{field}:Q", title=title)),
-        _target("x", f"minimum_{ratio}_pct"),
+        texts, ranges.mark_rule(color=_BAND, strokeWidth=7), _marks("x", "value"), dots
     )
 
 
-def _by_pd(field: str, title: str) -> Any:
-    rows = _ROWS.transform_calculate(series=f"{json.dumps(CAPITAL_RULES)}[datum.capital_rule]")
-    axis = {"format": "~g", "values": [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30]}
-    x = alt.X("pd_pct:Q", title="Probability of default (%, log scale)", axis=axis)
-    rows = rows.encode(x=x.scale(type="log", nice=False), y=alt.Y(f"{field}:Q", title=title))
-    return _curves(rows, CAPITAL_RULES, columns=2)
+def _lines(scale: dict[str, Any]) -> Any:
+    ticks = (
+        {"values": [0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000], "format": "~g"}
+        if "type" in scale
+        else {}
+    )
+    rows = _ROWS.encode(x=_number("x", scale=scale, axis={"grid": False} | ticks))
+    series = {"field": "series", "type": "nominal", "title": None, "sort": None}
+    value = _number("value", scale=scale, axis=ticks)
+    band = _RANGES.mark_area(color=_BAND, opacity=0.6, aria=False).encode(
+        x=_number("x"), y=_number("low", "value"), y2="high:Q"
+    )
+    lines = rows.mark_line(strokeWidth=2.2).encode(
+        y=value,
+        color=series | {"scale": {"range": [_BLUE, _RED, _GREEN]}},
+        strokeDash=series | {"scale": {"range": [[1, 0], [7, 3], [2, 3]]}},
+    )
+    tips = rows.mark_circle(opacity=0, size=150, tooltip=True).encode(y=value)
+    marks = [] if ticks else [_marks("x", "x"), _marks("y", "value")]
+    return alt.layer(band, *marks, lines, tips)
+
+
+def _histogram() -> Any:
+    bars = _ROWS.mark_bar(color="#5fa5cf", stroke="white", strokeWidth=0.5, tooltip=True).encode(
+        x=_number("x", bin="binned", axis={"grid": False, "format": "~g"}),
+        x2="end:Q",
+        y=_number("value", axis={"labelExpr": "datum.value % 1 ? '' : format(datum.value, ',')"}),
+    )
+    return bars + _marks("x", "x")
+
+
+def _scatter() -> Any:
+    look: dict[str, Any] = {
+        "scale": {"type": "log", "nice": False, "padding": 12},
+        "axis": {"format": "~g", "values": [10, 25, 50, 100, 150, 200, 300, 500, 1000, 10000]},
+    }
+    rows = _ROWS.encode(x=_number("x", **look))
+    agreed = rows.mark_line(color=_GREY, strokeWidth=1, aria=False).encode(
+        y=_number("x", "value", **look)
+    )
+    banks = rows.mark_circle(color=_BLUE, size=45, opacity=0.6, tooltip=True)
+    return agreed + banks.encode(y=_number("value", **look))
+
+
+def _chain() -> Any:
+    """Boxes from the rule down to GDP: the cost on the left, the benefit on the right."""
+    links = _ROWS.transform_calculate(
+        left="datum.side == 'benefit' ? 0.51 : 0",
+        right="datum.side == 'cost' ? 0.49 : 1",
+        middle="(datum.left + datum.right) / 2",
+        bottom="datum.step + 0.76",
+    )
+    across: dict[str, Any] = {"scale": {"domain": [0, 1]}, "axis": None}
+    down: dict[str, Any] = {
+        "scale": {"domain": [0, 5.76], "reverse": True, "nice": False},
+        "axis": None,
+    }
+    centred = links.encode(x=alt.X("middle:Q", **across), y=alt.Y("step:Q", **down))
+    fill = alt.condition("datum.side == 'both'", alt.value("#dbe7f1"), alt.value("#f2f5f8"))
+    boxes = centred.mark_rect(cornerRadius=3, aria=False).encode(
+        x=alt.X("left:Q", **across), x2="right:Q", y2="bottom:Q", color=fill
+    )
+    arrows = centred.transform_filter("datum.step > 0").mark_point(
+        shape="triangle-down", filled=True, color=_GREY, size=70, yOffset=-8, aria=False
+    )
+    size = alt.expr("indexof(datum.text, '\\n') < 0 ? 15 : 11")
+    names = centred.mark_text(dy=13, color=_GREY).encode(text="label:N")
+    effects = centred.mark_text(dy=31, fontSize=size, fontWeight="bold").encode(text="text:N")
+    return boxes + arrows + names + effects

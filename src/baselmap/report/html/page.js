@@ -1,15 +1,15 @@
-// Shows the passages and draws the figures that match the selectors. All wording is in the payload.
+// Shows the parts that match the menus, draws their charts and saves them. Findings are in the payload.
 
-const PLOT_HEIGHT = 280;
-const LINE_HEIGHT = { least: 13, most: 26 };
-const LINES_HEIGHT = 440; // lines are squeezed, down to the least height, to fit in this
-const MANY_LINES = 35; // from here on, the axis is at the top, where the reader starts
+const SOURCE = "Source: banks' filings; calculations by baselmap.";
+const SAVED_WIDTH = 720;
+const PLOT_HEIGHT = 250;
+const CHAIN_HEIGHT = 400;
+const LINE_HEIGHT = { least: 12, most: 48, shared: 110 };
+const LEAST_WIDTH = 260;
 
-const form = document.getElementById("selectors");
 const all = (query, within = document) => [...within.querySelectorAll(query)];
-const chosen = (name) => form.elements[name].value;
-const labelOf = (name, value) =>
-  [...form.elements[name].options].find((option) => option.value === String(value)).text;
+const menu = (name) => document.querySelector(`select[name=${name}]`);
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 async function unpack(text) {
   const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
@@ -19,93 +19,105 @@ async function unpack(text) {
 
 const payload = await unpack(document.getElementById("payload").textContent);
 
-function element(tag, text, className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
+function chosenView() {
+  const periods = payload.views[menu("country")?.value] ?? Object.values(payload.views)[0];
+  const years = menu("year");
+  if (!years) return Object.values(periods)[0];
+  for (const option of years.options) option.disabled = !periods[option.value];
+  if (!periods[years.value]) years.value = [...years.options].find((it) => !it.disabled).value;
+  return periods[years.value];
 }
 
-function tableRow(cells, headings) {
-  const isChosen = ["country", "year"].some((name) => cells[0] === labelOf(name, chosen(name)));
-  const row = element("tr", "", isChosen ? "chosen" : "");
-  row.append(...cells.map((cell, at) => element("td", cell, headings[at].className)));
-  return row;
-}
+const wrapped = (text, most) => text.match(new RegExp(`\\S.{0,${most}}(?=\\s|$)|\\S{1,${most}}`, "g")) ?? [];
 
-function showPassage(holder) {
-  const { by, variants } = payload.passages[holder.dataset.passage];
-  const key = by.map(chosen).join("|");
-  const lines = Object.hasOwn(variants, key) ? variants[key] : [];
-  const table = holder.closest("table");
-  if (!table) return holder.replaceChildren(...lines.map((line) => element("li", line)));
-  const headings = all("th", table);
-  holder.replaceChildren(...lines.map((cells) => tableRow(cells, headings)));
-  table.closest("figure").hidden = !lines.length;
-  headings.forEach((_, at) => {
-    const isEmpty = !lines.some((cells) => cells[at]);
-    for (const row of table.rows) row.cells[at].hidden = isEmpty;
+function specification(holder, width) {
+  const [kind, columns, cells, marks] = JSON.parse(payload.charts[holder.dataset.chart]);
+  const fields = Object.keys(columns);
+  const rows = cells.map((row) => Object.fromEntries(fields.map((name, at) => [name, row[at]])));
+  const along = (axis) => marks.filter(([it]) => it === axis).map(([, at, name]) => ({ at, name }));
+  const datasets = { rows, x_marks: along("x"), y_marks: along("y") };
+  const isFilled = ({ description: need }) => !need || datasets[need]?.length || columns[need];
+  const spec = JSON.parse(JSON.stringify(payload.specifications[kind]), (key, value) => {
+    if (key === "layer") return value.filter((layer) => isFilled(layer) && layer.layer?.length !== 0);
+    return key === "title" && /^\{\w+\}$/.test(value) ? columns[value.slice(1, -1)] : value;
   });
-}
-
-function rowsOf({ dataset, by, per }) {
-  const { columns, rows } = payload.datasets[dataset];
-  const wanted = by.map((name) => [columns.indexOf(name), chosen(name)]);
-  const found = rows
-    .filter((row) => wanted.every(([at, value]) => String(row[at]) === value))
-    .map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])));
-  if (!per) return found;
-  return found.map((row) => ({
-    ...row,
-    label: labelOf(per, row[per]),
-    chosen: String(row[per]) === chosen(per),
-  }));
-}
-
-function specification({ chart, per }, rows, width) {
-  const currency = JSON.stringify(payload.currency).slice(1, -1);
-  const spec = JSON.parse(
-    JSON.stringify(payload.charts[chart]).replaceAll("{currency}", () => currency),
-  );
-  const layers = spec.layer ?? [spec];
-  const lines = new Set(rows.map((row) => row.label ?? row.lever)).size;
-  const step = Math.max(LINE_HEIGHT.least, Math.min(LINE_HEIGHT.most, LINES_HEIGHT / lines));
-  const hasLines = layers[0].encoding.y.field === "label";
-  if (per === "year") {
-    for (const { encoding } of layers) if (encoding.y) encoding.y.sort = "ascending";
+  let height = kind === "chain" ? CHAIN_HEIGHT : kind === "scatter" ? 0.55 * width + 60 : PLOT_HEIGHT;
+  if (kind === "bars" || kind === "dots") {
+    const line = Math.min(LINE_HEIGHT.most, LINE_HEIGHT.least + LINE_HEIGHT.shared / rows.length);
+    height = line * rows.length;
+    spec.config.axisYDiscrete.labelLimit = 0.4 * width;
+    if (line > 26) for (const row of rows) row.label = wrapped(row.label, Math.floor(width / 20)).join("\n");
   }
-  if (lines >= MANY_LINES) spec.config.axisX = { orient: "top" };
-  return {
-    ...spec,
-    datasets: { rows },
-    width,
-    height: hasLines ? step * lines : PLOT_HEIGHT,
-    autosize: { type: "fit-x", contains: "padding" },
-  };
+  if (kind === "chain") for (const row of rows) row.text = wrapped(row.text, Math.floor(width / 9)).join("\n");
+  if (new Set(rows.map((row) => row.series)).size < 2) spec.config.legend.disable = true;
+  if (columns.x === "Year") spec.config.axisX = { format: "d", tickMinStep: 1 };
+  return { ...spec, datasets, width, height, autosize: { type: "fit-x", contains: "padding" } };
 }
 
-const drawings = new Map();
-
-async function draw(holder, rows) {
-  const target = holder.querySelector(".chart");
-  const figure = payload.figures[holder.dataset.figure];
-  const spec = specification(figure, rows, target.clientWidth);
-  const signature = JSON.stringify([rows, spec.width]);
-  if (drawings.get(holder)?.signature === signature) return;
-  drawings.get(holder)?.finalize();
-  const { finalize } = await vegaEmbed(target, spec, { renderer: "svg", actions: false });
-  drawings.set(holder, { signature, finalize });
+function asCsv(holder) {
+  const [, columns, cells] = JSON.parse(payload.charts[holder.dataset.chart]);
+  const formula = new RegExp(payload.formula);
+  const cell = (value) =>
+    typeof value === "string" ? `"${formula.test(value) ? "'" : ""}${value.replaceAll('"', '""')}"` : value;
+  const lines = [Object.values(columns), ...cells];
+  if (payload.synthetic) lines.forEach((line, at) => line.push(at ? true : "synthetic"));
+  return "\ufeff" + lines.map((line) => line.map(cell).join(",") + "\r\n").join("");
 }
+
+async function asPicture(holder, format) {
+  const [title, ...lines] = all("figcaption > *, p.note:not(.saving)", holder.parentNode).map((it) => it.textContent);
+  const subtitle = [payload.synthetic || "", ...lines, SOURCE].flatMap((line) => wrapped(line, 115));
+  const spec = { ...specification(holder, SAVED_WIDTH), padding: 16 };
+  spec.title = { text: wrapped(title, 76), subtitle };
+  const { view, finalize } = await vegaEmbed(element("div"), spec, { actions: false });
+  const picture = await (format === "SVG"
+    ? view.toSVG()
+    : view.toCanvas(2).then((canvas) => new Promise((done) => canvas.toBlob(done))));
+  finalize();
+  return picture;
+}
+
+async function save(holder, format) {
+  const content = format === "CSV" ? asCsv(holder) : await asPicture(holder, format);
+  const words = holder.parentNode.querySelector("b").textContent.toLowerCase().match(/[\p{L}\d]+/gu);
+  const name = [...(payload.synthetic ? ["synthetic"] : []), ...words.slice(0, 9)].join("-");
+  const href = URL.createObjectURL(new Blob([content]));
+  element("a", { href, download: `${name}.${format.toLowerCase()}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+function addButtons(holder) {
+  const line = element("p", { className: "note saving" });
+  line.append(element("span", { textContent: SOURCE }));
+  for (const format of ["SVG", "PNG", "CSV"]) {
+    const ariaLabel = `Save as ${format}: ${holder.parentNode.querySelector("b").textContent}`;
+    line.append(element("button", { textContent: format, ariaLabel, onclick: () => save(holder, format) }));
+  }
+  holder.parentNode.append(line);
+}
+
+const shown = new Map(); // each part's HTML
+const drawings = new Map(); // each chart's width, and how to release it
 
 async function show() {
-  for (const span of all("[data-chosen]")) {
-    span.textContent = labelOf(span.dataset.chosen, chosen(span.dataset.chosen));
+  const view = chosenView();
+  for (const part of all("[data-part]")) {
+    const name = part.dataset.part;
+    const html = view[name][menu(payload.menus[name])?.selectedIndex ?? 0] ?? "";
+    if (shown.get(part) === html) continue;
+    shown.set(part, html);
+    part.innerHTML = html; // escaped when the page was written
+    all("[data-chart]", part).forEach(addButtons);
   }
-  all("[data-passage]").forEach(showPassage);
-  const figures = all("[data-figure]").map((holder) => {
-    const rows = rowsOf(payload.figures[holder.dataset.figure]);
-    const isOnePoint = holder.dataset.figure === "nsfr_over_time" && rows.length === 1;
-    holder.hidden = !rows.length || isOnePoint;
-    return [holder, rows];
-  });
-  for (const [holder, rows] of figures) if (!holder.hidden) await draw(holder, rows);
+  for (const [holder, { width, finalize }] of drawings) {
+    if (holder.clientWidth !== width && drawings.delete(holder)) finalize();
+  }
+  for (const holder of all("[data-chart]").filter((it) => !drawings.has(it))) {
+    const width = holder.clientWidth;
+    const { finalize } = await vegaEmbed(holder, specification(holder, Math.max(width, LEAST_WIDTH)), { renderer: "svg", actions: false });
+    drawings.set(holder, { width, finalize });
+    await new Promise((painted) => setTimeout(painted)); // the first screen need not wait for the rest
+  }
 }
 
 // One update at a time, so that a slow drawing cannot overwrite a later selection.
@@ -121,8 +133,14 @@ function update() {
     .then(() => (document.body.ariaBusy = String(--waiting > 0)));
 }
 
-form.hidden = false;
-document.getElementById("needs-script").remove();
-form.addEventListener("change", update);
-addEventListener("resize", update);
+for (const label of all(".menu")) label.hidden = false;
+addEventListener("change", ({ target }) => {
+  for (const twin of all(`select[name=${target.name}]`)) twin.value = target.value;
+  update();
+});
+let resizing;
+addEventListener("resize", () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(update, 150);
+});
 update();

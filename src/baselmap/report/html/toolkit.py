@@ -74,9 +74,7 @@ def _path(workspace: Workspace) -> Path:
 def _recipe() -> str:
     """A digest of all that the toolkit is made from."""
     versions = [version(name) for name in ("altair", "vl-convert-python")]
-    code = [
-        (files("baselmap.report") / name).read_bytes() for name in ("html/charts.py", "wording.py")
-    ]
+    code = (files(__package__) / "charts.py").read_bytes()
     return hashlib.sha256(repr((versions, _EXPOSE, code)).encode()).hexdigest()
 
 

@@ -1,0 +1,416 @@
+"""King's results from the accounts: the NSFR, the margin, lending spreads, and loan rates."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+from baselmap.report.findings.blocks import (
+    Bar,
+    Block,
+    Chart,
+    Text,
+    bars,
+    basis_points,
+    bp,
+    by_sign,
+    countries,
+    extremes,
+    having,
+    moves,
+    ranked,
+    span,
+    total,
+    whole,
+)
+from baselmap.report.findings.shortfalls import percent
+from baselmap.report.findings.views import View
+from baselmap.report.source import DEFAULT_CHOICE, Row
+from baselmap.schemas.common import OK
+from baselmap.schemas.labels import ASSETS, CAPITAL_RULES, FUNDING, label, title, words
+from baselmap.wording import counted, money, number, rough, share
+
+_NSFR = "NSFR (%)"
+_LEAST_TREND_PP = 3
+_NOT_REACHED = "target_not_reached"
+
+
+def estimates(view: View, scenario: str = DEFAULT_CHOICE) -> list[Row]:
+    return view.rows("stable_funding", choice=scenario)
+
+
+def nsfr(row: Row, column: str = "nsfr_pct") -> str:
+    return percent("nsfr", row[column], row["target_pct"])
+
+
+def nsfr_range(row: Row) -> str | None:
+    """The measured range, unless there is none or the ratio is all but certain."""
+    if row["nsfr_p05_pct"] is None or nsfr(row, "nsfr_p05_pct") == nsfr(row, "nsfr_p95_pct"):
+        return None
+    return f"{nsfr(row, 'nsfr_p05_pct')} to {nsfr(row, 'nsfr_p95_pct')}"
+
+
+def basis(rows: list[Row]) -> str:
+    shares = [row["reported_share"] for row in rows]
+    if min(shares) > 1 - 1e-9:
+        return "reported"
+    return "partly estimated" if any(shares) else "estimated"
+
+
+def _verdict(row: Row) -> str:
+    low, high = (row[f"nsfr_{end}_pct"] for end in ("p05", "p95"))
+    if low is not None and low < row["target_pct"] <= high:
+        return "uncertain"
+    return "below" if row["nsfr_pct"] < row["target_pct"] else "meets"
+
+
+def nsfr_in_words(view: View, scenario: str = DEFAULT_CHOICE) -> str | None:
+    if not (rows := having(estimates(view, scenario), "nsfr_pct")):
+        return None
+    row, subject, verdicts = rows[0], f"The {basis(rows)} NSFR", Counter(map(_verdict, rows))
+    is_common = len({row["target_pct"] for row in rows}) == 1
+    target = f"the target of {row['target_pct']:g}%" if is_common else "its target"
+    if len(rows) == 1:
+        where = f" in {countries(rows)}" if view.is_comparison else ""
+        within = f" (range {it})" if (it := nsfr_range(row)) else ""
+        verdict = {
+            "meets": "which meets",
+            "below": "below",
+            "uncertain": "which may or may not meet",
+        }
+        return f"{subject}{where} is {nsfr(row)}{within}, {verdict[_verdict(row)]} {target}"
+    phrases = {"below": f"is below {target}", "meets": f"meets {target}"}
+    main = next((it for it in phrases if verdicts[it]), "uncertain")
+    some = "all" if verdicts[main] == len(rows) else f"{verdicts[main]} of"
+    phrase = phrases.get(main, f"may or may not meet {target}")
+    text = f"{subject} {phrase} in {some} {len(rows)} countries"
+    unsure = verdicts["uncertain"] and main != "uncertain"
+    return f"{text}, and is too close to call in {verdicts['uncertain']}" if unsure else text
+
+
+def nsfr_by_country(view: View, scenario: str = DEFAULT_CHOICE) -> Iterator[Block]:
+    rows = ranked(estimates(view, scenario), "nsfr_pct")
+    if len(rows) > 1:
+        ranged = any(map(nsfr_range, rows))
+        yield bars(
+            nsfr_in_words(view, scenario) or "",
+            f"All of a country's banks together; {title(scenario)}; {view.caption}",
+            ("Country", _NSFR),
+            [
+                Bar(
+                    view.name(row),
+                    row["nsfr_pct"],
+                    nsfr(row),
+                    row["nsfr_p05_pct"],
+                    row["nsfr_p95_pct"],
+                )
+                for row in rows
+            ],
+            "Lines show where the true ratio lies nine times in ten." if ranged else "",
+            (min(row["target_pct"] for row in rows), "Target"),
+        )
+
+
+def stable_funding(view: View, scenario: str) -> Iterator[Block]:
+    every = estimates(view, scenario)
+    rows = having(every, "nsfr_pct")
+    sentences = [f"{nsfr_in_words(view, scenario)}."] if len(rows) == 1 else []
+    if unknown := [row for row in every if row["nsfr_pct"] is None]:
+        reason = view.results.meaning("nsfr_estimates", unknown[0]["nsfr_status"])
+        alike = len({row["nsfr_status"] for row in unknown}) == 1
+        sentences.append(f"There is no NSFR for {countries(unknown)}{f': {reason}' * alike}.")
+    sentences += _single_banks(rows, view.currency)
+    if sentences:
+        yield Text(" ".join(sentences))
+    caption = f"{title(scenario)}; {view.caption}"
+    if view.is_comparison:
+        yield from nsfr_by_country(view, scenario)
+        yield from _banks_by_country(view, rows, caption)
+        yield from _margins(view, rows, caption)
+    elif rows:
+        yield from history(view, scenario)
+        yield from _meeting_it(view, rows[0], caption)
+
+
+def _single_banks(rows: list[Row], currency: str) -> Iterator[str]:
+    rows = having(rows, "banks_below_target_pct")
+    if (count := total(rows, "bank_count") or 0) < 2:
+        return
+    below = round(sum(row["bank_count"] * row["banks_below_target_pct"] / 100 for row in rows))
+    failing, uncertain = total(rows, "failing_bank_count"), total(rows, "uncertain_bank_count")
+    missing = below if failing is None else failing
+    text = (
+        f"The rule binds bank by bank: {f'{missing:,}' if missing else 'none'} of {count:,} "
+        f"{'miss' if missing > 1 else 'misses'} the target"
+    )
+    if uncertain:
+        text += f" for certain, and the range of {uncertain:,}{' more' * bool(missing)} spans it"
+    yield f"{text}."
+    if lacking := total(rows, "stable_funding_shortfall_m"):
+        exact = "" if basis(rows) == "reported" else ", if the estimates are exact"
+        banks = counted(below, "bank lacks", "banks lack")
+        yield f"{banks} {money(lacking, currency)} of stable funding{exact}."
+    if len(rows) == 1 and count > 3:
+        low, high = (nsfr(rows[0], f"banks_p{at}_pct") for at in (25, 75))
+        yield f"The middle half of banks lie between {low} and {high}."
+
+
+def _banks_by_country(view: View, rows: list[Row], caption: str) -> Iterator[Block]:
+    rows = [row for row in ranked(rows, "banks_median_pct") if row["bank_count"] > 3]
+    if len(rows) > 1:
+        target = min(row["target_pct"] for row in rows)
+        write = partial(percent, "nsfr", minimum_pct=target)
+        yield bars(
+            f"The median bank's NSFR is {extremes(rows, 'banks_median_pct', write)}",
+            f"Countries with four banks or more; {caption}",
+            ("Country", f"Median bank's {_NSFR}"),
+            [
+                Bar(
+                    view.name(row),
+                    median,
+                    write(median),
+                    row["banks_p25_pct"],
+                    row["banks_p75_pct"],
+                )
+                for row in rows
+                for median in [row["banks_median_pct"]]
+            ],
+            "Lines span the middle half of the banks.",
+            (target, "Target"),
+        )
+
+
+def history(view: View, scenario: str = DEFAULT_CHOICE) -> Iterator[Chart]:
+    country = view.cases[0]["country"]
+    rows = having(
+        view.selection.rows("stable_funding", country=country, choice=scenario), "nsfr_pct"
+    )
+    if len(rows) < 2:
+        return
+    first, last = rows[0], rows[-1]
+    start, end = (f"{nsfr(row)} in {row['year']}" for row in (first, last))
+    change = f"was {start} and {end}"
+    if abs(rise := last["nsfr_pct"] - first["nsfr_pct"]) >= _LEAST_TREND_PP:
+        change = f"{by_sign(rise, 'rose', 'fell')} from {start} to {end}"
+    notes = ["The sample of banks can change from year to year."]
+    columns = {"series": "Series", "x": "Year", "value": _NSFR}
+    if any(map(nsfr_range, rows)):
+        columns |= {"low": "Low end of the range", "high": "High end of the range"}
+        notes.insert(0, "The band shows where the true ratio lies nine times in ten.")
+    if breaks := [
+        warning["year"]
+        for warning in view.selection.warnings
+        if warning["country"] == country and warning["kind"].endswith("share_change")
+    ]:
+        notes.append(f"The series breaks where what banks report changes, as in {max(breaks)}.")
+    yield Chart(
+        "lines",
+        f"The {basis(rows)} NSFR {change}",
+        f"All banks together; {title(scenario)}; {view.area}",
+        columns,
+        [
+            ("NSFR", row["year"], row["nsfr_pct"], row["nsfr_p05_pct"], row["nsfr_p95_pct"])[
+                : len(columns)
+            ]
+            for row in rows
+        ],
+        " ".join(notes),
+        [("y", last["target_pct"], "Target")],
+    )
+
+
+def _meeting_it(view: View, row: Row, caption: str) -> Iterator[Block]:
+    if row["nsfr_pct"] >= row["target_pct"]:
+        return
+    if (change := row["nim_change_bp"]) is None:
+        reason = view.results.meaning("nim_impacts", row["nim_status"] or row["nsfr_status"])
+        yield Text(f"The effect on banks' interest margin cannot be estimated: {reason}.")
+    else:
+        subject = "Meeting the NSFR"
+        if row["nim_status"] == _NOT_REACHED:
+            reached = nsfr(row, "nsfr_after_pct")
+            subject = f"The assumed steps cannot close the gap. Going as far as {reached}"
+        yield Text(
+            f"{subject} would {by_sign(change, 'raise', 'lower')} the net interest margin by about "
+            f"{bp(abs(change))}, from {number(row['nim_before_pct'], 2)}% to "
+            f"{number(row['nim_after_pct'], 2)}% of interest-earning assets."
+        )
+    if steps := view.rows("levers", choice=row["choice"]):
+        best = max(steps, key=lambda step: step["gain_pp"])
+        yield bars(
+            f"The step that adds most, {rough(best['gain_pp'])} points of NSFR, is to "
+            + words(best["lever"]),
+            f"Steps in the order taken; {caption}",
+            ("Step", "Gain in the NSFR (points)"),
+            [
+                Bar(
+                    label(step["lever"]),
+                    step["gain_pp"],
+                    f"{rough(step['gain_pp'])} (costs {bp(step['cost_of_assets_bp'])})",
+                )
+                for step in steps
+            ],
+            "Costs are yearly, as a part of assets.",
+        )
+
+
+def _margins(view: View, rows: list[Row], caption: str) -> Iterator[Block]:
+    stuck = [row for row in rows if row["nim_status"] == _NOT_REACHED]
+    closing = [
+        row for row in ranked(rows, "nim_change_bp") if row["nim_change_bp"] and row not in stuck
+    ]
+    if closing:
+        yield bars(
+            f"To meet the NSFR, interest margins would {moves(closing, 'nim_change_bp', bp)}",
+            f"Countries whose central figure is below the target; {caption}",
+            ("Country", "Change in the net interest margin (bp)"),
+            [
+                Bar(view.name(row), row["nim_change_bp"], basis_points(row["nim_change_bp"]))
+                for row in reversed(closing)
+            ],
+        )
+    if stuck:
+        yield Text(f"The assumed steps cannot close the gap in {countries(stuck)}.")
+
+
+def spreads_in_words(view: View, scenario: str = DEFAULT_CHOICE) -> str | None:
+    """King's figure, which every warehouse with income has."""
+    if not (rows := ranked(estimates(view, scenario), "capital_cost_bp")):
+        return None
+    if len(rows) > 1:
+        return f"With a point more capital, loan rates would {moves(rows, 'capital_cost_bp', bp)}"
+    cost = rows[0]["capital_cost_bp"]
+    return (
+        f"One more point of capital would {by_sign(cost, 'raise', 'lower')} loan rates in "
+        f"{countries(rows)} by about {bp(abs(cost))}"
+    )
+
+
+def spreads(view: View, scenario: str) -> Iterator[Block]:
+    rows = having(estimates(view, scenario), "capital_cost_bp")
+    if not rows:
+        return
+    sentences = [f"{spreads_in_words(view, scenario)}, if all banks kept their return on equity."]
+    if view.is_comparison:
+        if adding := [row for row in ranked(rows, "nsfr_cost_bp") if row["nsfr_cost_bp"]]:
+            sentences.append(
+                f"Where the NSFR binds, it adds {extremes(adding, 'nsfr_cost_bp', bp)}."
+            )
+        yield Text(" ".join(sentences))
+        return
+    (row,) = rows
+    yield Text(" ".join([*sentences, *_further_costs(view, row)]))
+    if steps := view.rows("spread_steps", choice=scenario):
+        yield _spread_steps(steps, f"{title(scenario)}; {view.caption}")
+
+
+def _further_costs(view: View, row: Row) -> Iterator[str]:
+    cost, relieved = row["nsfr_cost_bp"], row["nsfr_cost_with_rwa_relief_bp"]
+    if cost and relieved is not None and bp(relieved) != bp(cost):
+        yield f"The NSFR adds {bp(cost)}, or {bp(relieved)} if its safer assets free capital."
+    elif cost is not None:
+        yield f"The NSFR adds {bp(cost) if cost else 'nothing'}."
+    if other := row["other_cost_bp"]:
+        yield f"The scenario's changes in risk weights, levy or tax add {bp(other)}."
+    if rough(row["spread_increase_bp"]) != rough(row["total_cost_bp"]):
+        yield f"Borrowers bear {bp(row['spread_increase_bp'])} of the total."
+    if row["spread_status"] != OK:
+        yield f"Caution: {view.results.meaning('spread_mappings', row['spread_status'])}."
+
+
+def _spread_steps(steps: list[Row], caption: str) -> Chart:
+    series = {"capital_cost_bp": "Capital alone", "with_nsfr_bp": "With the NSFR"}
+    if any(
+        abs(step["with_relief_bp"] - step["with_nsfr_bp"]) >= 1
+        for step in having(steps, "with_relief_bp")
+    ):
+        series["with_relief_bp"] = "Less the capital freed"
+    added = [
+        step["with_nsfr_bp"] - step["capital_cost_bp"] for step in having(steps, "with_nsfr_bp")
+    ]
+    return Chart(
+        "lines",
+        f"The NSFR adds {span(min(added), max(added), whole, ' bp')} to the cost of more capital",
+        caption,
+        {
+            "series": "Cost",
+            "x": "Rise in the capital ratio (points)",
+            "value": "Change in loan rates (bp)",
+        },
+        [
+            (name, step["capital_increase_pp"], step[column])
+            for column, name in series.items()
+            for step in having(steps, column)
+        ],
+    )
+
+
+def balance_sheet(view: View) -> Iterator[Block]:
+    if view.is_comparison:
+        rows = ranked(view.rows("balance_sheets"), "net_loans_pct")
+        if len(rows) > 1:
+            yield bars(
+                f"Loans' part of assets is {extremes(rows, 'net_loans_pct', share)}",
+                f"All of a country's banks together; {view.caption}",
+                ("Country", "Net loans (% of assets)"),
+                [
+                    Bar(view.name(row), row["net_loans_pct"], share(row["net_loans_pct"]))
+                    for row in rows
+                ],
+            )
+        return
+    for row in view.rows("balance_sheets"):
+        for side, items, residual in (
+            ("asset", ASSETS, "other_assets"),
+            ("source of funding", FUNDING, "other_liabilities"),
+        ):
+            known = {name: part for item, name in items.items() if (part := row[f"{item}_pct"])}
+            if row[f"{residual}_pct"] is not None and known:
+                largest = max(known, key=known.__getitem__)
+                yield bars(
+                    f"The largest {side} is {largest.lower()}, at {share(known[largest])}",
+                    f"All banks together; {view.caption}",
+                    ("Item", "Part of total assets (%)"),
+                    [Bar(name, part, f"{rough(part)}%") for name, part in known.items()],
+                )
+
+
+def loan_rates(view: View) -> Iterator[Block]:
+    if view.is_comparison:
+        return
+    every = view.selection.rows("loan_rates", country=view.cases[0]["country"])
+    rows = having(every, "loan_rate_pct")
+    by_risk = [row for row in rows if row["capital_rule"] == "basel3_irb"]
+    if not by_risk:
+        if every:
+            reason = view.results.meaning("loan_rate_curves", every[0]["status"])
+            yield Text(f"Loans cannot be priced by risk: {reason}.")
+        return
+    safest, riskiest = by_risk[0], by_risk[-1]
+    prices = dict.fromkeys(
+        f"{bp(100 * row['loan_rate_pct'])} at a default risk of {row['pd_pct']:g}%"
+        for row in (safest, riskiest)
+    )
+    finding = f"Under Basel III a model loan's spread is {' and '.join(prices)}"
+    if len(by_risk) == 1:
+        yield Text(f"{finding}.")
+        return
+    doubts = sorted({row["status"] for row in rows} & {"negative_deposit_rate", "taxes_assumed"})
+    yield Chart(
+        "log_lines",
+        finding,
+        f"What a competitive bank would charge over its deposit rate; {view.area}, long run",
+        {
+            "series": "Capital rule",
+            "x": "Yearly probability of default (%)",
+            "value": "Spread (bp)",
+        },
+        [
+            (CAPITAL_RULES[row["capital_rule"]], row["pd_pct"], 100 * row["loan_rate_pct"])
+            for row in rows
+        ],
+        f"The loans are assumed: {safest['lgd_pct']:g}% is lost in a default, and capital costs "
+        f"{rough(safest['cost_of_capital_pct'])} points more than deposits. Logarithmic scales."
+        + "".join(
+            f" Caution: {view.results.meaning('loan_rate_curves', code)}." for code in doubts
+        ),
+    )

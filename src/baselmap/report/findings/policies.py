@@ -1,0 +1,517 @@
+"""What each policy costs and gains, and who bears it."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from statistics import median
+
+from baselmap.report.findings.blocks import (
+    Bar,
+    Block,
+    Chart,
+    Mark,
+    Text,
+    amount,
+    amounts,
+    bars,
+    basis_points,
+    bp,
+    by_sign,
+    cells,
+    countries,
+    grid,
+    having,
+    money_unit,
+    moves,
+    ranked,
+    span,
+    total,
+    whole,
+)
+from baselmap.report.findings.views import View
+from baselmap.report.source import Row
+from baselmap.schemas.common import MISSING, OK
+from baselmap.schemas.labels import capitalized, title
+from baselmap.wording import counted, money, number, rough, share
+
+_NO_BANKS = "no_banks_affected"
+_SUMS = (
+    "affected_bank_count", "left_out_bank_count", "below_new_rule_count", "borrower_cost_m",
+    "capital_change_m", "capital_change_forced_m", "capital_change_full_m",
+)  # fmt: skip
+_MEDIANS = (
+    "spread_bp", "loan_change_pct", "gdp_cost_pct",
+    *(f"{stem}_benefit{loss}_pct" for stem in ("gdp", "net") for loss in ("", "_low", "_high")),
+)  # fmt: skip
+_PER_YEAR = "% of GDP a year"
+_LOSS_RANGE = "Lines run from mild to severe crises. Effects on GDP are orders of magnitude."
+_SHALLOWEST_FLOOR_PCT = 0.4  # curves are cut below, or their tails would flatten their peaks
+_HEADROOM_BAND_PP, _TOP_BAND_PP = 0.5, 20
+
+
+def gdp(value_pct: float) -> str:
+    """Two decimals are all that an order of magnitude deserves."""
+    return f"{number(value_pct, 2)}%"
+
+
+def signed_gdp(value_pct: float) -> str:
+    return f"+{gdp(value_pct)}" if value_pct >= 1e-4 else gdp(value_pct)
+
+
+class Effect:
+    """A policy in the countries of a view that it reaches.
+
+    Over several, `figures` has the sums of counts and amounts, and the medians of rates.
+    """
+
+    def __init__(self, view: View, policy: str) -> None:
+        self.view, self.policy = view, view.selection.policies[policy]
+        rows = view.rows("policy_impacts", choice=policy)
+        self.rows = [row for row in rows if row["status"] != _NO_BANKS]
+        self.is_spread_out = len(self.rows) > 1
+        self.figures: Row = self.rows[0] if len(self.rows) == 1 else self._combined()
+        self.title: str = self.policy["title"]
+        self.caption = f"{self.title}; {view.caption}"
+
+    def _combined(self) -> Row:
+        known = {name: [row[name] for row in having(self.rows, name)] for name in _MEDIANS}
+        medians = {name: median(values) if values else None for name, values in known.items()}
+        return medians | {name: total(self.rows, name) for name in _SUMS}
+
+    @property
+    def subject(self) -> str:
+        return self.title if self.policy["is_built_in"] else f"“{self.title}”"
+
+    @property
+    def is_priced(self) -> bool:
+        return bool(self.figures["affected_bank_count"])
+
+    @property
+    def changes_something(self) -> bool:
+        return bool(self.figures["capital_change_m"] or self.figures["spread_bp"])
+
+    def where(self, column: str) -> str:
+        """The countries behind a sum or a median."""
+        rows = having(self.rows, column)
+        if len(rows) == 1:
+            return f"in {countries(rows)}"
+        if column in _SUMS:
+            return f"in {len(rows)} countries"
+        some = "" if len(rows) == len(self.view.cases) else f" of {len(rows)}"
+        return f"in the median country{some}"
+
+    def why_not(self, column: str) -> str:
+        """The commonest reason why a country lacks the figure."""
+        statuses = Counter(row["status"] for row in self.rows if row[column] is None)
+        return self.view.results.meaning("policy_impacts", statuses.most_common(1)[0][0])
+
+    def in_words(self) -> Text:
+        """The policy, from the rule to GDP."""
+        if not self.rows:
+            outcome = "it applies to no bank here, so it changes nothing."
+        elif not self.is_priced:
+            outcome = f"it cannot be priced, as {self.why_not('spread_bp')}."
+        else:
+            outcome = " ".join(self._chain())
+        kept, offset = self.policy["headroom_kept_share"], self.policy["mm_offset_share"]
+        responses = [
+            *([f"banks keep {100 * kept:g}% of their buffers"] if kept < 1 else []),
+            *([f"cheaper funding offsets {100 * offset:g}% of the cost"] if offset else []),
+        ]
+        rule = capitalized(self.policy["policy_description"])
+        rule += f", if {' and '.join(responses)}" * bool(responses)
+        return Text(f"{rule}: {outcome}", f"{self.title}.")
+
+    def _chain(self) -> Iterator[str]:
+        figures = self.figures
+        banks = counted(figures["affected_bank_count"], "bank")
+        if self.view.is_comparison:
+            banks += f" {self.where('capital_change_m')}"
+        if capital := figures["capital_change_m"]:
+            moved = money(abs(capital), self.view.currency)
+            yield f"{banks} would {by_sign(capital, 'raise', 'release')} {moved} of capital."
+        else:
+            yield f"{banks} would need no new capital."
+        spread, loans = figures["spread_bp"], figures["loan_change_pct"]
+        if spread is None:
+            yield "The cost to borrowers cannot be estimated."
+        elif not spread:
+            yield f"{self._opening('spread_bp', 'loan rates')} would not change."
+        else:
+            rates = self._opening("spread_bp", "their loan rates")
+            lending = (
+                f", and lending {by_sign(loans, 'rise', 'fall')} by {rough(abs(loans))}%"
+                if loans
+                else ""
+            )
+            yield f"{rates} would {by_sign(spread, 'rise', 'fall')} by {bp(abs(spread))}{lending}."
+        yield from self._economy()
+
+    def _opening(self, column: str, subject: str) -> str:
+        return capitalized(f"{self.where(column)}, {subject}" if self.is_spread_out else subject)
+
+    def _economy(self) -> Iterator[str]:
+        cost, benefit, net = (
+            self.figures[name] for name in ("gdp_cost_pct", "gdp_benefit_pct", "net_benefit_pct")
+        )
+        crises = benefit and by_sign(benefit, "rarer crises save", "more frequent crises cost")
+        if net is None:
+            if benefit:
+                opening = self._opening("gdp_benefit_pct", crises)
+                yield f"{opening} {gdp(abs(benefit))} of GDP a year."
+        elif len(having(self.rows, "net_benefit_pct")) > 1:
+            yield f"{self.balance()}; the median effect is {signed_gdp(net)} a year."
+        elif cost and benefit:
+            yield (
+                f"That {by_sign(cost, 'costs', 'adds')} {gdp(abs(cost))} of GDP a year, while "
+                f"{crises} {gdp(abs(benefit))}: a net {by_sign(net, 'gain', 'loss')} of "
+                f"{gdp(abs(net))}."
+            )
+        elif cost:
+            yield (
+                f"That {by_sign(cost, 'costs', 'adds')} {gdp(abs(cost))} of GDP a year; no change "
+                "in the risk of a crisis is counted."
+            )
+        elif benefit:
+            yield f"{capitalized(crises)} {gdp(abs(benefit))} of GDP a year."
+
+    def balance(self) -> str:
+        """Whether the benefit exceeds the cost, with the middle loss in a crisis."""
+        nets = [row["net_benefit_pct"] for row in having(self.rows, "net_benefit_pct")]
+        if not any(nets):
+            return "GDP does not change"
+        if len(nets) == 1:
+            return f"On balance GDP is {gdp(abs(nets[0]))} {by_sign(nets[0], 'higher', 'lower')}"
+        gains = sum(net > 0 for net in nets)
+        some = {0: "none of", len(nets): "all"}.get(gains, f"{gains} of")
+        return f"GDP gains on balance in {some} {len(nets)} countries"
+
+    def size_classes(self) -> list[Row]:
+        """The figures of each size class, the largest first."""
+        groups = defaultdict(list)
+        for row in self.view.rows("size_classes", choice=self.policy["policy"]):
+            groups[row["from_bn"], row["size_class"]].append(row)
+        return [
+            {
+                "size": "unknown size" if from_bn < 0 else self._size(name),
+                "spread_bp": rows[0]["spread_bp"] if len(self.rows) == 1 else None,
+                **{
+                    column: total(rows, column)
+                    for column in ("affected_bank_count", "capital_change_m", "borrower_cost_m")
+                },
+            }
+            for (from_bn, name), rows in sorted(groups.items(), reverse=True)
+        ]
+
+    def _size(self, size_class: str) -> str:
+        return re.sub(r"(?=\d)", f"{self.view.currency} ", size_class, count=1).replace(
+            "bn", " billion"
+        )
+
+    def main_size_class(self) -> str | None:
+        """Which banks raise or release the most."""
+        rows = [row for row in self.size_classes() if row["capital_change_m"]]
+        if not rows:
+            return None
+        most = max(rows, key=lambda row: abs(row["capital_change_m"]))
+        moved = most["capital_change_m"]
+        banks = f"Banks of {most['size']}" + ("" if most["size"][-1] == "e" else " in assets")
+        if any(row["capital_change_m"] * moved < 0 for row in rows):
+            return f"{banks} see the largest change in capital"
+        part = share(100 * moved / total(rows, "capital_change_m")).replace("100%", "all")
+        return f"{banks} {by_sign(moved, 'raise', 'release')} {part} of the capital"
+
+
+def _with_losses(label: str, row: Row, stem: str) -> Bar:
+    value = row[f"{stem}_pct"]
+    low, high = sorted(row[f"{stem}_{loss}_pct"] for loss in ("low", "high"))
+    return Bar(label, value, signed_gdp(value), low, high)
+
+
+def side_by_side(view: View) -> Iterator[Block]:
+    effects = [Effect(view, name) for name in view.selection.policies]
+    rows: list[Row] = [
+        it.figures | {"title": it.title, "subject": it.subject} for it in effects if it.is_priced
+    ]
+    if len(rows) < 2:
+        return
+
+    if len(nets := ranked(rows, "net_benefit_pct")) > 1:
+        gaining = [row for row in nets if row["net_benefit_pct"] > 0]
+        if len(gaining) == 1:
+            finding = f"Of {len(nets)} policies, only {gaining[0]['subject']} brings a net gain"
+        else:
+            some = {0: "None of the", len(nets): "All"}.get(len(gaining), f"{len(gaining)} of the")
+            finding = f"{some} {len(nets)} policies {'bring' if gaining else 'brings'} a net gain"
+        yield bars(
+            finding + (" in the median country" if view.is_comparison else ""),
+            f"Benefit less cost; {view.caption}",
+            ("Policy", f"Net effect ({_PER_YEAR})"),
+            [_with_losses(row["title"], row, "net_benefit") for row in nets],
+            _LOSS_RANGE,
+        )
+    moved = [row["capital_change_m"] or 0 for row in rows]
+    changes = span(min(moved), max(moved), partial(money, currency=view.currency))
+    yield grid(
+        f"The policies change banks' capital by {changes}",
+        view.caption + "; sums of banks and capital, medians of the rest" * view.is_comparison,
+        {"Policy": [row["title"] for row in rows], **_impact_columns(rows, view.currency)},
+    )
+
+
+def _impact_columns(rows: Sequence[Row], currency: str) -> dict[str, list[str]]:
+    return {
+        "Banks": cells(rows, "affected_bank_count", whole),
+        **amounts("Capital raised", rows, "capital_change_m", currency),
+        "Loan rates (bp)": cells(rows, "spread_bp", basis_points),
+        "Lending (%)": cells(rows, "loan_change_pct"),
+        **{
+            f"{heading} (% of GDP)": cells(rows, column, lambda value: number(value, 2))
+            for heading, column in (
+                ("Cost", "gdp_cost_pct"),
+                ("Benefit", "gdp_benefit_pct"),
+                ("Net", "net_benefit_pct"),
+            )
+        },
+    }
+
+
+def costs_and_gains(view: View, policy: str) -> Iterator[Block]:
+    effect = Effect(view, policy)
+    if len(view.selection.policies) > 1:  # or the summary has just said it
+        yield effect.in_words()
+    if not effect.is_priced:
+        return
+    yield from _cautions(effect)
+    if effect.is_spread_out:
+        yield from _across_countries(effect)
+    elif effect.changes_something:
+        yield chain_chart(effect)
+        yield from gdp_balance(effect)
+        yield from _curve(effect)
+
+
+def _cautions(effect: Effect) -> Iterator[Text]:
+    for status in dict.fromkeys(row["status"] for row in effect.rows if row["status"] != OK):
+        rows = [row for row in effect.rows if row["status"] == status]
+        where = f"In {countries(rows)}, " if effect.view.is_comparison else ""
+        meaning = effect.view.results.meaning("policy_impacts", status)
+        lead = "Not priced in full:" if status.startswith(MISSING) else "Caution:"
+        yield Text(capitalized(f"{where}{meaning}."), lead, "caution")
+
+
+def _across_countries(effect: Effect) -> Iterator[Block]:
+    view, rows = effect.view, effect.rows
+    if nets := ranked(rows, "net_benefit_pct"):
+        yield bars(
+            effect.balance(),
+            f"Benefit less cost; {effect.caption}",
+            ("Country", f"Net effect ({_PER_YEAR})"),
+            [_with_losses(view.name(row), row, "net_benefit") for row in nets],
+            _LOSS_RANGE,
+        )
+    known, written = ranked(rows, "capital_change_m"), partial(money, currency=view.currency)
+    yield grid(
+        f"Banks' capital would {moves(known, 'capital_change_m', written)}"
+        if known
+        else "No country's banks need new capital",
+        effect.caption,
+        {
+            "Country": [view.name(row) for row in rows],
+            **_impact_columns(rows, view.currency),
+            "Best CET1 ratio (%)": cells(rows, "peak_ratio_pct", whole),
+        },
+        "Effects on GDP are yearly. Pick a country for its chain and its curve of net benefit.",
+    )
+
+
+def chain_chart(effect: Effect) -> Chart:
+    row = effect.figures
+    capital, net = row["capital_change_m"] or 0, row["net_benefit_pct"]
+    moved = money(abs(capital), effect.view.currency)
+
+    def change(value: float | None, write: Callable[[float], str]) -> str:
+        return "not known" if value is None else "+" * (value > 0) + write(value)
+
+    def shift(stem: str, digits: int) -> str:
+        ends = [row[f"{stem}_{when}_pct"] for when in ("before", "after")]
+        return "not known" if None in ends else " to ".join(f"{number(it, digits)}%" for it in ends)
+
+    links = [
+        (0, "both", "The rule", capitalized(effect.policy["policy_description"])),
+        (1, "both", f"Capital that banks {by_sign(capital, 'raise', 'release')}", moved),
+        (2, "cost", "Loan rates", change(row["spread_bp"], bp)),
+        (2, "benefit", "CET1 ratio", shift("capital_ratio", 1)),
+        (3, "cost", "Lending", change(row["loan_change_pct"], lambda it: f"{rough(it)}%")),
+        (3, "benefit", "Yearly risk of a crisis", shift("crisis_probability", 2)),
+        (
+            4,
+            "cost",
+            "GDP, through credit",
+            change(row["gdp_cost_pct"] and -row["gdp_cost_pct"], gdp),
+        ),
+        (4, "benefit", "GDP, through crises", change(row["gdp_benefit_pct"], gdp)),
+        (5, "both", "Net effect on GDP, each year", change(net, gdp)),
+    ]
+    finding = f"The rule moves {moved} of capital, but its net effect on GDP is not known"
+    if net is not None:
+        outcome = f"{by_sign(net, 'gain', 'loss')} of {gdp(abs(net))}"
+        finding = f"The chain from the rule to GDP ends in a net {outcome} a year"
+    columns = {"step": "Step", "side": "Side", "label": "Link", "text": "Effect"}
+    return Chart("chain", finding, effect.caption, columns, links)
+
+
+def gdp_balance(effect: Effect) -> Iterator[Block]:
+    """The cost against the benefit, in one country."""
+    row = effect.figures
+    if not row["net_benefit_pct"] or not row["gdp_benefit_pct"]:
+        return
+    net, cost = _with_losses("Net effect", row, "net_benefit"), -row["gdp_cost_pct"]
+    assert net.low is not None and net.high is not None
+    if net.low < 0 < net.high:
+        finding = "Whether GDP gains or loses depends on how severe crises are"
+    else:
+        finding = f"GDP {by_sign(net.value, 'gains', 'loses')} whether crises are mild or severe"
+    crises = by_sign(row["gdp_benefit_pct"], "Rarer crises", "More crises")
+    yield bars(
+        finding,
+        effect.caption,
+        ("Channel", f"Effect ({_PER_YEAR})"),
+        [
+            Bar(by_sign(cost, "Cheaper credit", "Dearer credit"), cost, signed_gdp(cost)),
+            _with_losses(crises, row, "gdp_benefit"),
+            net,
+        ],
+        _LOSS_RANGE,
+    )
+
+
+def _curve(effect: Effect) -> Iterator[Chart]:
+    row, view = effect.figures, effect.view
+    curves = view.selection.rows(
+        "net_benefit_curves", country=row["country"], year=row["year"], choice=row["policy"]
+    )
+    today, peak = row["capital_ratio_before_pct"], row["peak_ratio_pct"]
+    if not curves or peak is None or len(points := curves[0]["points"]) < 3:
+        return
+    floor = -max(2 * max(max(point[1:]) for point in points), _SHALLOWEST_FLOOR_PCT)
+    side = "close to" if abs(peak - today) < 0.5 else by_sign(peak - today, "above", "below")
+    yield Chart(
+        "lines",
+        f"Net benefit peaks at a CET1 ratio of about {whole(peak)}%, {side} the actual "
+        f"{number(today)}%",
+        f"Moving all banks from their ratio to another; {effect.caption}",
+        {"series": "Loss in a crisis", "x": "CET1 ratio (%)", "value": f"Net effect ({_PER_YEAR})"},
+        [
+            (series, point[0], point[at])
+            for series, at in (("Central case", 2), ("Severe crises", 1), ("Mild crises", 3))
+            for point in points
+            if point[at] >= floor
+        ],
+        f"The peak is at {whole(row['peak_ratio_low_pct'])}% if crises are mild, and at "
+        f"{whole(row['peak_ratio_high_pct'])}% if they are severe. Orders of magnitude.",
+        [("x", today, "Actual"), ("y", 0, "")],
+    )
+
+
+def headroom(view: View, policy: str) -> Iterator[Block]:
+    """How far banks are above the requirement that the policy starts from."""
+    effect = Effect(view, policy)
+    bands: Counter[float] = Counter()
+    for row in view.rows("headroom", choice=effect.policy["thresholds"]):
+        bands[row["headroom_from_pp"]] += row["bank_count"]
+    if not bands:
+        return
+    count, short = bands.total(), sum(banks for band, banks in bands.items() if band < 0)
+    finding = f"{_some(count - short, count)} more capital than is required"
+    rise, under = effect.policy["capital_increase_pp"], effect.figures["below_new_rule_count"]
+    if under is not None and effect.is_priced and (rise or effect.policy["rwa_change_pct"]):
+        finding += (
+            f"; of those affected, {f'{under:,}' if under else 'none'} would be under the new rule"
+        )
+    if len(bands) < 3:
+        yield Text(f"{finding}.")
+        return
+    marks: list[Mark] = [("x", 0, "Current rule")]
+    if rise and not effect.policy["rwa_change_pct"]:
+        marks.append(("x", rise, "New rule"))
+    yield Chart(
+        "histogram",
+        finding,
+        f"Headroom over the minimums of {title(effect.policy['thresholds'])}; {effect.caption}",
+        {"x": "Headroom (% of risk-weighted assets)", "end": "Up to", "value": "Banks"},
+        [(band, band + _HEADROOM_BAND_PP, banks) for band, banks in sorted(bands.items())],
+        "Headroom is capital above the tightest of the three risk-based requirements."
+        + (f" The last bar holds all above {_TOP_BAND_PP}." if _TOP_BAND_PP in bands else ""),
+        marks,
+    )
+
+
+def _some(count: int, of: int) -> str:
+    if of == 1:
+        return "The one bank holds" if count else "The one bank holds no"
+    some = {0: "None of the", of: "All"}.get(count, f"{count:,} of")
+    return f"{some} {of:,} banks {'hold' if count > 1 else 'holds'}"
+
+
+def by_country(effect: Effect) -> Iterator[Block]:
+    """Loan rates in each country or, where they are not known, capital."""
+    view = effect.view
+    if len(rows := ranked(effect.rows, "spread_bp")) > 1:
+        yield bars(
+            f"Loan rates {moves(rows, 'spread_bp', bp)}",
+            effect.caption,
+            ("Country", "Change in loan rates (bp)"),
+            [Bar(view.name(row), row["spread_bp"], basis_points(row["spread_bp"])) for row in rows],
+        )
+    elif len(rows := ranked(effect.rows, "capital_change_m")) > 1:
+        most = max(rows, key=lambda row: abs(row["capital_change_m"]))
+        moved = most["capital_change_m"]
+        finding = (
+            f"Banks in {countries([most])} would {by_sign(moved, 'raise', 'release')} the most "
+            f"capital: {money(abs(moved), view.currency)}"
+        )
+        labels = [view.name(row) for row in rows]
+        yield _capital_bars(
+            effect, finding if moved else "No bank's capital changes", "Country", labels, rows
+        )
+
+
+def _capital_bars(
+    effect: Effect, finding: str, heading: str, labels: list[str], rows: list[Row]
+) -> Block:
+    size, unit = money_unit(rows, "capital_change_m", effect.view.currency)
+    values = [row["capital_change_m"] / size for row in rows]
+    return bars(
+        finding,
+        effect.caption,
+        (heading, f"Change in capital ({unit})"),
+        [Bar(label, value, amount(value)) for label, value in zip(labels, values, strict=True)],
+    )
+
+
+def by_size(effect: Effect) -> Iterator[Block]:
+    if finding := effect.main_size_class():
+        rows = having(effect.size_classes(), "capital_change_m")
+        labels = [capitalized(row["size"]) for row in rows]
+        yield _capital_bars(effect, finding, "Size of bank", labels, rows)
+
+
+def bearers(view: View, policy: str) -> Iterator[Block]:
+    effect = Effect(view, policy)
+    yield from by_country(effect)
+    yield from by_size(effect)
+    classes = effect.size_classes()
+    if len(rows := ranked(classes, "spread_bp")) > 1 and any(row["spread_bp"] for row in rows):
+        changes = span(rows[-1]["spread_bp"], rows[0]["spread_bp"], basis_points, " bp")
+        yield grid(
+            f"Loan rates change by {changes} across sizes of bank",
+            effect.caption,
+            {
+                "Size of bank": [capitalized(row["size"]) for row in classes],
+                "Banks": cells(classes, "affected_bank_count", whole),
+                **amounts("Yearly cost to borrowers", classes, "borrower_cost_m", view.currency),
+                "Loan rates (bp)": cells(classes, "spread_bp", basis_points),
+            },
+        )
