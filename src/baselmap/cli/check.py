@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from baselmap.cli.options import OutputFormat, WorkspaceOption
-from baselmap.cli.output import plain, print_line, print_rows
+from baselmap.cli.output import plain, print_line, print_rows, say
 from baselmap.errors import BaselmapError
 
 if TYPE_CHECKING:
@@ -14,8 +14,13 @@ if TYPE_CHECKING:
 
     from baselmap.ingest.files.inbox import InboxFile
 
-_ROWS_SHOWN = 3
-_COLUMNS_LEFT_OUT = ("statement_id", "is_key_metrics", "problem", "problem_detail")
+_STATEMENTS_SHOWN = 3
+_WARNINGS_SHOWN = 6
+_COLUMNS_SHOWN = (
+    "source_row", "bank_id", "bank_name", "country", "closing_date", "months", "total_assets_m",
+    "net_loans_m", "deposits_m", "equity_m", "net_income_m", "rwa_m", "leverage_exposure_m",
+    "tier1_ratio_pct", "nsfr_pct",
+)  # fmt: skip
 
 
 def command(
@@ -25,10 +30,12 @@ def command(
     ],
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """Show how a file would be read, changing nothing."""
+    """Show how a file would be read and what it can answer, changing nothing."""
+    from baselmap.ingest.cleaning.screening import dry_run
     from baselmap.ingest.description import describe
     from baselmap.ingest.reading import ReadOptions
     from baselmap.ingest.statements import combine, read_files, reading_warnings
+    from baselmap.workspace.answers import answers_of_statements, sentences
     from baselmap.workspace.paths import Workspace
     from baselmap.workspace.settings_file import load_settings
 
@@ -36,11 +43,23 @@ def command(
         raise BaselmapError(f"there is no workspace {workspace}. Check the name of the folder.")
     settings = load_settings(Workspace(workspace).settings_file)
     readings = read_files(_input_files(files), ReadOptions(settings.input, settings.columns))
-    for reading in readings:
-        _print_lines([*describe(reading), ""])
+    for line in describe(readings, settings.input.country):
+        _print_wrapped(line)
     sources, filings = combine(readings, settings.input, settings.exchange_rates)
-    _print_lines([f"Warning: {warning}" for warning in reading_warnings(sources.lazy())])
-    _print_statements(filings, sources["reporting_currency"][0])
+    _print_first_statements(filings, sources["reporting_currency"][0])
+    sources, verdicts = dry_run(sources, filings, settings.input, settings.sample)
+    _print_left_out(verdicts)
+    warnings = reading_warnings(sources.lazy())
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        say(f"Warning: {warning}")
+    if warnings[_WARNINGS_SHOWN:]:
+        print(f"And {len(warnings) - _WARNINGS_SHOWN:,} more warnings.")
+
+    kept = verdicts.filter(verdicts["reason"].is_null())
+    answers = answers_of_statements(filings.join(kept, "statement_id", "semi"), settings)
+    print("\nWhat this can answer:")
+    for sentence in sentences(answers, [answer for answer in answers if answer.to_add]):
+        say(sentence, indent=2)
 
 
 def _input_files(paths: list[Path]) -> "list[InboxFile]":
@@ -56,16 +75,20 @@ def _input_files(paths: list[Path]) -> "list[InboxFile]":
     return [inbox_file(path, name) for name, path in named.items()]
 
 
-def _print_statements(filings: "pl.DataFrame", currency: str) -> None:
-    flawed = filings.drop_nulls("problem")
-    print(f"Statements: {filings.height:,}, of which {flawed.height:,} cannot be used.")
-    if flawed.height:
-        shown = flawed.select("source_file", "source_row", "problem", "problem_detail")
-        print_rows(shown.columns, shown.head(_ROWS_SHOWN).rows(), OutputFormat.TABLE)
-    print(f"\nThe first statements as read, with amounts in millions of {currency}:")
-    first = filings.head(_ROWS_SHOWN).drop("source_file", *_COLUMNS_LEFT_OUT)
+def _print_first_statements(filings: "pl.DataFrame", currency: str) -> None:
+    print(f"The first statements as read, with amounts in millions of {currency}:")
+    first = filings.head(_STATEMENTS_SHOWN).select(_COLUMNS_SHOWN)
     rows = [(column.name, *map(_shown, column)) for column in first if column.count()]
     print_rows(rows[0], rows[1:], OutputFormat.TABLE)
+
+
+def _print_left_out(verdicts: "pl.DataFrame") -> None:
+    """One example of each reason."""
+    left_out = verdicts.drop_nulls("reason")
+    print(f"\nStatements: {verdicts.height:,}, of which {left_out.height:,} cannot be used.")
+    for (reason,), rows in left_out.group_by("reason", maintain_order=True):
+        file, row, detail = rows.select("source_file", "source_row", "detail").row(0)
+        say(f"{rows.height:,} {reason}, such as {file}, row {row}: {detail}", indent=2)
 
 
 def _shown(value: Any) -> str:
@@ -74,6 +97,10 @@ def _shown(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)[:24]
 
 
-def _print_lines(lines: list[str]) -> None:
-    for line in lines:
+def _print_wrapped(line: str) -> None:
+    """A list is wrapped, but a line of aligned columns is not."""
+    text = line.lstrip()
+    if not text or "  " in text:
         print_line(plain(line))
+    else:
+        say(text, indent=len(line) - len(text))

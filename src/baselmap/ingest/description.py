@@ -1,37 +1,64 @@
-"""How a table was read, in words."""
+"""How tables were read, in words that fit a screen whatever their width and number."""
 
 from collections.abc import Iterator
 
-from baselmap.ingest.fields import AMOUNTS, RATIOS, RESIDUALS, usable_formulas
+from baselmap.ingest.fields import spellings_file, usable_formulas
 from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.problems import describe_missing
 from baselmap.ingest.reading import SKIPPED, Reading
+from baselmap.ingest.tables.headers import first_of_each_label, near_misses
+from baselmap.wording import listed
 
 _FACTS = (
     "encoding", "delimiter", "decimal_mark", "date_order", "units", "title_rows", "note_rows",
 )  # fmt: skip
 _MARK_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", ".": "point"}
-_HEADERS_SHOWN = 2
-_LONGEST_HEADER = 90
+_LONGEST_HEADER = 70
+_MOST_TABLES = 4
+_MOST_LABELS = 2
+_MOST_IGNORED = 16
 
 
-def describe(reading: Reading) -> list[str]:
-    """Lines on the format, the columns that were found, and those ignored or missing."""
-    if reading.layout == SKIPPED:
-        return [f"{reading.name}: skipped"]
-    return [
-        reading.name,
-        *_aligned(list(_format(reading))),
-        *_section("Columns", _aligned(list(_columns(reading)))),
-        *_section("Ignored", [f"  {quoted(h, _LONGEST_HEADER)}" for h in reading.ignored]),
-        *_section("Missing, required", _missing(reading.missing, reading)),
-        *_section("Missing, optional", _missing(_missing_optional(reading), reading)),
-    ]
+def describe(readings: list[Reading], country: str | None) -> Iterator[str]:
+    """The format of each table, then its columns, less those that an earlier table has shown."""
+    tables = [reading for reading in readings if reading.layout != SKIPPED]
+    # The settings, or another part of a split search, may bring these.
+    elsewhere = {name for table in tables for name in table.fields} & {"country", "total_assets"}
+    elsewhere |= {"country"} if country else set()
+    shown: set[str] = set()
+    for reading in tables[:_MOST_TABLES]:
+        yield reading.name
+        yield "  " + ", ".join(f"{name} {value}" for name, value in _format(reading))
+        columns = [pair for pair in _columns(reading) if _is_new(" ".join(pair), shown)]
+        yield from ["Columns:", *_aligned(columns)] if columns else []
+        hints = near_misses(reading.ignored)
+        hinted = [header for name, header in hints.items() if name not in reading.available]
+        ignored = [
+            quoted(label)
+            for label, header in first_of_each_label(reading.ignored).items()
+            if header not in hinted and _is_new(label, shown)
+        ]
+        yield from ["Ignored:", "  " + listed(ignored, _MOST_IGNORED)] if ignored else []
+        yield from _missing(reading, elsewhere)
+        yield ""
+    if others := [reading.name for reading in tables[_MOST_TABLES:]]:
+        yield f"Also read: {listed(others, _MOST_TABLES)}. Check one alone to see how."
+
+
+def vendors_labels(column: str) -> str:
+    """What to select in an export to have the column; empty if that is not known."""
+    labels = spellings_file()["to_export"].get(column)
+    return listed(f'"{label}"' for label in labels) if labels else ""
+
+
+def _is_new(text: str, shown: set[str]) -> bool:
+    is_new = text not in shown
+    shown.add(text)
+    return is_new
 
 
 def _format(reading: Reading) -> Iterator[tuple[str, str]]:
-    is_report = reading.holds_only_reports
-    yield "layout", reading.layout + (", key-metrics reports" if is_report else "")
+    yield "layout", reading.layout + (" (key-metrics reports)" * reading.holds_only_reports)
     for name in _FACTS:
         if value := reading.facts.get(name):
             is_assumed = name == "units" and reading.facts.get("unit_assumed")
@@ -39,35 +66,44 @@ def _format(reading: Reading) -> Iterator[tuple[str, str]]:
             yield name.replace("_", " "), text
     if reading.statements.height:
         currencies = reading.statements["currency"].drop_nulls().unique().sort()
-        yield "currency", ", ".join(currencies) or "not stated"
+        yield "currency", listed(currencies, 6) if currencies.len() else "not stated"
+        if (years := reading.statements["year"].drop_nulls().unique().sort()).len():
+            yield (
+                ("year", str(years[0]))
+                if len(years) == 1
+                else ("years", f"{years[0]} to {years[-1]}")
+            )
 
 
 def _columns(reading: Reading) -> Iterator[tuple[str, str]]:
     by_field: dict[str, list[str]] = {}
     for header, field in reading.headers:
-        by_field.setdefault(field, []).append(quoted(header, _LONGEST_HEADER))
+        by_field.setdefault(field, []).append(header)
+    if own := [field for field, headers in by_field.items() if headers == [field]]:
+        yield "", ", ".join(own)
     for field, headers in by_field.items():
-        more = len(headers) - _HEADERS_SHOWN
-        yield field, ", ".join(headers[:_HEADERS_SHOWN]) + (f" and {more} more" if more > 0 else "")
+        if field not in own:
+            firsts = list(first_of_each_label(headers).values())[:_MOST_LABELS]
+            more = len(headers) - len(firsts)
+            text = ", ".join(quoted(header, _LONGEST_HEADER) for header in firsts)
+            yield field, text + (f" and {more} more" if more else "")
     for formula in usable_formulas(reading.fields):
-        yield formula.column, f"{formula}{', where empty' if formula.column in by_field else ''}"
+        if formula.column not in by_field:
+            yield formula.column, f"= {formula}"
 
 
-def _missing_optional(reading: Reading) -> list[str]:
-    if reading.holds_only_reports:
-        return []
-    accounted_for = {*reading.available, *reading.missing, *RESIDUALS}
-    return [name for name in (*AMOUNTS, *RATIOS) if name not in accounted_for]
-
-
-def _missing(columns: list[str], reading: Reading) -> list[str]:
-    return [f"  {describe_missing(column, reading)}" for column in columns]
-
-
-def _section(title: str, lines: list[str]) -> list[str]:
-    return [f"{title}:", *lines] if lines else []
+def _missing(reading: Reading, elsewhere: set[str]) -> Iterator[str]:
+    hints = near_misses(reading.ignored)
+    if required := [name for name in reading.missing if name not in elsewhere or name in hints]:
+        yield "Missing, required:"
+    for name in required:
+        label = f"; in BankFocus, {vendors_labels(name)}" if name not in hints else ""
+        yield f"  {describe_missing(name, hints)}{label}"
+    if optional := [name for name in hints if name not in (*reading.available, *required)]:
+        yield "Missing, but perhaps there under another header:"
+        yield "  " + ", ".join(describe_missing(name, hints) for name in optional[:_MOST_IGNORED])
 
 
 def _aligned(pairs: list[tuple[str, str]]) -> list[str]:
-    width = max((len(name) for name, _ in pairs), default=0)
-    return [f"  {name:<{width}}  {text}" for name, text in pairs]
+    width = max(len(name) for name, _ in pairs)
+    return [f"  {name:<{width}}  {text}" if name else f"  {text}" for name, text in pairs]

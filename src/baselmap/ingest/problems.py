@@ -1,15 +1,13 @@
 """Faults of a table, which fail the refresh, and of single statements, which do not."""
 
-import difflib
-
 import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS
 from baselmap.ingest.files.sheet import ROW, quoted
-from baselmap.ingest.parsing.text import TOTAL_LABEL, is_total_label, key
+from baselmap.ingest.parsing.text import TOTAL_LABEL, is_total_label
 from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, Reading
-from baselmap.ingest.tables.headers import labels_of
+from baselmap.ingest.tables.headers import label_of, near_misses
 
 MOST_BAD_SHARE = 0.01
 
@@ -17,7 +15,6 @@ _ALTERNATIVES = {
     "bank_id": "bank_id (or bank_name)",
     "closing_date": "closing_date (or year, or Last avail. year)",
 }
-_NEAR_ENOUGH = 0.6
 
 
 def require_columns(reading: Reading) -> None:
@@ -28,35 +25,27 @@ def require_columns(reading: Reading) -> None:
             f"{reading.name} has no header that is known. If it holds filings, map its headers "
             "under [columns] in baselmap.toml; if not, move it out of the inbox."
         )
-    if missing == ["country"]:
-        raise BaselmapError(
-            f"{reading.name} has no column {describe_missing('country', reading)}. If its banks "
-            'are all in one country, name it under [input] in baselmap.toml, like country = "DE". '
-            "Otherwise add the column."
+    hints = near_misses(reading.ignored)
+    lacking = (
+        f"{reading.name} has no column {', '.join(describe_missing(n, hints) for n in missing)}."
+    )
+    cures = ["Add it."] if missing != ["country"] else []
+    if "country" in missing:
+        cures.append(
+            "If its banks are all in one country, name it under [input] in baselmap.toml, like "
+            'country = "DE"; if not, add their countries.'
         )
-    example = nearest_header(missing[0], reading) or "Its header"
+    column = next((name for name in missing if name in hints), missing[0])
+    example = quoted(label_of(hints[column]), 200) if column in hints else "'Its header'"
     raise BaselmapError(
-        f"{reading.name} has no column {', '.join(describe_missing(n, reading) for n in missing)}. "
-        "Add it, or map a header under [columns] in baselmap.toml: "
-        f'{quoted(example)} = "{missing[0]}"'
+        f"{lacking} {' '.join(cures)} If it is there under another header, map that under "
+        f'[columns] in baselmap.toml: {example} = "{column}"'
     )
 
 
-def describe_missing(column: str, reading: Reading) -> str:
-    nearest = nearest_header(column, reading)
-    return _ALTERNATIVES.get(column, column) + (f" (nearest: {quoted(nearest)})" if nearest else "")
-
-
-def nearest_header(column: str, reading: Reading) -> str | None:
-    """The ignored header that looks most like one of the column's labels."""
-    scores = [
-        (difflib.SequenceMatcher(None, label, key(header)[: len(label) + 4]).ratio(), header)
-        for label in labels_of(column)
-        for header in reading.ignored
-        if not label.startswith("data")
-    ]
-    score, header = max(scores, default=(0, ""), key=lambda scored: scored[0])
-    return header if score >= _NEAR_ENOUGH else None
+def describe_missing(column: str, hints: dict[str, str]) -> str:
+    nearest = f" (nearest: {quoted(hints[column])})" if column in hints else ""
+    return _ALTERNATIVES.get(column, column) + nearest
 
 
 def require_few_bad_values(reading: Reading) -> None:

@@ -4,6 +4,7 @@ import hashlib
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -13,12 +14,13 @@ from baselmap.ingest.fields import AMOUNTS, FACTORS, LABELS, RATIOS, apply_formu
 from baselmap.ingest.files.containers import Part, file_part, unpack
 from baselmap.ingest.files.inbox import InboxFile, is_readme, reason_to_skip
 from baselmap.ingest.files.opening import open_sheets
+from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.problems import require_columns, require_few_bad_values, with_problems
 from baselmap.ingest.reading import COUNTRY_TEXT, SKIPPED, Reading, ReadOptions, skipped
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.ingest.sources import SourceModule, claims
 from baselmap.ingest.split_files import join_split_files, tell_namesakes_apart
-from baselmap.ingest.tables.headers import Vocabulary
+from baselmap.ingest.tables.headers import Vocabulary, near_misses
 from baselmap.ingest.tables.table import as_table
 from baselmap.schemas.tables.sources import RAW_FILINGS, REGISTER_LABELS, SOURCE_FILES
 
@@ -112,7 +114,7 @@ def _read_tables(part: Part, options: ReadOptions) -> Iterator[Reading]:
         yield from source.read(group, options)
 
 
-_OPTIONAL_COLUMNS = {
+_OPTIONAL_COLUMNS: dict[str, Any] = {
     **dict.fromkeys((*AMOUNTS, *RATIOS, *FACTORS), pl.Float64),
     **dict.fromkeys(("bank_name", *LABELS), pl.String),
     **{column.name: RAW_FILINGS.schema[column.name] for column in REGISTER_LABELS},
@@ -211,6 +213,11 @@ def _file_warnings(reading: Reading, filings: pl.DataFrame) -> list[str]:
     warnings = partial_sums(reading.fields)
     if reading.layout != SKIPPED and filings.is_empty():
         warnings.append("it holds no statement")
+    for column, header in near_misses(reading.ignored).items():
+        if column not in reading.available:
+            warnings.append(
+                f"{quoted(header)} was ignored. If it is `{column}`, map it under `[columns]`"
+            )
     if reading.may_hold_non_banks and "specialisation" not in reading.fields:
         warnings.append(
             "it has no specialisation, so central banks and other non-banks cannot be left out. "

@@ -1,7 +1,9 @@
 """What a header means: a known label, then perhaps a unit, a currency and a period."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from functools import cache
 
 from baselmap.ingest.fields import COLUMN_NAMES, IGNORE, is_amount, spellings_file
@@ -34,6 +36,8 @@ _LEADING_PERIOD = re.compile(rf"(?P<period>(?:fy)?{_YEAR}(?:q[1-4])?)(?P<rest>[a
 _LETTER = re.compile(r"[^\W\d]")
 _UNMISTAKABLE_CURRENCIES = (USD, "EUR", "GBP")
 _LONGEST_HEADER = 300
+_IDLE_WORDS = ("total", "own", "book", "reported", "as", "amount", "value", "the")
+_NO_TYPOS = ("county",)
 # The ranks before those of the spellings.
 MAPPED_BY_USER, OWN_NAME = -1, 0
 
@@ -119,8 +123,43 @@ def qualifier(text: str) -> Meaning | None:
     return None if found == Meaning() else found
 
 
-def labels_of(field: str) -> list[str]:
-    return [label for label, (known, _) in _built_in_labels().items() if known == field]
+def near_misses(headers: Iterable[str]) -> dict[str, str]:
+    """For each column, the first header that is one of its labels but for a typo or an idle word."""
+    hints = {_key(h): field for field, labels in spellings_file()["hints"].items() for h in labels}
+    fields = hints | {label: field for label, (field, _) in _built_in_labels().items()}
+    found: dict[str, str] = {}
+    for label, header in first_of_each_label(headers).items():
+        parts = words(_spelt_out(label))
+        bare = "".join(word for word in parts if word not in _IDLE_WORDS)
+        typos = (known for known in fields if _is_typo("".join(parts), known))
+        exact = (text for text in (bare, f"total{bare}", "".join(parts)) if text in fields)
+        match = next(exact, None) or next(typos, None)
+        if match and _key(label) not in _built_in_labels() and fields[match] in COLUMN_NAMES:
+            found.setdefault(fields[match], header)
+    return found
+
+
+def _is_typo(text: str, label: str) -> bool:
+    if abs(len(text) - len(label)) > 1 or text[:1] != label[0] or text in _NO_TYPOS:
+        return False
+    has_same_digits = re.sub(r"\D", "", text) == re.sub(r"\D", "", label)
+    edits = SequenceMatcher(None, text, label).get_opcodes()
+    slips = sum(max(b - a, d - c) for kind, a, b, c, d in edits if kind != "equal")
+    is_swap = slips == 2 and sorted(text) == sorted(label)
+    is_longer = len(text) != len(label)
+    return (
+        has_same_digits
+        and len(text) > 4
+        and (is_swap or (slips == 1 and (is_longer or len(text) > 6)))
+    )
+
+
+def first_of_each_label(headers: Iterable[str]) -> dict[str, str]:
+    """Each label once, however many periods it is given for, with its first header."""
+    found: dict[str, str] = {}
+    for header in headers:
+        found.setdefault(" ".join(label_of(header).split()), header)
+    return found
 
 
 def _key(header: str) -> str:

@@ -1,0 +1,118 @@
+"""Which results the statements can give, and what to add for the others."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from baselmap.ingest.description import vendors_labels
+from baselmap.schemas.needs import FUNDING_RATE_SETTING, RESULTS, ROE_SETTING, Needs
+from baselmap.sql import script
+from baselmap.wording import counted, listed
+from baselmap.workspace.settings import Settings
+from baselmap.workspace.warehouse import stored_settings
+
+_SCENARIO = "basel3"
+_STAND_INS = (ROE_SETTING, FUNDING_RATE_SETTING)
+# In any large file a few statements lack something, which is not worth a line of the summary.
+_NEARLY_ALL = 0.95
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`to_add` is what most of the other statements lack, and `stand_ins` may replace some of it."""
+
+    title: str
+    answered_count: int
+    statement_count: int
+    to_add: tuple[str, ...]
+    stand_ins: tuple[str, ...]
+
+    @property
+    def verdict(self) -> str:
+        if not self.to_add:
+            return "yes"
+        whole = counted(self.statement_count, "statement")
+        part = f"for {self.answered_count:,} of {whole}; the rest need"
+        return f"{part if self.answered_count else 'no; add'} {_typed(self.to_add)}"
+
+
+def answers_of_statements(statements: pl.DataFrame, settings: Settings) -> list[Answer]:
+    """For statements as they are read, with the columns of `raw_filings`."""
+    filled = statements.group_by(
+        "country", "is_key_metrics", pl.col("^.*_(m|pct)$").is_not_null(), maintain_order=True
+    ).agg(statement_count=pl.len())
+    return _answers(filled, settings)
+
+
+def unanswered(connection: DuckDBPyConnection) -> list[str]:
+    """Sentences on what a warehouse's statements cannot answer. None if they answer everything."""
+    filled = pl.DataFrame(connection.sql(script("questions/filled_items")))
+    answers = _answers(filled, stored_settings(connection))
+    open_ones = [a for a in answers if a.answered_count < _NEARLY_ALL * a.statement_count]
+    return list(sentences(answers, open_ones)) if open_ones else []
+
+
+def sentences(answers: list[Answer], open_ones: list[Answer]) -> Iterator[str]:
+    """A verdict on each result, those with the same one together, and then where to find items."""
+    titles: dict[str, list[str]] = {}
+    for answer in answers:
+        titles.setdefault(answer.verdict if answer in open_ones else "yes", []).append(answer.title)
+    for verdict, (first, *others) in sorted(titles.items(), key=lambda pair: pair[0] != "yes"):
+        yield f"{listed([first, *(t[0].lower() + t[1:] for t in others)])}: {verdict}."
+    columns = dict.fromkeys(name for answer in open_ones for name in answer.to_add)
+    if labels := [
+        f"`{name}` is {vendors_labels(name)}" for name in columns if vendors_labels(name)
+    ]:
+        yield f"In BankFocus, {'; '.join(labels)}."
+    if keys := [key for key in _STAND_INS if any(key in a.stand_ins for a in open_ones)]:
+        yield (
+            f"{_typed(keys)} under `[scenarios.{_SCENARIO}]` in baselmap.toml can stand in for "
+            "the income and funding items of lending costs."
+        )
+
+
+def _answers(filled: pl.DataFrame, settings: Settings) -> list[Answer]:
+    scenario = settings.resolved_scenarios[_SCENARIO]
+    given = {
+        country: {
+            key for key in _STAND_INS if getattr(scenario.in_country(country), key) is not None
+        }
+        for country in filled["country"].unique()
+    }
+    accounts, reports = Counter[frozenset[str]](), Counter[frozenset[str]]()
+    for row in filled.iter_rows(named=True):
+        at_hand = {name.removesuffix("_m") for name, value in row.items() if value is True}
+        if not row["is_key_metrics"]:
+            at_hand |= {*given[row["country"]], *settings.sample.zero_if_absent}
+        (reports if row["is_key_metrics"] else accounts)[frozenset(at_hand)] += row[
+            "statement_count"
+        ]
+    return [_answer(needs, accounts, reports) for needs in RESULTS]
+
+
+def _answer(
+    needs: Needs, accounts: Counter[frozenset[str]], reports: Counter[frozenset[str]]
+) -> Answer:
+    """Beside accounts, key-metrics reports count only towards the results that they give."""
+    useful = Counter(
+        {has: n for has, n in reports.items() if not (accounts and needs.lacking(has))}
+    )
+    statements = accounts + useful
+    lacks = Counter[tuple[str, ...]]()
+    for has, count in statements.items():
+        lacks[tuple(needs.lacking(has))] += count
+    answered = lacks.pop((), 0)
+    to_add = min(lacks, key=lambda names: (-lacks[names], names), default=())
+    stand_ins = [
+        key
+        for key in _STAND_INS
+        if any(needs.lacking(has | {key}) != needs.lacking(has) for has in accounts)
+    ]
+    return Answer(needs.title, answered, statements.total(), to_add, tuple(stand_ins))
+
+
+def _typed(names: Sequence[str]) -> str:
+    return listed(f"`{name}`" for name in names)
