@@ -20,7 +20,6 @@ _FILE_HELP = (
     "maturity_years, cost_of_capital_pct, intermediation_cost_pct."
 )
 _RULE_HELP = f"{', '.join(PARAMETERS['rules'])}, or given (the file's column capital_pct)."
-_TOTAL_LABELS = {"total", "totals", "grand total", "sum", "average"}
 
 
 def command(
@@ -62,7 +61,8 @@ def command(
             "intermediation_cost_pct", intermediation_cost_pct
         ),
     }
-    book = read_loan_book(file, rule, load_settings(Workspace(workspace).settings_file).input)
+    settings = load_settings(Workspace(workspace).settings_file)
+    book, on_totals = read_loan_book(file, rule, settings.input)
     if not trust_units:
         refuse_fractions(book, file.name)
     prices = book_prices(book, rule, own_lgd=own_lgd, **costs)
@@ -70,7 +70,7 @@ def command(
     print_frame(with_prices(book, prices), output_format)
     if "exposure" in book.headers:
         _print_totals(portfolio_totals(prices, book.numbers["exposure"]), output_format)
-    notes = [*_how_it_was_read(book), *_what_was_assumed(book, rule, costs, own_lgd)]
+    notes = [*_how_it_was_read(book), *on_totals, *_what_was_assumed(book, rule, costs, own_lgd)]
     if not trust_units:
         notes += _unit_warnings(book)
     print("", *map(plain, notes), sep="\n", file=sys.stderr)
@@ -92,8 +92,6 @@ def _how_it_was_read(book: "UserTable") -> Iterator[str]:
         yield f"Columns kept but not used: {', '.join(unread)}."
     if book.skipped_rows:
         yield f"Rows skipped as title or footer: {', '.join(map(str, book.skipped_rows))}."
-    if _TOTAL_LABELS & {cell.strip(" :").casefold() for cell in book.cells.row(-1) if cell}:
-        yield f"Warning: row {book.source_rows[-1]} looks like a total, but was priced as a loan."
 
 
 def _what_was_assumed(
@@ -115,10 +113,10 @@ def _what_was_assumed(
 
 
 def _unit_warnings(book: "UserTable") -> Iterator[str]:
-    from baselmap.models.loans.inputs import pds_look_like_fractions
+    from baselmap.models.loans.book import says_per_cent
 
-    if pds_look_like_fractions(book.numbers["pd_pct"].to_numpy()):
-        yield "Warning: the PDs look like fractions, but were read as per cent: 0.02 is 0.02%."
+    if (book.numbers["pd_pct"] <= 1).all() and not says_per_cent(book, "pd_pct"):
+        yield "Warning: no PD is above 1. They were read as per cent, not as fractions: 0.05 is 0.05%."
     small = book.source_rows.filter(book.numbers["lgd_pct"].is_between(0, 1, closed="right"))
     if small.len():
         yield (

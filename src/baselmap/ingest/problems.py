@@ -5,7 +5,7 @@ import polars as pl
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS
 from baselmap.ingest.files.sheet import ROW, quoted
-from baselmap.ingest.parsing.text import TOTAL_LABEL, is_total_label
+from baselmap.ingest.parsing.text import names_a_total
 from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, Reading
 from baselmap.ingest.tables.headers import label_of, near_misses
 
@@ -55,8 +55,8 @@ def require_few_bad_values(reading: Reading) -> None:
     is_nobodys = pl.any_horizontal(
         pl.col(name).is_null() & pl.col(name).is_not_null().any() for name in ("bank_id", "country")
     )
-    is_total = pl.col(BAD_CELL).str.contains(f"^closing_date: (?i:{TOTAL_LABEL}|all)\\b")
-    is_total |= is_total_label(pl.col("bank_id"))
+    bad_date = pl.col(BAD_CELL).str.extract("^closing_date: (.*)")
+    is_total = names_a_total(bad_date) | (names_a_total(pl.col("bank_id")) & bad_date.is_not_null())
     bad = reading.statements.filter(pl.col(BAD_CELL).is_not_null(), ~is_nobodys, ~is_total)
     if (count := bad.height) > MOST_BAD_SHARE * total:
         row, cell = bad.select(ROW, BAD_CELL).row(0)

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -55,6 +55,16 @@ class UserTable:
     """`source_row`, `column` and `text` of cells that are no number, or empty yet required."""
     skipped_rows: list[int]
     """The rows above the header, and those of a footer."""
+
+    def without(self, is_dropped: pl.Series) -> "UserTable":
+        rows = self.source_rows.filter(~is_dropped)
+        return replace(
+            self,
+            cells=self.cells.filter(~is_dropped),
+            source_rows=rows,
+            numbers=self.numbers.filter(~is_dropped),
+            bad_cells=self.bad_cells.filter(pl.col(ROW).is_in(rows.implode())),
+        )
 
 
 def read_user_table(
@@ -124,7 +134,7 @@ def _locate(sheet: Sheet, wanted: Sequence[NumberColumn]) -> dict[NumberColumn, 
             found[column] = str(matching[0])
         elif column.required:
             others = {h.casefold(): h for h in headers if not any(c.matches(h) for c in wanted)}
-            nearest = difflib.get_close_matches(column.name, others, n=1, cutoff=0.3)
+            nearest = difflib.get_close_matches(column.name, others, n=1, cutoff=0.6)
             hint = f" (the nearest is {quoted(others[nearest[0]])})" if nearest else ""
             raise BaselmapError(
                 f"{sheet.name} has no column {column.name}{hint}. Add it, or rename a header."

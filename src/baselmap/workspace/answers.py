@@ -22,7 +22,7 @@ _NEARLY_ALL = 0.95
 
 @dataclass(frozen=True)
 class Answer:
-    """`to_add` is what most of the other statements lack, and `stand_ins` may replace some of it."""
+    """`to_add` is what most of the other statements lack, and `stand_ins` may replace some."""
 
     title: str
     answered_count: int

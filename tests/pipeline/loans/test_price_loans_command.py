@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from contextlib import nullcontext
 
 import polars as pl
 import pytest
@@ -10,7 +11,10 @@ import xlsxwriter
 
 from baselmap.cli.options import OutputFormat
 from baselmap.cli.output import print_frame, print_rows
+from baselmap.errors import BaselmapError
+from baselmap.ingest.settings import InputSettings
 from baselmap.loans import Rule, price_loan
+from baselmap.models.loans.book import read_loan_book, refuse_fractions
 from support import run_cli
 
 BOOK = "id,status,lgd_pct,pd_pct,exposure\n007,open,45,10,100\n=1+1,late,45,1,300\n"
@@ -123,15 +127,47 @@ def test_refusals(price, book, rule, message):
     assert message in price(book, rule=rule, status=1).stderr
 
 
-def test_a_row_of_totals_draws_a_warning(price):
-    assert "row 4 looks like a total" in price(BOOK + "Total:,,45,3.25,400\n").stderr
+def test_a_row_of_totals_is_left_out_and_named(price):
+    done = price(BOOK + "Total:,,45,3.25,400\n", "--format", "json")
+    assert len(rates(done)) == 2
+    assert "totals or averages of the others: 4." in done.stderr
+
+
+LOANS = "a,1,45,100\nb,4,45,200\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "kept"),
+    [
+        (LOANS + "Summe,,,300\n", "ab"),
+        (LOANS + "Portfolio,3,45,300\n", "ab"),  # (100 x 1 + 200 x 4) / 300
+        (LOANS + ",9,45,300\n", "ab"),
+        ("Итого,2.5,45,300\n" + LOANS, "ab"),
+        (LOANS + "Subtotal,,,300\nc,2,45,50\nSubtotal,,,50\nGrand total,,,350\n", "abc"),
+        (LOANS + "Average,2.5,45,150\n", "ab"),
+        (LOANS + "c,2,45,300\n", "abc"),
+        (LOANS + "Total,2,45,70\n", "abTotal"),
+    ],
+)
+def test_totals_are_told_from_loans(tmp_path, rows, kept):
+    (tmp_path / "book.csv").write_text("id,pd_pct,lgd_pct,exposure\n" + rows, "utf-8")
+    book, _ = read_loan_book(tmp_path / "book.csv", "basel1", InputSettings())
+    assert "".join(book.cells["id"]) == kept
 
 
 def test_small_values_draw_a_warning_unless_the_units_are_vouched_for(price):
-    warnings = price("pd_pct,lgd_pct\n0.01,45\n0.2,0.45\n").stderr
-    assert "PDs look like fractions" in warnings
+    warnings = price("pd_pct,lgd_pct\n0.05,45\n0.2,0.45\n").stderr
+    assert "no PD is above 1" in warnings
     assert "1 of them, first in row 3" in warnings
     assert "fractions" not in price("pd_pct,lgd_pct\n0.01,0.5\n", "--trust-units").stderr
+
+
+@pytest.mark.parametrize("sign", ["", "%"])
+def test_pds_as_fractions_are_refused_unless_they_say_per_cent(tmp_path, sign):
+    (tmp_path / "book.csv").write_text(f"pd_pct,lgd_pct\n0.01{sign},45\n0.2{sign},45\n")
+    book, _ = read_loan_book(tmp_path / "book.csv", "basel1", InputSettings())
+    with nullcontext() if sign else pytest.raises(BaselmapError, match=r"'pd_pct'.*fractions"):
+        refuse_fractions(book, "book.csv")
 
 
 @pytest.mark.parametrize(

@@ -15,10 +15,16 @@ import polars as pl
 from baselmap.ingest.files.sheet import EXACT, as_text
 from baselmap.ingest.parsing.numbers import MISSING_MARKS
 
-TOTAL_LABEL = (
-    "(?:grand |sub-? ?)?total(?:s|e|es|t)?|sum(?:me|ma|a)?|som(?:me|ma|a)?|totaal|gesamt(?:summe)?"
-    "|insgesamt|razem|celkem|összesen|toplam|yhteensä|итого|всего|合計|合计|总计|합계|average|mean"
+_TOTAL_WORDS = (
+    r"(?:sub|sous|grand)?[ -]?tota+l[aeit]?n?s?|totaux|összesen|\w*summ[ae]|gesamt\w*|insgesamt"
+    r"|somme|somma|soma|razem|ogółem|celkem|spolu|skupaj|ukupno|yhteensä|kokku|kopā|iš viso|i ?alt"
+    r"|toplam|jumlah|tổng(?: cộng)?|итого?|всего|всього|разом|усього|общо|укупно|σ[υύ]νολο"
+    r"|ال[إا]جمالي|المجموع|جمع|סה\W?כ|कुल|aggregate|all banks|alle banken|banking (?:sector|system)"
+    r"|average|median|moyenne|durchschnitt|mittelwert|promedio|gemiddelde|среднее"
 )
+_UNSPACED_WORDS = "[合总總総小][计計]|合共|平均|합계|총계|소계|평균|รวม"
+_WORDS_IF_ALONE = "sum|suma|mean|avg|all|alle|ensemble|média"
+NAMES_A_TOTAL = rf"(?i)(?:^|[^\pL_])(?:{_TOTAL_WORDS})(?:[^\pL_]|$)|{_UNSPACED_WORDS}|^(?:{_WORDS_IF_ALONE})\W*$"
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
@@ -32,9 +38,9 @@ def key(text: str) -> str:
     return "".join(words(text))
 
 
-def is_total_label(cells: pl.Expr) -> pl.Expr:
-    """Whether a cell says "Total" or the like, and nothing else."""
-    return cells.str.contains(rf"^\W*(?i:{TOTAL_LABEL})\W*$").fill_null(False)
+def names_a_total(cells: pl.Expr) -> pl.Expr:
+    """Whether a cell has a word like "Total". So may a firm's name: it is a sign, not proof."""
+    return cells.str.contains(NAMES_A_TOTAL).fill_null(False)
 
 
 def data_file(name: str) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from baselmap.ingest.files.sheet import ROW, Sheet, positions, quoted
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, are_ordinary, parse_numbers
-from baselmap.ingest.parsing.text import is_total_label, map_distinct, tidy_text
+from baselmap.ingest.parsing.text import map_distinct, names_a_total, tidy_text
 from baselmap.ingest.parsing.units import UNITS_PER_MILLION, parse_unit
 from baselmap.ingest.reading import BAD_CELL, bad_cells
 from baselmap.ingest.settings import DecimalMark
@@ -151,7 +151,7 @@ def as_fields(
 def _with_unit_of_totals(by_field: dict[str, list[KnownColumn]]) -> pl.Expr:
     """A row of totals seldom repeats the unit of the banks above or below it."""
     names = [s.position for name in ("bank_id", "bank_name") for s in by_field.get(name, ())]
-    is_total = pl.any_horizontal(False, *(is_total_label(pl.col(name)) for name in names))
+    is_total = pl.any_horizontal(False, *(names_a_total(pl.col(name)) for name in names))
     unit = pl.col("unit")
     return pl.when(is_total).then(unit.forward_fill().backward_fill()).otherwise(unit)
 

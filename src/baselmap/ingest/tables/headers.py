@@ -8,7 +8,7 @@ from functools import cache
 
 from baselmap.ingest.fields import COLUMN_NAMES, IGNORE, is_amount, spellings_file
 from baselmap.ingest.parsing.dates import any_date
-from baselmap.ingest.parsing.text import key
+from baselmap.ingest.parsing.text import key, words
 from baselmap.ingest.parsing.units import UNIT_WORDS, USD, currency_codes, spell_out_signs
 from baselmap.ingest.settings import ColumnMap
 
@@ -124,7 +124,7 @@ def qualifier(text: str) -> Meaning | None:
 
 
 def near_misses(headers: Iterable[str]) -> dict[str, str]:
-    """For each column, the first header that is one of its labels but for a typo or an idle word."""
+    """For each column, the first header that is its label but for a typo or an idle word."""
     hints = {_key(h): field for field, labels in spellings_file()["hints"].items() for h in labels}
     fields = hints | {label: field for label, (field, _) in _built_in_labels().items()}
     found: dict[str, str] = {}

@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.sheet import quoted
+from baselmap.ingest.parsing.text import names_a_total
 from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.user_table import NumberColumn, UserTable, read_user_table
 from baselmap.models.arrays import Array
@@ -15,8 +18,11 @@ from baselmap.models.loans.parameters import PARAMETERS
 from baselmap.models.loans.rules import Rule, parameters_of
 from baselmap.models.loans.tables import price_under
 from baselmap.schemas.tables.loans import PRICE_COLUMNS
+from baselmap.wording import listed
 
 _MOST_BAD_CELLS_SHOWN = 20
+_MOST_SUBTOTALS = 500
+_ROUNDING = 0.002
 
 
 def _percentage(name: str, *phrases: str, required: bool = False) -> NumberColumn:
@@ -35,25 +41,91 @@ _LOAN_COLUMNS = (
 _RULE_COLUMNS = (NumberColumn("capital_pct"), NumberColumn("maturity_years", required=False))
 
 
-def read_loan_book(path: Path, rule_name: str, settings: InputSettings) -> UserTable:
-    """The book, with the columns that this rule reads. Every loan in it can be priced."""
+def read_loan_book(
+    path: Path, rule_name: str, settings: InputSettings
+) -> tuple[UserTable, list[str]]:
+    """The book, with the columns that this rule reads, and notes on rows that are not loans.
+
+    Every loan in it can be priced.
+    """
     for_rule = [column for column in _RULE_COLUMNS if column.name in parameters_of(rule_name)]
     book = read_user_table(path, [*_LOAN_COLUMNS, *for_rule], settings)
     if book.numbers.is_empty():
         raise BaselmapError(f"{path.name} has a header but no loans. Add a row for each loan.")
+    book, notes = _without_totals(book)
     _refuse_bad_cells(book, path.name)
     _refuse_overwriting(book, path.name)
-    return book
+    return book, notes
+
+
+def _without_totals(book: UserTable) -> tuple[UserTable, list[str]]:
+    """A word or a sum alone proves nothing: Total may be a borrower, and 100 + 200 is 300."""
+    texts = book.cells.drop(book.headers.values())
+    is_named = book.cells.select(pl.any_horizontal(names_a_total(pl.all()))).to_series().to_numpy()
+    is_nameless = np.zeros(len(is_named), bool)
+    if texts.width:
+        is_nameless = texts[:, 0].str.strip_chars().fill_null("").eq("").to_numpy()
+    pd, lgd, exposure = (book.numbers[n].to_numpy() for n in ("pd_pct", "lgd_pct", "exposure"))
+    is_blank = np.isnan(pd) & np.isnan(lgd)
+    last = len(pd) - 1
+    is_total, is_doubtful = np.zeros_like(is_named), np.zeros_like(is_named)
+    suspects = {0, last, *np.flatnonzero(is_named | is_blank)[:_MOST_SUBTOTALS]}
+    # Subtotals come first, so that a total at either end is compared with the loans alone.
+    for row in sorted(suspects, key=lambda row: (row in (0, last), row)):
+        loans = ~is_total & (np.arange(len(pd)) != row)
+        blocks = np.cumsum(is_total | (is_named & loans))
+        above, below = (loans & (blocks == blocks[row]) & (side * (np.arange(len(pd)) - row) > 0)
+                        for side in (-1, 1))  # fmt: skip
+        groups = [
+            g for g in (loans, loans & ~is_named, above & ~is_named, below & ~is_named) if g.any()
+        ]
+        summed = [g for g in groups if np.isclose(exposure[g].sum(), exposure[row], rtol=_ROUNDING)]
+        if is_named[row]:
+            is_mean = any(_sums_up(pd, exposure, row, group) for group in groups)
+            is_total[row] = bool(summed) or is_blank[row] or is_mean
+            is_doubtful[row] = not is_total[row]
+        elif summed := [group for group in summed if group.sum() > 1]:
+            is_mean = any(_sums_up(pd, exposure, row, group) for group in summed)
+            is_odd = is_nameless[row] and not is_nameless[summed[0]].any()
+            is_total[row] = is_blank[row] or is_mean or is_odd
+            is_doubtful[row] = not is_total[row] and summed[0].sum() > 2
+    notes = [
+        note.format(listed(map(str, book.source_rows.filter(rows)), most=10))
+        for rows, note in (
+            (is_total, "Rows left out as totals or averages of the others: {}."),
+            (is_doubtful, "Warning: row {} looks like a total, but was priced as a loan."),
+        )
+        if rows.any()
+    ]
+    return book.without(pl.Series(is_total)), notes
+
+
+def _sums_up(pd: Floats, exposure: Floats, row: int, group: NDArray[np.bool_]) -> bool:
+    """Whether a row's PD is the mean, weighted mean or sum of a group's, which differ."""
+    if np.ptp(pd[group]) == 0:
+        return False
+    weighted = (pd * exposure)[group].sum() / (exposure[group].sum() or np.nan)
+    summaries = [pd[group].mean(), weighted, pd[group].sum()]
+    return bool(np.isclose(summaries, pd[row], rtol=_ROUNDING, atol=0.005).any())
 
 
 def refuse_fractions(book: UserTable, file_name: str) -> None:
-    """LGDs given as fractions would price every loan as all but riskless."""
-    if lgds_look_like_fractions(book.numbers["lgd_pct"].to_numpy()):
-        raise BaselmapError(
-            f"{file_name}: no value of {quoted(book.headers['lgd_pct'])} is above 1, so they look "
-            "like fractions. Give LGDs and PDs in per cent (45 for 45%), or pass --trust-units "
-            "if they already are."
-        )
+    """PDs or LGDs given as fractions would price every loan as all but riskless."""
+    for name, are_fractions in (
+        ("lgd_pct", lgds_look_like_fractions),
+        ("pd_pct", pds_look_like_fractions),
+    ):
+        if not says_per_cent(book, name) and are_fractions(book.numbers[name].to_numpy()):
+            raise BaselmapError(
+                f"{file_name}: no value of {quoted(book.headers[name])} is above 1, so they look "
+                "like fractions. Give LGDs and PDs in per cent (45 for 45%), or pass --trust-units "
+                "if they already are."
+            )
+
+
+def says_per_cent(book: UserTable, name: str) -> bool:
+    """Whether every cell of the column has a per-cent sign."""
+    return bool(book.cells[book.headers[name]].str.contains("%", literal=True).all())
 
 
 def _refuse_bad_cells(book: UserTable, file_name: str) -> None:
