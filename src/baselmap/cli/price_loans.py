@@ -116,7 +116,7 @@ def _unit_warnings(book: "UserTable") -> Iterator[str]:
     from baselmap.models.loans.book import says_per_cent
 
     if (book.numbers["pd_pct"] <= 1).all() and not says_per_cent(book, "pd_pct"):
-        yield "Warning: no PD is above 1. They were read as per cent, not as fractions: 0.05 is 0.05%."
+        yield "Warning: no PD is above 1. They were read as per cent, not as fractions."
     small = book.source_rows.filter(book.numbers["lgd_pct"].is_between(0, 1, closed="right"))
     if small.len():
         yield (

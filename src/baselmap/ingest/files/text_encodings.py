@@ -20,10 +20,11 @@ _GARBLED = re.compile(
     r"""\ufffd | [¡-ÿ]{4} | ^[À-ÿ]{2,}$ | [a-z][À-ÞŠŽŒ] | Ÿ    # other scripts, DOS and Mac
     | [^\W\d] [¡-¬®-³¶¸-¿×÷‚ƒ„…†‡ˆ‰‹˜™›”•] [^\W\d]              # a sign inside a word
     | [³¼½¾¯ƒ‡ˆ˜¦¨¸¤][a-z] | [a-z][¾ƒ‡ˆ‰˜¦¨¸¤¿] | ^[ª£][a-z]{3} | [a-z]{2}‚$    # or at its edge
-    | (?i: [aeo]è | ^è[a-zí] | è[aiouky] | èn[aiíoyáé] )        # č
+    | (?i: [aeoú]è | ^è[a-zí] | è[aiouky] | èn[aiíoyáé] )       # č
     | (?i: [aeiou]ø | ø[íáì] | [aeiou]æ | [ìù]\w )              # ř, ć, ě and ů
-    | (?i: ñ(?![aeiouáéíóú]) | œ(?![uiî]) | ê$ | êb )           # ń, ś and ę
-    | (?i: [clnrtv]ã$ | ã[a-df-np-rt-z] )                       # ă
+    | (?i: ñ(?![aeiouáéíóú]) | œ(?![uiî]) | ê$ | êb | zê )      # ń, ś and ę
+    | (?i: [clnrtv]ã$ | ã[a-df-np-rt-z] | î[^lmnt] | eò )       # ă, ī and ň
+    | [a-z]–[a-z] | ^[BFGHKLMRW]š[b-df-hlnr]                    # the Mac's ñ and ö
     """,
     re.VERBOSE,
 )

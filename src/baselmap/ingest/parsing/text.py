@@ -24,7 +24,10 @@ _TOTAL_WORDS = (
 )
 _UNSPACED_WORDS = "[合总總総小][计計]|合共|平均|합계|총계|소계|평균|รวม"
 _WORDS_IF_ALONE = "sum|suma|mean|avg|all|alle|ensemble|média"
-NAMES_A_TOTAL = rf"(?i)(?:^|[^\pL_])(?:{_TOTAL_WORDS})(?:[^\pL_]|$)|{_UNSPACED_WORDS}|^(?:{_WORDS_IF_ALONE})\W*$"
+NAMES_A_TOTAL = (
+    rf"(?i)(?:^|[^\pL_])(?:{_TOTAL_WORDS})(?:[^\pL_]|$)"
+    rf"|{_UNSPACED_WORDS}|^(?:{_WORDS_IF_ALONE})\W*$"
+)
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 

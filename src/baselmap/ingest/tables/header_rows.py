@@ -19,6 +19,7 @@ Row = tuple[str, ...]
 # A label, a unit and a year may each have a row.
 _FURTHER_ROWS = 2
 _NAMING_FIELDS = ("bank_id", "bank_name", "country")
+_TIMELESS_FIELDS = (*_NAMING_FIELDS, "consolidation_code", "specialisation", "parent_id")
 _NUMBER = re.compile(r"[-+(]?[\d.,' ]*\d[)%]?")
 _CODE = re.compile(r"[A-Z0-9_]+")
 
@@ -133,6 +134,9 @@ def _joined(rows: Sequence[Row], main: int, vocabulary: Vocabulary) -> Row:
 
 
 def _known_header(stack: list[str], own: Row, main: int, vocabulary: Vocabulary) -> str:
+    for text in own:
+        if (meaning := vocabulary.meaning(text)) and meaning.field in _TIMELESS_FIELDS:
+            stack = [cell for cell in stack if not qualifier(cell)]
     qualifiers = [text for text in stack if qualifier(text)]
     labels = [text for text in stack if text and text not in qualifiers]
     own_labels = [text for text in own if text in labels]

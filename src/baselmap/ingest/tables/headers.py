@@ -171,7 +171,8 @@ def _spelt_out(header: str) -> str:
 
 
 def label_of(header: str) -> str:
-    """A header as written, without the unit, currency and period at its end."""
+    """A header as written, without the unit, currency and period."""
+    header = re.sub(rf"^(?i:FY ?)?{_YEAR}\s+(?=[^\W\d])", "", header)
     for gap in re.finditer(r"[\W_]+", header[:_LONGEST_HEADER]):
         found = qualifier(header[gap.start() :])
         if found and not found.is_percentage and gap.start():

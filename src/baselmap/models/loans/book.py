@@ -4,16 +4,21 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.parsing.text import names_a_total
 from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.user_table import NumberColumn, UserTable, read_user_table
-from baselmap.models.arrays import Array
+from baselmap.models.arrays import Array, Mask
 from baselmap.models.loans.economy import basel_correlation
-from baselmap.models.loans.inputs import LIMITS, Loans, economy_of, lgds_look_like_fractions
+from baselmap.models.loans.inputs import (
+    LIMITS,
+    Loans,
+    economy_of,
+    lgds_look_like_fractions,
+    pds_look_like_fractions,
+)
 from baselmap.models.loans.parameters import PARAMETERS
 from baselmap.models.loans.rules import Rule, parameters_of
 from baselmap.models.loans.tables import price_under
@@ -21,7 +26,7 @@ from baselmap.schemas.tables.loans import PRICE_COLUMNS
 from baselmap.wording import listed
 
 _MOST_BAD_CELLS_SHOWN = 20
-_MOST_SUBTOTALS = 500
+_MOST_SUBTOTALS = 200
 _ROUNDING = 0.002
 
 
@@ -59,36 +64,7 @@ def read_loan_book(
 
 
 def _without_totals(book: UserTable) -> tuple[UserTable, list[str]]:
-    """A word or a sum alone proves nothing: Total may be a borrower, and 100 + 200 is 300."""
-    texts = book.cells.drop(book.headers.values())
-    is_named = book.cells.select(pl.any_horizontal(names_a_total(pl.all()))).to_series().to_numpy()
-    is_nameless = np.zeros(len(is_named), bool)
-    if texts.width:
-        is_nameless = texts[:, 0].str.strip_chars().fill_null("").eq("").to_numpy()
-    pd, lgd, exposure = (book.numbers[n].to_numpy() for n in ("pd_pct", "lgd_pct", "exposure"))
-    is_blank = np.isnan(pd) & np.isnan(lgd)
-    last = len(pd) - 1
-    is_total, is_doubtful = np.zeros_like(is_named), np.zeros_like(is_named)
-    suspects = {0, last, *np.flatnonzero(is_named | is_blank)[:_MOST_SUBTOTALS]}
-    # Subtotals come first, so that a total at either end is compared with the loans alone.
-    for row in sorted(suspects, key=lambda row: (row in (0, last), row)):
-        loans = ~is_total & (np.arange(len(pd)) != row)
-        blocks = np.cumsum(is_total | (is_named & loans))
-        above, below = (loans & (blocks == blocks[row]) & (side * (np.arange(len(pd)) - row) > 0)
-                        for side in (-1, 1))  # fmt: skip
-        groups = [
-            g for g in (loans, loans & ~is_named, above & ~is_named, below & ~is_named) if g.any()
-        ]
-        summed = [g for g in groups if np.isclose(exposure[g].sum(), exposure[row], rtol=_ROUNDING)]
-        if is_named[row]:
-            is_mean = any(_sums_up(pd, exposure, row, group) for group in groups)
-            is_total[row] = bool(summed) or is_blank[row] or is_mean
-            is_doubtful[row] = not is_total[row]
-        elif summed := [group for group in summed if group.sum() > 1]:
-            is_mean = any(_sums_up(pd, exposure, row, group) for group in summed)
-            is_odd = is_nameless[row] and not is_nameless[summed[0]].any()
-            is_total[row] = is_blank[row] or is_mean or is_odd
-            is_doubtful[row] = not is_total[row] and summed[0].sum() > 2
+    is_total, is_doubtful = _totals(book)
     notes = [
         note.format(listed(map(str, book.source_rows.filter(rows)), most=10))
         for rows, note in (
@@ -100,7 +76,37 @@ def _without_totals(book: UserTable) -> tuple[UserTable, list[str]]:
     return book.without(pl.Series(is_total)), notes
 
 
-def _sums_up(pd: Floats, exposure: Floats, row: int, group: NDArray[np.bool_]) -> bool:
+def _totals(book: UserTable) -> tuple[Mask, Mask]:
+    """The rows that are totals, and those that may be.
+
+    It takes two signs: Total may be a borrower, Average a grade, and a loan the sum of two others.
+    """
+    pd, lgd, exposure = (book.numbers[n].to_numpy() for n in ("pd_pct", "lgd_pct", "exposure"))
+    is_named = book.cells.select(pl.any_horizontal(names_a_total(pl.all()))).to_series().to_numpy()
+    is_blank = np.isnan(pd) & np.isnan(lgd)
+    has_id = book.cells[:, 0].str.contains(r"\S").fill_null(False).to_numpy()
+    at, ends = np.arange(len(pd)), {0, len(pd) - 1}
+    is_total, is_doubtful = np.zeros_like(is_named), np.zeros_like(is_named)
+    suspects = {*ends, *np.flatnonzero(is_named | is_blank)[:_MOST_SUBTOTALS]}
+    # Subtotals come first, so that a total at either end is compared with the loans alone.
+    for row in sorted(suspects, key=lambda row: (row in ends, row)):
+        loans, breaks = ~is_total & (at != row), (is_total | is_named) & (at != row)
+        block = ~breaks & (np.cumsum(breaks) == breaks[:row].sum())
+        groups = [loans, loans & ~is_named, block & (at < row), block & (at > row)]
+        groups = [group for group in groups if group.sum() > 1]
+        summed = [g for g in groups if np.isclose(exposure[g].sum(), exposure[row], _ROUNDING)]
+        is_mean = (summed or row in ends) and any(
+            _summarises(pd, exposure, row, group) for group in summed or groups
+        )
+        stands_out = is_named[row] or is_blank[row] or (not has_id[row] and has_id[loans].all())
+        is_total[row] = (
+            (stands_out or is_mean) if summed else is_named[row] and (is_blank[row] or is_mean)
+        )
+        is_doubtful[row] = (is_named[row] and row in ends) or any(g.sum() > 2 for g in summed)
+    return is_total, is_doubtful & ~is_total
+
+
+def _summarises(pd: Array, exposure: Array, row: int, group: Mask) -> bool:
     """Whether a row's PD is the mean, weighted mean or sum of a group's, which differ."""
     if np.ptp(pd[group]) == 0:
         return False
