@@ -91,7 +91,7 @@ def _how_it_was_read(book: "UserTable") -> Iterator[str]:
     if unread := [name for name in book.cells.columns if name not in book.headers.values()]:
         yield f"Columns kept but not used: {', '.join(unread)}."
     if book.skipped_rows:
-        yield f"Rows skipped as title or footer: {', '.join(map(str, book.skipped_rows))}."
+        yield f"Rows skipped as title, units or footer: {', '.join(map(str, book.skipped_rows))}."
 
 
 def _what_was_assumed(

@@ -1,6 +1,7 @@
 """Any table of numbers that a user brings, such as a loan book, read as tolerantly as filings."""
 
 import difflib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -54,7 +55,7 @@ class UserTable:
     bad_cells: pl.DataFrame
     """`source_row`, `column` and `text` of cells that are no number, or empty yet required."""
     skipped_rows: list[int]
-    """The rows above the header, and those of a footer."""
+    """The rows above the header, a row of units below it, and those of a footer."""
 
     def without(self, is_dropped: pl.Series) -> "UserTable":
         rows = self.source_rows.filter(~is_dropped)
@@ -78,11 +79,14 @@ def read_user_table(
     others = [position for position in found.values() if position not in rates]
     mark = decide_decimal_mark(sheet, others, rates, settings.decimal_mark)
     body = _filled_rows(sheet)
+    units = body.head(int(_starts_with_units(body, found)))
+    body = body.slice(units.height)
     numbers = _numbers(body, wanted, found, mark)
     length = _length_without_footer(body, numbers)
     footer, body, numbers = body.slice(length), body.head(length), numbers.head(length)
     names = _unique_names(sheet.header.cells)
     cells = pl.DataFrame([as_text(body[position]).alias(name) for position, name in names.items()])
+    cells = cells.select(pl.all().str.strip_chars(" \xa0").str.normalize("NFC"))
     headers = {column.name: names[position] for column, position in found.items()}
     blank_names = [names[p] for p in names if not sheet.header.cells[int(p)]]
     return UserTable(
@@ -91,7 +95,7 @@ def read_user_table(
         numbers=numbers.fill_nan(None),
         headers=headers,
         bad_cells=_bad_cells(cells, body[ROW], numbers, {c: headers[c.name] for c in found}),
-        skipped_rows=[*range(1, sheet.header.row), *footer[ROW]],
+        skipped_rows=[*range(1, sheet.header.row), *units[ROW], *footer[ROW]],
     )
 
 
@@ -149,6 +153,19 @@ def _filled_rows(sheet: Sheet) -> pl.DataFrame:
     return body.filter(_filled_cells(body) > 0)
 
 
+def _starts_with_units(body: pl.DataFrame, found: dict[NumberColumn, str]) -> bool:
+    """Whether the first row only says "%" under percentages, and no number under the rest."""
+    if body.is_empty():
+        return False
+    first = {column: as_text(body[at].head(1))[0] or "" for column, at in found.items()}
+    return all(
+        _key(text) in ("", "pct", "inpct", "percent")
+        if column.is_percentage
+        else not re.search("[1-9]", text)
+        for column, text in first.items()
+    ) and any(_key(text) for column, text in first.items() if column.is_percentage)
+
+
 def _filled_cells(body: pl.DataFrame) -> pl.Series:
     is_filled = pl.exclude(ROW).cast(pl.String).str.contains(r"\S")
     return body.select(pl.sum_horizontal(is_filled)).to_series()
@@ -183,7 +200,9 @@ def _length_without_footer(body: pl.DataFrame, numbers: pl.DataFrame) -> int:
         if body[ROW][index] > body[ROW][index - 1] + 1:
             break
         filled = [str(cell).strip() for cell in body.drop(ROW).row(index) if cell]
-        is_phrase = len(filled) == 1 and (filled[0].count(" ") > 1 or ":" in filled[0])
+        is_phrase = len(filled) == 1 and (
+            filled[0].count(" ") > 1 or ":" in filled[0] or not key(filled[0])
+        )
         length = length if is_phrase else index + 1
     return length
 

@@ -80,7 +80,8 @@ def test_a_warehouse_counts_the_statements_that_answer():
     connection.execute("""
         CREATE TABLE warehouse_info AS SELECT '{}' AS settings;
         CREATE TABLE key_metrics (country TEXT, rwa_m DOUBLE);
-        CREATE TABLE filings AS FROM (VALUES ('DE', 95), ('DE', 120), ('FR', NULL)) t(country, nsfr_pct)
+        CREATE TABLE filings AS
+            FROM (VALUES ('DE', 95), ('DE', 120), ('FR', NULL)) t(country, nsfr_pct)
     """)
     text = " ".join(unanswered(connection))
     assert "Stable funding (NSFR): for 2 of 3 statements; the rest need `net_loans`" in text

@@ -24,9 +24,9 @@ def table(column, cells, **constants):
         ["||Total assets m EUR||Loans m EUR|", "Bank|Country|2019|2018|2019|2018"],
         ["Bank|Country|Total assets||Loans|", "||EUR MM||EUR MM|", "||2019|2018|2019|2018"],
         ["Bank|Country|Total assets||Loans|", "||FY19|FY18|FY19|FY18", "||€m|€m|€m|€m"],
-        ["||EUR m|||", "Bank|Country|Total assets 2018/19|Total assets 2017/18|Loans 2018/19|Loans 2017/18"],
+        ["Bank|Country|Total assets||Loans|", "||2018/19 EUR m|2017/18 EUR m|FY19 €m|FY18 €m"],
         ["||Total assets (€m)||Loans (€m)|", "Bank|Country|Dec-19|Dec-18|31/12/2019|31/12/2018"],
-        ["Bank||2019|2018|2019|2018", "name|Country|Total assets m EUR|Total assets m EUR|Loans m EUR|Loans m EUR"],
+        ["Bank||Total||Net|", "name|Country|assets €m||loans €m|", "||2019|2018|2019|2018"],
     ],
 )  # fmt: skip
 def test_headers_over_several_rows(tmp_path, header):

@@ -93,3 +93,9 @@ def test_a_header_alone_is_an_empty_table(tmp_path):
 def test_refusals_name_the_cause(tmp_path, text, message):
     with pytest.raises(BaselmapError, match=message):
         read(tmp_path, text)
+
+
+def test_a_row_of_units_and_a_closing_fence_are_skipped(tmp_path):
+    (tmp_path / "a.csv").write_text("pd_pct,exposure\n%,EUR m\n2,100\n```\n")
+    table = read_user_table(tmp_path / "a.csv", [NumberColumn("pd_pct"), NumberColumn("exposure")])
+    assert (table.numbers.rows(), table.skipped_rows) == ([(2, 100)], [2, 4])

@@ -27,12 +27,16 @@ _LAST_YEAR_IN_THIS_CENTURY = 68
 _MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "h": 6, "m": 1}
 _TWO_YEARS = re.compile(r"(?i)(?:FY ?)?(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d)")
 _SHORT_FISCAL_YEAR = re.compile(r"(?i)FYE?[ ']?(\d\d)")
+# A year, or a date like 20191231, that a spreadsheet shows as 2,019 or 20,191,231.
+_GROUPED_DIGITS = re.compile(r"[12]\W\d{3}|(?:19|20)\W\d{3}\W\d{3}")
 _FRACTION = re.compile(r"(\d{4,})[.,](\d+)")
 
 
 def parse_date(text: str, order: DateOrder) -> date | None:
     """A year, quarter or month alone gives its last day. `order` is for forms like 01/02/19."""
     text = _TIME_OF_DAY.sub("", _WEEKDAY.sub("", text))
+    if _GROUPED_DIGITS.fullmatch(text):
+        text = re.sub(r"\D", "", text)
     if fraction := _FRACTION.fullmatch(text):
         whole, decimals = fraction.groups()
         if len(whole) > 4 or not int(decimals):  # 43830.75 and 2019.0
