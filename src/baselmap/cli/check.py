@@ -35,7 +35,7 @@ def command(
     from baselmap.ingest.description import describe
     from baselmap.ingest.reading import ReadOptions
     from baselmap.ingest.statements import combine, read_files, reading_warnings
-    from baselmap.workspace.answers import answers_of_statements, sentences
+    from baselmap.workspace.answers import answers_of_statements, to_export, verdicts
     from baselmap.workspace.paths import Workspace
     from baselmap.workspace.settings_file import load_settings
 
@@ -47,19 +47,24 @@ def command(
         _print_wrapped(line)
     sources, filings = combine(readings, settings.input, settings.exchange_rates)
     _print_first_statements(filings, sources["reporting_currency"][0])
-    sources, verdicts = dry_run(sources, filings, settings.input, settings.sample)
-    _print_left_out(verdicts)
+    sources, screened = dry_run(sources, filings, settings.input, settings.sample)
+    _print_left_out(screened)
     warnings = reading_warnings(sources.lazy())
     for warning in warnings[:_WARNINGS_SHOWN]:
         say(f"Warning: {warning}")
     if warnings[_WARNINGS_SHOWN:]:
         print(f"And {len(warnings) - _WARNINGS_SHOWN:,} more warnings.")
 
-    kept = verdicts.filter(verdicts["reason"].is_null())
+    kept = screened.filter(screened["reason"].is_null())
     answers = answers_of_statements(filings.join(kept, "statement_id", "semi"), settings)
     print("\nWhat this can answer:")
-    for sentence in sentences(answers, [answer for answer in answers if answer.to_add]):
+    open_ones = [answer for answer in answers if answer.to_add]
+    for sentence in verdicts(answers, open_ones):
         say(sentence, indent=2)
+    if labels := to_export(open_ones):
+        print("What to add, as BankFocus labels it:")
+        width = max(map(len, labels))
+        print(*(f"  {name:<{width}}  {label}" for name, label in labels.items()), sep="\n")
 
 
 def _input_files(paths: list[Path]) -> "list[InboxFile]":
@@ -82,10 +87,12 @@ def _print_first_statements(filings: "pl.DataFrame", currency: str) -> None:
     print_rows(rows[0], rows[1:], OutputFormat.TABLE)
 
 
-def _print_left_out(verdicts: "pl.DataFrame") -> None:
+def _print_left_out(screened: "pl.DataFrame") -> None:
     """One example of each reason."""
-    left_out = verdicts.drop_nulls("reason")
-    print(f"\nStatements: {verdicts.height:,}, of which {left_out.height:,} cannot be used.")
+    left_out = screened.drop_nulls("reason")
+    flawed = screened["problem"].count()
+    cleaned = f", and cleaning leaves out {n:,}" if (n := left_out.height - flawed) else ""
+    print(f"\nStatements: {screened.height:,}, of which {flawed:,} cannot be used{cleaned}.")
     for (reason,), rows in left_out.group_by("reason", maintain_order=True):
         file, row, detail = rows.select("source_file", "source_row", "detail").row(0)
         say(f"{rows.height:,} {reason}, such as {file}, row {row}: {detail}", indent=2)

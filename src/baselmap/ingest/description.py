@@ -16,7 +16,8 @@ _MARK_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", ".": "po
 _LONGEST_HEADER = 70
 _MOST_TABLES = 4
 _MOST_LABELS = 2
-_MOST_IGNORED = 16
+_MOST_IGNORED = 24
+_WIDTH = 78
 
 
 def describe(readings: list[Reading], country: str | None) -> Iterator[str]:
@@ -38,7 +39,7 @@ def describe(readings: list[Reading], country: str | None) -> Iterator[str]:
             for label, header in first_of_each_label(reading.ignored).items()
             if header not in hinted and _is_new(label, shown)
         ]
-        yield from ["Ignored:", "  " + listed(ignored, _MOST_IGNORED)] if ignored else []
+        yield from ["Ignored:", *_in_lines(ignored, _MOST_IGNORED)] if ignored else []
         yield from _missing(reading, elsewhere)
         yield ""
     if others := [reading.name for reading in tables[_MOST_TABLES:]]:
@@ -101,7 +102,18 @@ def _missing(reading: Reading, elsewhere: set[str]) -> Iterator[str]:
         yield f"  {describe_missing(name, hints)}{label}"
     if optional := [name for name in hints if name not in (*reading.available, *required)]:
         yield "Missing, but perhaps there under another header:"
-        yield "  " + ", ".join(describe_missing(name, hints) for name in optional[:_MOST_IGNORED])
+        yield from _in_lines([describe_missing(name, hints) for name in optional], _MOST_IGNORED)
+
+
+def _in_lines(texts: list[str], most: int) -> list[str]:
+    """A list that is broken between its members only."""
+    lines: list[str] = []
+    for text in (*texts[:most], *([f"and {len(texts) - most:,} more"] if texts[most:] else [])):
+        if lines and len(lines[-1]) + len(text) < _WIDTH:
+            lines[-1] += f", {text}"
+        else:
+            lines.append(f"  {text}")
+    return lines
 
 
 def _aligned(pairs: list[tuple[str, str]]) -> list[str]:

@@ -8,7 +8,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from baselmap.ingest.description import vendors_labels
-from baselmap.schemas.needs import FUNDING_RATE_SETTING, RESULTS, ROE_SETTING, Needs
+from baselmap.schemas.needs import FUNDING_RATE_SETTING, NSFR, RESULTS, ROE_SETTING, Needs
 from baselmap.sql import script
 from baselmap.wording import counted, listed
 from baselmap.workspace.settings import Settings
@@ -52,26 +52,38 @@ def unanswered(connection: DuckDBPyConnection) -> list[str]:
     filled = pl.DataFrame(connection.sql(script("questions/filled_items")))
     answers = _answers(filled, stored_settings(connection))
     open_ones = [a for a in answers if a.answered_count < _NEARLY_ALL * a.statement_count]
-    return list(sentences(answers, open_ones)) if open_ones else []
+    if not open_ones:
+        return []
+    labels = [f"`{name}` is {label}" for name, label in to_export(open_ones).items()]
+    where = [f"In BankFocus, {'; '.join(labels)}."] if labels else []
+    return [*verdicts(answers, open_ones), *where]
 
 
-def sentences(answers: list[Answer], open_ones: list[Answer]) -> Iterator[str]:
-    """A verdict on each result, those with the same one together, and then where to find items."""
+def verdicts(answers: list[Answer], open_ones: list[Answer]) -> Iterator[str]:
+    """A sentence on each result, those with one verdict together, and then on stand-ins."""
     titles: dict[str, list[str]] = {}
     for answer in answers:
         titles.setdefault(answer.verdict if answer in open_ones else "yes", []).append(answer.title)
     for verdict, (first, *others) in sorted(titles.items(), key=lambda pair: pair[0] != "yes"):
-        yield f"{listed([first, *(t[0].lower() + t[1:] for t in others)])}: {verdict}."
-    columns = dict.fromkeys(name for answer in open_ones for name in answer.to_add)
-    if labels := [
-        f"`{name}` is {vendors_labels(name)}" for name in columns if vendors_labels(name)
-    ]:
-        yield f"In BankFocus, {'; '.join(labels)}."
+        yield f"{', '.join([first, *(t[0].lower() + t[1:] for t in others)])}: {verdict}."
+    if _lacks_nsfr(open_ones):
+        yield "The reported NSFR, `nsfr_pct`, would do for the ratio itself."
     if keys := [key for key in _STAND_INS if any(key in a.stand_ins for a in open_ones)]:
         yield (
-            f"{_typed(keys)} under `[scenarios.{_SCENARIO}]` in baselmap.toml can stand in for "
-            "the income and funding items of lending costs."
+            f"For lending costs, {_typed(keys)} under `[scenarios.{_SCENARIO}]` in baselmap.toml "
+            "can stand in for income and funding items."
         )
+
+
+def to_export(open_ones: list[Answer]) -> dict[str, str]:
+    """The vendor's labels for each column to add."""
+    columns = [name for answer in open_ones for name in answer.to_add]
+    columns += ["nsfr_pct"] if _lacks_nsfr(open_ones) else []
+    return {name: vendors_labels(name) for name in columns if vendors_labels(name)}
+
+
+def _lacks_nsfr(open_ones: list[Answer]) -> bool:
+    return any(answer.title == NSFR.title for answer in open_ones)
 
 
 def _answers(filled: pl.DataFrame, settings: Settings) -> list[Answer]:

@@ -66,7 +66,7 @@ def test_check_ends_with_what_to_add_less_what_the_settings_supply(tmp_path, che
     assert (
         "(NSFR): no; add `net_loans`, `investments`, `deposits` and `wholesale_funding`" in answers
     )
-    assert '`deposits` is "Total customer deposits"' in answers
+    assert 'deposits "Total customer deposits"' in answers
     (tmp_path / "baselmap.toml").write_text(
         "[scenarios.basel3]\ntarget_pre_tax_roe_pct = 10\nfunding_rate_pct = 2\n"
     )
@@ -86,3 +86,4 @@ def test_a_warehouse_counts_the_statements_that_answer():
     text = " ".join(unanswered(connection))
     assert "Stable funding (NSFR): for 2 of 3 statements; the rest need `net_loans`" in text
     assert "Capital ratios and shortfalls: no; add `rwa` and `tier1_capital`." in text
+    assert '`tier1_capital` is "Tier 1 Capital"' in text

@@ -7,7 +7,7 @@ import pytest
 from baselmap.ingest.files.text_encodings import unmarked_encoding
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
-from baselmap.ingest.tables.headers import near_misses
+from baselmap.ingest.tables.headers import first_of_each_label, near_misses
 
 END_OF_2019 = (
     "31/12/2019", "12/31/2019", "31.12.19", "12/31/19", "2019/12/31", "20191231", "43830",
@@ -66,3 +66,9 @@ def test_only_a_typo_or_an_idle_word_makes_a_hint():
     assert near_misses(hints.values()) == hints
     unlike = ["City", "State", "County", "Rank", "Tier 2 capital", "Net interest expense"]
     assert near_misses([*unlike, "Equity (%)", "Net loss", "Total liabilities"]) == {}
+
+
+def test_a_label_counts_once_whatever_its_periods():
+    labels = ["Equity / Assets (%)", "Loans (net)", "Staff"]
+    ends = ["\n2019", " Last avail. yr", "\n2015 Quarter 3"]
+    assert list(first_of_each_label(label + end for end in ends for label in labels)) == labels

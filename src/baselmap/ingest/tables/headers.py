@@ -173,10 +173,10 @@ def _spelt_out(header: str) -> str:
 def label_of(header: str) -> str:
     """A header as written, without the unit, currency and period."""
     header = re.sub(rf"^(?i:FY ?)?{_YEAR}\s+(?=[^\W\d])", "", header)
-    for gap in re.finditer(r"[\W_]+", header[:_LONGEST_HEADER]):
-        found = qualifier(header[gap.start() :])
-        if found and not found.is_percentage and gap.start():
-            return header[: gap.start()] + re.sub(r"[^)\]%]+$", "", gap[0].partition("\n")[0])
+    for gap in re.finditer(r"(?<=\S)[\W_]", header[:_LONGEST_HEADER]):
+        label, rest = header[: gap.start()], header[gap.start() :]
+        if (found := qualifier(rest)) and not found.is_percentage:
+            return label + rest[: len(rest) - len(rest.lstrip(")]."))]
     return header
 
 
