@@ -68,7 +68,7 @@ def _whole_years(inputs: pl.LazyFrame, filings: pl.LazyFrame) -> Iterator[pl.Dat
     """Every bank with its accounts, if it has any, a few years at a time to bound the memory."""
     counts = inputs.group_by("year").len().sort("year").collect()
     batches = counts.group_by(pl.col("len").cum_sum() // _YEARS_BATCH_ROWS, maintain_order=True)
-    for years in batches.agg("year")["year"].to_list() or [[0]]:
+    for years in batches.agg("year")["year"].to_list():
         within = pl.col("year").is_between(years[0], years[-1])
         banks = inputs.select(INPUT_COLUMNS).filter(within)
         yield banks.join(

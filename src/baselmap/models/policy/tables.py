@@ -55,7 +55,7 @@ def policy_terms(
             spread_status="status",
         )
     )
-    countries = years["country"].unique().to_list() or [""]  # a frame without rows has no columns
+    countries = years["country"].unique()
     terms = pl.DataFrame(
         [_terms(name, country, rules) for name in rules.policies for country in countries]
     )
