@@ -1,11 +1,17 @@
 """The compliance portfolio against the paper, hand calculations and HiGHS."""
 
+import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
+from baselmap.models.frames import arrays
+from baselmap.models.shortfall.portfolio import assess
+from baselmap.models.shortfall.positions import PositionOverlay, resolve_positions
+from baselmap.models.shortfall.ratios import BankRatios, ratios_pct
+from baselmap.models.shortfall.thresholds import Thresholds
 from baselmap.shortfall import solve_bank, solve_banks
 from support.highs_reference import (
     BASEL3,
@@ -122,6 +128,34 @@ def test_users_positions_agree_with_highs(positions):
     results = solve_banks(random_banks(200, seed=3), positions=positions)
     Reference(positions=positions).confirm(results)
     assert (results["status"] == "ok").sum() > 150
+
+
+@pytest.mark.parametrize("positions", [{}, GENERAL])
+def test_a_rule_without_figures_is_dropped_from_that_banks_problem(positions):
+    rules_of = {
+        "hqla_m": [4],
+        "required_stable_funding_m": [5],
+        "rwa_m": [0, 1, 2],
+        "tier1_capital_m": [1, 3],
+    }
+    banks, draw = random_banks(40, seed=7), np.random.default_rng(7).random
+    is_absent = {name: draw(banks.height) < 0.3 for name in rules_of}
+    amounts = arrays(banks, banks.columns)
+    amounts |= {name: np.where(absent, np.nan, amounts[name]) for name, absent in is_absent.items()}
+    found = assess(
+        BankRatios(amounts, ratios_pct(amounts), np.zeros(banks.height, dtype=bool)),
+        Thresholds(**BASEL3).minima_pct(),
+        resolve_positions({name: PositionOverlay(**keys) for name, keys in positions.items()}),
+    )
+    for number, bank in enumerate(banks.iter_rows(named=True)):
+        reference = Reference(positions=positions)
+        dropped = [rule for name in rules_of if is_absent[name][number] for rule in rules_of[name]]
+        kept = np.delete(np.arange(6), dropped)
+        reference.a, reference.b = reference.a[kept], lambda row, b=reference.b, k=kept: b(row)[k]
+        cost = found.figures["cost_m"][found.case[number]] / bank["leverage_exposure_m"]
+        assert cost == pytest.approx(
+            reference.solve(bank).fun if len(kept) else np.nan, abs=1e-9, nan_ok=True
+        )
 
 
 def test_results_do_not_depend_on_row_order():

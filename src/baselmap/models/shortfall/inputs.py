@@ -25,6 +25,7 @@ from baselmap.schemas import needs
 from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.items import CAPITAL_RATIOS, REPORTED_RATIOS, items_in
 from baselmap.schemas.tables.shortfall import SHORTFALL_INPUTS, UNUSABLE
+from baselmap.wording import counted
 
 USABLE = ~pl.col("status").is_in(list(UNUSABLE))
 
@@ -45,7 +46,7 @@ def estimated(quantity: str) -> pl.Expr:
     return pl.col(_flag_name(quantity))
 
 
-def listed(flags: Mapping[str, Mask]) -> pl.Series:
+def flagged_names(flags: Mapping[str, Mask]) -> pl.Series:
     """For each row, the names of up to 32 flags that are set; NULL if none is."""
     bits = (mask * np.uint32(1 << bit) for bit, mask in enumerate(flags.values()))
     codes = pl.Series(np.asarray(sum(bits)))
@@ -84,7 +85,8 @@ def left_out_warnings(inputs: pl.LazyFrame) -> list[str]:
     """Banks whose figures cannot be right are in none of the shortfall's totals."""
     counts = inputs.filter(~USABLE).group_by("status").len().sort("status").collect()
     return [
-        f"Bank-years left out of the shortfall as `{status}`: {count:,}. See `shortfall_inputs`."
+        f"The shortfall leaves out {counted(count, 'statement')}: {UNUSABLE[status]} "
+        f"See `{status}` in `shortfall_inputs`."
         for status, count in counts.iter_rows()
     ]
 
@@ -141,10 +143,8 @@ def _without_accounts(reports: pl.LazyFrame) -> pl.LazyFrame:
 
 def _best_figures(joined: pl.LazyFrame, use_lcr_proxy: bool) -> pl.LazyFrame:
     """Each quantity as reported; else from its reported ratio; else estimated."""
-    has_accounts, has_report = (
-        pl.col("total_assets_m").is_not_null(),
-        pl.col("report_status").is_not_null(),
-    )
+    has_accounts = pl.col("total_assets_m").is_not_null()
+    has_report = pl.col("report_status").is_not_null()
     as_stated = pl.col(*QUANTITIES).name.prefix("stated_")
     ready = (
         joined.with_columns(
@@ -193,10 +193,8 @@ def _capital_estimates() -> dict[str, pl.Expr]:
     )
     rwa = pl.coalesce("report_rwa_m", "estimate_rwa_m", *backed_out)
     cet1, tier1, total = (pl.col(pct.name) / 100 * rwa for _, pct in tiers)
-    best_tier1, equity = (
-        pl.coalesce("report_tier1_capital_m", "tier1_capital_m", tier1),
-        pl.col("equity_m"),
-    )
+    best_tier1 = pl.coalesce("report_tier1_capital_m", "tier1_capital_m", tier1)
+    equity = pl.col("equity_m")
     lesser = pl.when(equity < best_tier1).then(equity).when(equity >= best_tier1).then(best_tier1)
     return {
         # A guess at the amount must not overrule a reported ratio that has no RWA to go with it.
@@ -211,11 +209,9 @@ def _capital_estimates() -> dict[str, pl.Expr]:
 
 def _from_reported_ratio(rule: Ratio) -> dict[str, pl.Expr]:
     """A reported ratio and one of its amounts give the other."""
-    top, bottom, quotient = (
-        pl.col(rule.numerator),
-        pl.col(rule.denominator),
-        pl.col(f"{rule.name}_pct") / 100,
-    )
+    top = pl.col(rule.numerator)
+    bottom = pl.col(rule.denominator)
+    quotient = pl.col(f"{rule.name}_pct") / 100
     return {
         rule.numerator: pl.coalesce(top, quotient * bottom),
         rule.denominator: pl.coalesce(bottom, pl.when(quotient > 0).then(top / quotient)),
@@ -261,7 +257,7 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
     ).collect()
 
     def names(flags: dict[str, pl.Expr]) -> pl.Series:
-        return listed({flag.name: flag.to_numpy() for flag in banks.select(**flags)})
+        return flagged_names({flag.name: flag.to_numpy() for flag in banks.select(**flags)})
 
     estimated_nsfr = pl.when(nsfr_source="estimated").then("nsfr_before_pct")
     no_denominator = pl.any_horizontal(pl.col(rule.denominator) == 0 for rule in RATIOS)

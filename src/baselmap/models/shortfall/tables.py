@@ -7,13 +7,14 @@ import polars as pl
 
 from baselmap.models.arrays import Array, Mask
 from baselmap.models.frames import array, arrays
-from baselmap.models.shortfall.inputs import USABLE, estimated, listed
+from baselmap.models.shortfall.inputs import USABLE, estimated, flagged_names
 from baselmap.models.shortfall.portfolio import Assessment, assess
 from baselmap.models.shortfall.positions import Position
 from baselmap.models.shortfall.ratios import LCR, NSFR, QUANTITIES, RATIOS, BankRatios
 from baselmap.models.shortfall.thresholds import Surcharge, ThresholdSet
 from baselmap.models.shortfall.totals import CELL, Totals
 from baselmap.schemas.common import OK
+from baselmap.schemas.labels import title
 from baselmap.schemas.tables.shortfall import (
     CUSTOM_POSITIONS,
     SURCHARGE_POINTS,
@@ -21,6 +22,7 @@ from baselmap.schemas.tables.shortfall import (
     THRESHOLD_SETS,
     VERDICTS,
 )
+from baselmap.wording import counted
 
 # The results are wide, so batches are smaller than elsewhere.
 BATCH_ROWS = 100_000
@@ -81,13 +83,13 @@ def _outcomes(assessed: Assessment) -> pl.DataFrame:
         {
             "infeasible": assessed.is_infeasible,
             "unbounded": assessed.is_unbounded,
-            "missed": listed(dict(zip((r.label for r in RATIOS), missed, strict=True))),
+            "missed": flagged_names(dict(zip((r.label for r in RATIOS), missed, strict=True))),
             "trade": trades.gather(assessed.endless_trade),
         }
     )
     reasons = {
         "infeasible": pl.format(
-            "The bank is short on: {}. No mix of the positions within their limits meets all six "
+            "The bank is short on: {}. No mix of the positions within their limits meets all its "
             "thresholds. Raise a limit or add a position.",
             "missed",
         ),
@@ -112,7 +114,8 @@ def unsolved_warnings(portfolios: pl.LazyFrame) -> list[str]:
         .sort("thresholds", "status")
     )
     return [
-        f"Bank-years whose shortfall is {status} under {name!r}: {count:,}. For example: {why}"
+        f"Under the thresholds of {title(name)}, no cheapest portfolio exists for "
+        f"{counted(count, 'statement')} (`{status}`). For example: {why}"
         for name, status, count, why in counts.collect().iter_rows()
     ]
 
@@ -180,7 +183,9 @@ def _portfolios(
             "status", pl.when(pl.Series(np.asarray(lacks_figures))).then(rows["status"]), pl.lit(OK)
         ),
         compliance=pl.Series([*VERDICTS, None]).gather(verdict),
-        rules_missed=listed(dict(zip((r.name for r in RATIOS), assessed.misses, strict=True))),
+        rules_missed=flagged_names(
+            dict(zip((r.name for r in RATIOS), assessed.misses, strict=True))
+        ),
         added_custom_assets_m=_total([p for p in positions if p.is_custom and p.is_asset]),
         added_custom_funding_m=_total([p for p in positions if p.is_custom and not p.is_asset]),
     )
