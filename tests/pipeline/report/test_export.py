@@ -1,6 +1,7 @@
 """`baselmap export`, read back by other programs than those that wrote it."""
 
 import csv
+import html
 import zipfile
 
 import fastexcel
@@ -14,7 +15,9 @@ from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse import connect
 from support import query, run_cli
-from support.awkward_filings import FORMULA, MARKUP, SCRIPT
+from support.awkward_filings import EASING, FORMULA, MARKUP, SCRIPT
+
+AVAILABLE = "Available stable funding, weighted (% of total assets)"
 
 
 def read_book(path):
@@ -42,18 +45,43 @@ def test_the_demo_workbook_gives_kings_table_2(demo_workspace, tmp_path):
     assert any("Isolated shortfalls (USD m)" in row for row in book["Shortfalls"])
 
 
+def test_the_workbook_opens_on_the_findings_and_keeps_its_sheets(awkward_copy):
+    book = read_book(run_cli("export", "-w", awkward_copy).stdout.strip())
+    assert list(book) == [
+        "Summary", "Policies", "Balance sheets", "NSFR and margins", "NSFR calculation", "Levers",
+        "Sensitivities", "Ranks", "Spreads", "Shortfalls", "Shortfall costs", "Loan rates",
+        "Banks' NSFRs", "Banks' shortfalls", "scenario_parameters", "threshold_sets",
+        "data_warnings", "source_files",
+    ]  # fmt: skip
+    page = html.unescape((awkward_copy / "report.html").read_text("utf-8"))
+    assert f"<h1>{book['Summary'][0][0]}</h1>" in page
+    headings = next(row for row in book["Policies"] if "Capital raised" in row)
+    easing = next(row for row in book["Policies"] if (row[0], row[2]) == ("Germany", EASING))
+    assert float(easing[headings.index("Capital raised")]) == pytest.approx(-8)
+
+    # Austria's banks report their ratios, so the column adds up only with the difference.
+    sheet = book["NSFR calculation"]
+    column = next(row for row in sheet if "Austria" in row).index("Austria")
+    names = [row[0].strip() if row[0] else "" for row in sheet]
+    start, end = names.index(AVAILABLE), names.index("Total ASF (A)")
+    parts = [float(row[column] or 0) for row in sheet[start + 1 : end]]
+    assert sum(parts) == pytest.approx(float(sheet[end][column]))
+
+
 def test_the_workbook_follows_scenario_and_year(awkward_copy):
     done = run_cli("export", "--scenario", "plain", "--year", 2019, "-w", awkward_copy)
     assert done.stdout.strip() == str(awkward_copy / "export" / "results.xlsx")
     book = read_book(done.stdout.strip())
     # 100 of equity against 200 of loans; 100 of debt turns 30 over 1,000 into 29 over 1,100.
     margins = book["NSFR and margins"]
-    assert under(margins, "NSFR (ratio)", "Before", "Germany") == pytest.approx(0.5)
+    assert under(margins, "NSFR (%)", "Before", "Germany") == pytest.approx(50)
     after = under(margins, "Net interest margin (%)", "After", "Germany")
     assert after == pytest.approx(100 * 29 / 1100)
-    assert under(book["NSFR calculation"], "Ratio", "NSFR (A / B)", "Germany") == pytest.approx(0.5)
+    assert under(book["NSFR calculation"], "Ratio (%)", "NSFR (A / B)", "Germany") == pytest.approx(
+        50
+    )
     moved = "Amount moved (% of initial assets)"
-    assert under(book["Levers"], moved, "Issue long debt", "Germany") == pytest.approx(10)
+    assert under(book["Levers"], moved, "Issue long-term debt", "Germany") == pytest.approx(10)
     assert "Loan rates" in book
 
 
@@ -62,7 +90,7 @@ def test_names_stay_text_and_statuses_are_explained(awkward_copy):
     path = awkward_copy / "export" / "results.xlsx"
     cells = {cell for row in read_book(path)["Banks' NSFRs"] for cell in row}
     assert {FORMULA, MARKUP, SCRIPT} <= cells
-    assert "missing_component: a source lacks investments or wholesale funding." in cells
+    assert any(cell.startswith("Missing component: investments") for cell in filter(None, cells))
     assert SYNTHETIC_LABEL not in cells
     with zipfile.ZipFile(path) as archive:
         assert not [name for name in archive.namelist() if b"<f>" in archive.read(name)]
@@ -97,7 +125,7 @@ def test_csv_keeps_formulas_as_text_and_comes_with_its_units(awkward_copy):
     }  # fmt: skip
     with (folder / "filings.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    assert {row["bank_name"] for row in rows} == {f"'{FORMULA}", MARKUP, SCRIPT, "Thin"}
+    assert {row["bank_name"] for row in rows} == {f"'{FORMULA}", MARKUP, SCRIPT, "Thin", ""}
     assert "-15.0" in {row["net_income_m"] for row in rows}
     assert "synthetic" not in rows[0]
 

@@ -1,113 +1,205 @@
-"""The opening sentences, against figures worked out by hand (see awkward_filings.py)."""
+"""Titles and sentences, against figures worked out by hand (see awkward_filings.py)."""
 
+import re
+
+import duckdb
+import pycountry
 import pytest
 
-from baselmap.report.html.passages import passages
+import baselmap
+from baselmap.cli.summary import print_summary
+from baselmap.report.findings import funding, policies, shortfalls, trust
+from baselmap.report.findings.blocks import Chart, Text
+from baselmap.report.findings.summary import summary
+from baselmap.report.findings.views import Selection
+from baselmap.report.html.page import PARTS, write_report
 from baselmap.report.source import PublishedResults
-from baselmap.report.wording import beside, money, number, share
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse import connect
-from support import query
+from support import run_cli
+from support.awkward_filings import EASING
 
 
-def reader(root):
-    with connect(Workspace(root)) as connection:
-        written = passages(PublishedResults(connection), several_countries=True)
+def views_of(connection):
+    selection = Selection(PublishedResults(connection), most_cases=100)
+    return {(place, period): view for place, period, view in selection.views()}
 
-    def read(name, country=None, year=2020, scenario="plain"):
-        choice = {"country": country, "year": year, "scenario": scenario, "thresholds": "basel3"}
-        return " ".join(written[name].under(choice))
+
+@pytest.fixture(scope="module")
+def views(awkward):
+    with connect(Workspace(awkward)) as connection:
+        yield views_of(connection)
+
+
+def words(blocks):
+    return " ".join(str(it) if isinstance(it, Text) else it.title for it in blocks)
+
+
+@pytest.fixture(scope="module")
+def read(views):
+    def read(write, place, *choice, year="2020"):
+        return words(write(views[place, year], *choice))
 
     return read
 
 
-@pytest.fixture(scope="module")
-def read(awkward):
-    return reader(awkward)
+def test_an_easing_reads_as_one(views):
+    # Two points of 400 are 8. Equity earns 20% and the debt costs 2%: 1.44 on loans of 250.
+    answer = summary(views["DE", "2020"])
+    assert answer.title == f"“{EASING}” would lower loan rates by about 58 basis points in Germany"
+    assert [figure[:2] for figure in answer.figures[:2]] == [
+        ("Capital that banks release", "EUR 8.0 million"),
+        ("Fall in loan rates", "58 bp"),
+    ]
+    text = words(answer.paragraphs)
+    # 57.6 bp is 3.6 times 16, and 4.43 times 13.
+    assert "would fall by 58 bp, and lending rise by 4.7%. That adds 0.40% of GDP" in text
+    assert "more frequent crises cost" in text
+    assert "Who gains. Borrowers save about EUR 1.4 million a year" in text
 
 
-def test_the_sentences_follow_the_year(read):
-    assert "estimated NSFR of 0.40, below the target of 1.00" in read("accounts", "DE", 2020)
-    assert "estimated NSFR of 0.50, below the target of 1.00" in read("accounts", "DE", 2019)
+def test_every_policy_has_a_sentence_under_its_own_name(views):
+    paragraphs = {it.lead: it.text for it in summary(views["DE", "2020"]).paragraphs}
+    assert paragraphs["giants_only."].endswith("applies to no bank here, so it changes nothing.")
+    assert "1 bank would raise EUR 4.0 million" in paragraphs["One more point of capital."]
+
+
+def test_capital_figures_alone_give_capital_and_no_cost(views, read):
+    answer = summary(views["PT", "2020"])
+    assert answer.title.endswith("would let banks in Portugal release EUR 30 million")
+    assert "The cost to borrowers and to GDP is not known" in words(answer.paragraphs)
+    assert not [figure for figure in answer.figures if "loan rates" in figure.label]
+    # Ratios of 12% and 6%, against 10.5%.
+    assert "1 of 2 banks holds more capital than" in read(policies.headroom, "PT", "one_more_point")
+
+
+def test_reported_ratios_alone_are_not_called_estimates(views, read):
+    answer = summary(views["IE", "2020"])
+    assert answer.title == "The one bank misses a Basel III minimum"
+    assert "The reported NSFR is 95%, below the target of 100%" in words(answer.paragraphs)
+    text = read(shortfalls.standing, "IE", "basel3")
+    assert "The figures are reported." in text
+    assert "at a cost that the files cannot give" in text
+
+
+def test_key_metrics_alone_give_each_ratio(views):
+    _, table = shortfalls.standing(views["NL", "2020"], "basel3")
+    levels = {rule: level for rule, _, level, *_ in table.rows}
+    assert (levels["CET1 ratio"], levels["Leverage ratio"]) == ("15.0%", "5.3%")
+    assert (levels["LCR"], levels["NSFR"]) == ("150%", "120%")
+    assert "Banks under" not in table.headings  # it would be all zeros
+
+
+def test_estimates_are_set_against_reports_where_banks_give_both(views, read):
+    (chart,) = (it for it in trust.trust(views["AT", "2020"]) if isinstance(it, Chart))
+    assert sorted(reported for reported, _ in chart.rows) == pytest.approx([120, 130, 150])
+    miss = sorted(abs(estimate - reported) for reported, estimate in chart.rows)[1]
+    assert float(re.search(r"by ([\d.]+) points", chart.title)[1]) == pytest.approx(miss, abs=0.5)
+    assert "cannot be measured on these banks" in read(trust.trust, "DE")
+
+
+def test_the_nsfr_follows_the_year_and_its_trend_is_stated(read):
+    assert "NSFR is 50%" in read(funding.stable_funding, "DE", "plain", year="2019")
+    text = read(funding.stable_funding, "DE", "plain")
+    assert re.search(r"NSFR is 40% \(range .*\), below the target of 100%", text)
+    assert "fell from 50% in 2019 to 40% in 2020" in text
+    assert "rose from 50% in 2019 to 99.6% in 2020" in read(funding.stable_funding, "IT", "plain")
+
+
+def test_a_range_that_spans_the_target_is_uncertain(read):
+    text = read(funding.stable_funding, "IT", "plain")
+    assert re.search(r"NSFR is 99.6% \(range .*\), which may or may not meet the target", text)
 
 
 def test_the_margin_is_that_of_the_hand_calculation(read):
     # 150 of debt at 100 bp: 30 over 1,000 becomes 28.5 over 1,150.
-    expected = "lower the net interest margin by an estimated 52.2 bp, from 3.00% to 2.48%"
-    assert expected in read("accounts", "DE")
-
-
-def test_a_bank_that_meets_the_target_is_given_no_cost(read):
-    text = read("accounts", "FR")
-    assert "NSFR of 1.25, which meets the target" in text
-    assert "margin" not in text
-    assert "pulls no lever" in read("no_levers", "FR")
-
-
-def test_a_near_miss_is_not_rounded_onto_the_target(read):
-    assert "NSFR of 0.996, below the target of 1.00" in read("accounts", "IT")
-
-
-def test_the_overview_counts_only_countries_with_an_estimate(read):
-    text = read("accounts_across")
-    assert "in 2 of 3 countries. The ratio runs from 0.40 (Germany) to 1.25 (France)." in text
-    assert "No NSFR can be estimated for Spain." in text
+    expected = "lower the net interest margin by about 52 bp, from 3.00% to 2.48%"
+    assert expected in read(funding.stable_funding, "DE", "plain")
+    assert "margin" not in read(funding.stable_funding, "FR", "plain")
 
 
 def test_levers_that_fall_short_are_not_said_to_close_the_gap(read):
-    assert "cannot close the gap" in read("accounts", "DE", scenario="stuck")
-    overview = read("accounts_across", scenario="stuck")
-    assert "cannot close the gap in Germany and Italy" in overview
-    assert "Closing the gap" not in overview
+    assert "cannot close the gap" in read(funding.stable_funding, "DE", "stuck")
+    assert "Meeting the NSFR" not in read(funding.stable_funding, "DE", "stuck")
+    assert re.search(
+        "cannot close the gap in .*Germany", read(funding.stable_funding, "ALL", "stuck")
+    )
 
 
 def test_each_status_is_put_in_words(read):
-    assert "cannot be estimated: a source lacks investments" in read("accounts", "ES")
-    assert "No shortfall can be computed" in read("shortfall", "ES")
-    assert "Caution: the target ROE is below" in read("accounts", "FR")
-    assert "Loans cannot be priced: the long-run ROE is below" in read("loans", "FR")
-    assert "leaves out France and Spain" in read("accounts_across")
+    assert "no NSFR for Spain: " in read(funding.stable_funding, "ES", "plain")
+    assert "Caution: the target ROE is below" in read(funding.spreads, "FR", "plain")
+    assert "cannot be priced by risk: the long-run ROE is below" in read(funding.loan_rates, "FR")
+    assert "This year has no results for" in read(trust.trust, "ALL", year="2019")
 
 
-def test_a_year_without_results_says_so(read):
-    assert read("coverage", "FR", 2019).endswith("no results for 2019. The nearest year is 2020.")
-    assert "France, Netherlands and Spain" in read("absent_countries", year=2019)
+def test_no_view_has_a_code_name_a_gap_or_an_empty_exhibit(views):
+    for view in views.values():
+        menus = view.results.choices | {"policy": view.selection.policies}
+        answer = summary(view)
+        blocks = [*answer.paragraphs, Text(answer.title), Text(str(answer.figures))]
+        for write, menu in PARTS.values():
+            for choice in [[name] for name in menus[menu]] if menu else [[]]:
+                blocks += write(view, *choice)
+        for block in blocks:
+            shown = [it for key, it in vars(block).items() if key not in ("kind", "columns")]
+            text = re.sub(r"`[^`]*`|giants_only", "", str(shown))
+            assert not re.search(r"[a-z]_[a-z]|basel3|\bnan\b|None\b(?! of|[,)])", text), text
+            assert isinstance(block, Text) or len(block.rows) > (block.__class__ is Chart)
 
 
-def test_reported_ratios_are_not_called_estimates(read):
-    text = read("shortfall", "NL")
-    assert "CET1 ratio 15.0%, leverage ratio 5.3%, LCR 150.0% and NSFR 120.0%" in text
-    assert "On reported figures, the one bank misses no" in text
-    assert "proxy" not in text
+def test_thirty_countries_with_capital_figures_for_one_year(tmp_path, capsys):
+    codes = sorted(country.alpha_2 for country in pycountry.countries)[:32]
+    rows = [f"b{n},{code},2024,m,9000,{600 + n},{100 * n}" for n, code in enumerate(codes, 11)]
+    header = "bank_id,country,year,unit,total_assets,tier1_capital,rwa"
+    (tmp_path / "capital.csv").write_text("\n".join([header, *rows]))
+    baselmap.refresh(tmp_path, [tmp_path / "capital.csv"])
+    with connect(Workspace(tmp_path)) as connection:
+        view = views_of(connection)["ALL", "2024"]
+        answer, whole = summary(view), next(policies.bearers(view, "one_more_point"))
+    # A hundredth of 1,100 + 1,200 + ... + 4,200.
+    assert answer.title.endswith("would lead banks in 32 countries to raise USD 848 million")
+    assert [bar[1] for bar in whole.rows] == pytest.approx(range(42, 10, -1))
+    assert [bar[1] for bar in answer.chart.rows] == pytest.approx(
+        [*range(42, 27, -1), *range(25, 10, -1)]
+    )
+    print_summary(Workspace(tmp_path))
+    printed = " ".join(capsys.readouterr().out.split())
+    assert answer.title in printed
+    assert re.search("cannot answer:.*`net_loans`", printed)
+    assert "results.xlsx" in run_cli("export", "-w", tmp_path).stdout
 
 
-def test_the_count_without_the_lcr_proxy_comes_first(demo_workspace):
-    row = query(
-        demo_workspace,
-        """FROM country_shortfalls WHERE thresholds = 'basel3'
-        AND noncompliant_without_lcr_proxy_count BETWEEN 2 AND noncompliant_count - 1""",
-    ).row(0, named=True)
-    text = reader(demo_workspace)("shortfall", row["country"], row["year"])
-    firm, rough = text.split("only a rough proxy")
-    assert f"{row['noncompliant_without_lcr_proxy_count']} of {row['bank_count']} banks" in firm
-    assert money(row["cost_without_lcr_proxy_m"], "USD") in firm
-    assert f"{row['noncompliant_count']} banks fall short" in rough
-    assert money(row["cost_m"], "USD") in rough
+def change(workspace, sql):
+    (workspace / "warehouse.duckdb").chmod(0o644)
+    with duckdb.connect(workspace / "warehouse.duckdb") as connection:
+        connection.execute(sql)
 
 
-@pytest.mark.parametrize(
-    ("written", "expected"),
-    [
-        (number(0.004), "0.004"),
-        (number(-1e-12), "0.0"),
-        (number(-1234.56), "−1,234.6"),
-        (number(None), "n.a."),
-        (beside(0.99996, 1), "0.99996"),
-        (beside(1.004, 1), "1.00"),
-        (share(0.2), "under 1%"),
-        (share(99.8), "over 99%"),
-        (money(2500, "EUR"), "EUR 2.5 billion"),
-    ],
-)
-def test_rounding_does_not_mislead(written, expected):
-    assert written == expected
+def test_a_warehouse_from_before_policies_and_ranges_says_to_refresh(awkward_copy):
+    change(
+        awkward_copy,
+        """DELETE FROM data_dictionary WHERE table_name LIKE '%polic%'
+            OR (table_name = 'nsfr_estimates' AND column_name = 'nsfr_p05');
+        DROP TABLE policies; DROP TABLE policy_impacts; DROP TABLE policy_links;
+        DROP TABLE size_class_policy_impacts; ALTER TABLE nsfr_estimates DROP nsfr_p05""",
+    )
+    write_report(Workspace(awkward_copy))
+    page = (awkward_copy / "report.html").read_text("utf-8")
+    assert "Run <code>baselmap refresh</code> before quoting them" in page
+    assert "With a point more capital, loan rates would" in page
+    run_cli("export", "-w", awkward_copy)
+
+
+def test_a_source_that_met_no_real_file_is_flagged_after_the_findings(awkward_copy, capsys):
+    from baselmap.ingest.sources.eba import _UNTRIED
+
+    message = _UNTRIED.replace("'", "''")
+    change(
+        awkward_copy,
+        f"INSERT INTO data_warnings BY NAME SELECT 99 AS warning_number, 'reading' AS kind, '{message}' AS message",
+    )
+    print_summary(Workspace(awkward_copy))
+    assert re.search(
+        r"How sure.*CAUTION:\s+the reading of this source", capsys.readouterr().out, re.S
+    )

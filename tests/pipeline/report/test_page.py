@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from importlib.resources import files
 
 import jsonschema
@@ -13,7 +14,7 @@ from baselmap.report.html import page, toolkit
 from baselmap.report.html.charts import specifications
 from baselmap.workspace.paths import Workspace
 from support import query, run_cli
-from support.awkward_filings import FILINGS, SCRIPT
+from support.awkward_filings import SCRIPT
 
 
 def markup(root):
@@ -26,8 +27,7 @@ def sections(root):
 
 def test_the_demo_has_every_section_and_is_flagged_first(demo_workspace):
     assert sections(demo_workspace) == [
-        "findings", "stable-funding", "balance-sheets", "banks", "margins", "spreads",
-        "shortfalls", "loans", "quality", "assumptions",
+        "summary", "policies", "standing", "funding", "bearers", "trust", "appendix",
     ]  # fmt: skip
     body = markup(demo_workspace).partition("<body>")[2]
     assert body.index("SYNTHETIC DATA") < body.index("<h1>")
@@ -35,8 +35,8 @@ def test_the_demo_has_every_section_and_is_flagged_first(demo_workspace):
 
 def test_findings_and_checksums_need_no_script(awkward):
     text = markup(awkward)
-    nsfr = query(awkward, "SELECT nsfr FROM country_summary WHERE (country, year) = ('IT', 2020)")
-    assert f"estimated NSFR of {nsfr.item():.2f}" in text
+    assert "11 banks in 8 countries, from filings at 31 December 2020" in text
+    assert text.index("fingerprint") > text.index("<h2>Appendix")
     assert all(sha256 in text for sha256 in query(awkward, "FROM source_files")["sha256"])
     assert "SYNTHETIC" not in text
 
@@ -44,21 +44,17 @@ def test_findings_and_checksums_need_no_script(awkward):
 def test_users_text_stays_text(awkward):
     assert "&lt;script&gt;alert(1)" in markup(awkward)
     assert "accounts &amp; notes.csv" in markup(awkward)
+    assert "<img" not in markup(awkward)
     assert SCRIPT not in (awkward / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.real_data
-def test_sections_without_data_are_left_out(eu_workspace):
-    assert sections(eu_workspace) == ["findings", "shortfalls", "quality", "assumptions"]
-
-
-def test_a_refresh_that_keeps_nothing_says_why(tmp_path):
-    (tmp_path / "baselmap.toml").write_text("[sample]\nmin_assets_m = 1e6\n")
-    (tmp_path / "thin.csv").write_text(FILINGS["thin.csv"])
-    run_cli("refresh", "thin.csv", cwd=tmp_path)
-    assert sections(tmp_path) == ["findings", "quality", "assumptions"]
-    assert "Left out: smaller than the size limit" in markup(tmp_path)
-    run_cli("export", cwd=tmp_path)
+def test_other_years_are_offered_on_request(demo_workspace, tmp_path):
+    shutil.copy(demo_workspace / "warehouse.duckdb", tmp_path)
+    assert '<option value="2001"' not in markup(demo_workspace)
+    assert "baselmap report --all-years" in markup(demo_workspace)
+    run_cli("report", "--all-years", "--year", 2005, "-w", tmp_path)
+    assert '<option value="2001"' in markup(tmp_path)
+    assert "from filings at 31 December 2005" in markup(tmp_path)
 
 
 def test_the_command_needs_only_the_warehouse(awkward_copy, awkward):

@@ -29,7 +29,7 @@ from baselmap.workspace.warehouse import connect
 _MOST_CASES = 45
 
 # The parts of the argument: what writes each, and the menu that it follows besides the view.
-_PARTS: dict[str, tuple[Callable[..., Iterable[Block]], str | None]] = {
+PARTS: dict[str, tuple[Callable[..., Iterable[Block]], str | None]] = {
     "side_by_side": (policies.side_by_side, None),
     "costs_and_gains": (policies.costs_and_gains, "policy"),
     "headroom": (policies.headroom, "policy"),
@@ -85,7 +85,7 @@ class _Page:
         opening = views[chosen["country"]][chosen["year"]] if selection.cases else None
         payload = {
             "views": views,
-            "menus": {part: menu for part, (_, menu) in _PARTS.items()},
+            "menus": {part: menu for part, (_, menu) in PARTS.items()},
             "charts": [*self._charts],
             "specifications": tools["charts"],
             "formula": FORMULA_PATTERN,
@@ -116,7 +116,7 @@ class _Page:
         """Of each part, a text for each option of its menu."""
         answer = summary(view)
         parts = {"summary": [self._macros.summary(answer, self._chart_number)]}
-        for name, (write, menu) in _PARTS.items():
+        for name, (write, menu) in PARTS.items():
             written = [write(view, it) for it in self._menus[menu]] if menu else [write(view)]
             parts[name] = [
                 self._macros.blocks(
