@@ -18,8 +18,13 @@ SELECT
     COLUMNS('^(isolated|integrated)_(cet1|additional_tier1|tier2|hqla|stable_funding)_m$'),
     greatest(cet1_capital_estimated_share, rwa_estimated_share) AS capital_estimated_share,
     coalesce(greatest(
-        *COLUMNS('(capital|rwa|hqla|outflows|funding)_estimated_share$'),
-        if(leverage_ratio_before_pct IS NULL, 0, leverage_exposure_estimated_share)
+        cet1_capital_estimated_share,
+        tier1_capital_estimated_share,
+        total_capital_estimated_share,
+        rwa_estimated_share,
+        if(leverage_ratio_before_pct IS NULL, 0, leverage_exposure_estimated_share),
+        hqla_estimated_share,
+        required_stable_funding_estimated_share
     ) > 0, false) AS is_estimated,
     coalesce(hqla_estimated_share + net_cash_outflows_estimated_share > 0, false) AS has_lcr_proxy,
     thresholds IN (SELECT thresholds FROM surcharges) AS has_surcharges

@@ -8,6 +8,7 @@ import pytest
 
 import baselmap
 from baselmap.cli.summary import print_summary
+from baselmap.ingest.sources.eba import _UNTRIED
 from baselmap.report.findings import funding, policies, shortfalls, trust
 from baselmap.report.findings.blocks import Chart, Text
 from baselmap.report.findings.summary import summary
@@ -192,12 +193,10 @@ def test_a_warehouse_from_before_policies_and_ranges_says_to_refresh(awkward_cop
 
 
 def test_a_source_that_met_no_real_file_is_flagged_after_the_findings(awkward_copy, capsys):
-    from baselmap.ingest.sources.eba import _UNTRIED
-
     message = _UNTRIED.replace("'", "''")
     change(
         awkward_copy,
-        f"INSERT INTO data_warnings BY NAME SELECT 99 AS warning_number, 'reading' AS kind, '{message}' AS message",
+        f"INSERT INTO data_warnings (kind, message) VALUES ('reading', '{message}')",
     )
     print_summary(Workspace(awkward_copy))
     assert re.search(

@@ -150,7 +150,7 @@ def extremes(rows: Sequence[Row], column: str, write: Callable[[float], str]) ->
     if len(rows) == 1:
         return f"{low} in {countries(rows)}"
     if low == high:
-        return f"{low} in every country"
+        return f"{low} in each country"
     return f"between {low} in {countries(rows[-1:])} and {high} in {countries(rows[:1])}"
 
 
