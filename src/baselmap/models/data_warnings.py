@@ -26,7 +26,8 @@ def review(
     limits: QualitySettings,
 ) -> list[DataWarning]:
     where = ("source_file", "source_row", "reason", "detail")
-    rejected = pl.concat(table.select(where) for table in (rejected_filings, rejected_key_metrics))
+    tables = {"rejected_filings": rejected_filings, "rejected_key_metrics": rejected_key_metrics}
+    rejected = pl.concat(rows.select(*where, table=pl.lit(name)) for name, rows in tables.items())
     kept = pl.concat(table.select("source_file").unique() for table in (filings, key_metrics))
     return [
         *files.synthetic_mixed(source_files),

@@ -88,5 +88,5 @@ def test_the_demo_refuses_a_warehouse_of_real_results(demo_workspace, tmp_path):
     assert warehouse.read_bytes() == before
 
 
-def test_the_demo_warns_only_of_its_planted_gaps_in_capital(demo_workspace):
-    assert query(demo_workspace, "SELECT kind FROM data_warnings").rows() == [("no_shortfall",)]
+def test_the_demo_raises_no_false_alarm(demo_workspace):
+    assert query(demo_workspace, "SELECT message FROM data_warnings").rows() == []

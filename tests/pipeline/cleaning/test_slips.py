@@ -224,6 +224,13 @@ def test_a_slip_is_told_from_real_growth_and_real_oddities_stay():
     assert tables.rejected_filings.filter(bank_id="down")["year"].item() == 2019
 
 
+def test_a_key_metrics_report_is_held_against_the_banks_other_years():
+    tables = cleaned(
+        *(report("a", year, times=0.9) for year in (2018, 2019)), report("a", times=900)
+    )
+    assert tables.rejected_key_metrics.select("year", "reason").rows() == [(2020, "unit_slip")]
+
+
 def test_a_year_or_a_file_in_another_unit_stops():
     later = [bank(name, times=1000, source_file="b.csv") for name in "abc"]
     with pytest.raises(BaselmapError, match=r"b\.csv: most statements of 2020 .* in a\.csv"):
@@ -326,7 +333,7 @@ ROW = pl.int_range(pl.len())
 rows, columns = st.integers(0, CONTROL.height - 1), st.sampled_from(AMOUNTS)
 units = st.sampled_from([1e3, 1e-3, 1e6])
 # A loss and a tax credit are real, so no rule can find a lost sign in these.
-unsigned = st.sampled_from(sorted(set(AMOUNTS) - {"net_income", "taxes", "tier1_capital"}))
+unsigned = st.sampled_from(sorted(set(AMOUNTS) - {"net_income", "taxes"}))
 
 
 def scaled(names, factor, row=None):

@@ -155,7 +155,11 @@ def _with_positive_costs(
     minus_taxes = (minus_costs & (negative_share(taxes_on_profit) >= 0.5)) | (
         (negative_share(taxes_on_profit) >= _MOST) & ((taxes_on_profit < 0).sum() >= 3)
     )
-    minus_provisions = minus_costs & (negative_share(provisions) > 0.5)
+    minus_provisions = (minus_costs & (negative_share(provisions) > 0.5)) | (
+        (negative_share(provisions) > 0.9)
+        & (pl.col("year").filter(provisions < 0).n_unique() > 1)
+        & (pl.col("bank_id").filter(provisions < 0).n_unique() > 2)
+    )
     conventions = (minus_interest, minus_overheads, minus_taxes, minus_provisions)
     typed = statements.lazy().filter(pl.col("register").is_null())
     files = typed.group_by(_FILE).agg(**dict(zip(names, conventions, strict=True)))

@@ -21,11 +21,18 @@ _SMALLEST_BUCKET_PCT = 1
 
 
 def thin_samples(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarning]:
+    thin = banks.with_columns(value="rwa_coverage_pct").filter(limits.min_rwa_coverage_pct > _VALUE)
     yield from _per_country(
         "low_rwa_coverage",
-        banks.with_columns(value="rwa_coverage_pct").filter(limits.min_rwa_coverage_pct > _VALUE),
+        thin.filter(_VALUE > 0),
         "the banks with risk-weighted assets hold as little as {lowest:.0f}% of assets. "
-        "The cost of capital rests on them alone.",
+        "Any cost of capital rules rests on them alone.",
+    )
+    yield from _per_country(
+        "low_rwa_coverage",
+        thin.filter(_VALUE == 0),
+        "no bank gives its risk-weighted assets or a capital ratio, which the cost of capital "
+        "rules needs.",
     )
     yield from _per_country(
         "few_banks",
@@ -44,7 +51,7 @@ def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarn
             f"{words(name)} are up to {{highest:.0f}}% of the balance sheet. "
             "They take in every minor item that is not reported, and move the estimated NSFR.",
         )
-    balances = (item for item in items_in("assets", "funding", "detail") if item.name != "equity")
+    balances = items_in("assets", "funding", "detail")
     names = [item.name for item in balances if item.name not in residuals]
     names += ["interest_income", "interest_expense", "operating_expenses"]
     negative = banks.select((pl.col(f"{name}_pct") < 0).any().alias(name) for name in names)
@@ -53,7 +60,7 @@ def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarn
             "negative_item",
             banks.select(*_COUNTRY_YEAR, value=f"{name}_pct").filter(_VALUE < 0),
             f"`{name}` is negative, down to {{lowest:.2g}}% of assets. "
-            "Check its sign: balances and expenses are given as positive amounts.",
+            "That is rare for a whole country, so check its sign.",
         )
 
 

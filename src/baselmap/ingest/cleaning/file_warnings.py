@@ -46,7 +46,7 @@ def reading_warnings(source_files: pl.DataFrame) -> Iterator[DataWarning]:
 
 
 def faulty_statements(rejected: pl.LazyFrame, kept_files: Collection[str]) -> Iterator[DataWarning]:
-    """`rejected` has the accounts and the key-metrics reports that were left out."""
+    """`rejected` has the accounts and the key-metrics reports left out, each with its `table`."""
     reason, rejected = pl.col("reason"), rejected.with_columns(_DETAIL)
     yield from _per_file(
         "total_row",
@@ -58,7 +58,7 @@ def faulty_statements(rejected: pl.LazyFrame, kept_files: Collection[str]) -> It
         "impossible_statement",
         rejected.filter(reason.is_in(["unbalanced", "impossible_value", "unit_slip"])),
         "the figures cannot be right in {statements}, first in row {source_row} ({detail}). "
-        "These are left out, and listed in `rejected_filings`.",
+        "These are left out, and listed in `{table}`.",
     )
     lost = rejected.filter(~pl.col("source_file").is_in(list(kept_files)))
     yield from _per_file(
@@ -76,13 +76,21 @@ def odd_figures(
     def is_tiny(name: str) -> pl.Expr:
         return share_pct(name).abs().is_between(0, USUAL_FLOORS_PCT[name], closed="none")
 
-    equity = pl.col("equity_m")
-    anywhere = {name: is_tiny(name) for name in _CAPITAL} | {
-        "equity": is_tiny("equity") | ((equity < 0) & (pl.col("tier1_capital_m") > -equity / 2)),
+    def dwarfs(name: str, other: str, factor: float) -> pl.Expr:
+        return (pl.col(f"{name}_m").abs() > factor * pl.col(f"{other}_m").abs()).fill_null(True)
+
+    def has_lost_sign(name: str) -> pl.Expr:
+        other = pl.col("tier1_capital_m" if name == "equity" else "equity_m")
+        return pl.col(f"{name}_m").is_between(-2 * other, -other / 2)
+
+    anywhere = {name: is_tiny(name) | has_lost_sign(name) for name in _CAPITAL} | {
         "rwa": is_tiny("rwa") & pl.col("tier1_ratio_pct").is_null(),
         "interest_expense": share_pct("interest_expense") < -USUAL_FLOORS_PCT["interest_income"],
     }
     if_weighty = {name: is_tiny(name) for name in USUAL_FLOORS_PCT if "interbank" not in name}
+    # A bank can break even, but then it pays little tax.
+    if_weighty["net_income"] &= dwarfs("taxes", "net_income", 50)
+    if_weighty["taxes"] &= dwarfs("net_income", "taxes", 300)
     for name in ("interest_expense", "net_income", "taxes"):
         if_weighty[name] |= (share_pct(name).abs() > _HIGH_INCOME_PCT) & ~is_fee_business()
     is_weighty = pl.col("total_assets_m") > _WEIGHTY_BANK_SHARE * pl.col("country_m")

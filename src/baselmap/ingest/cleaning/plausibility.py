@@ -143,7 +143,7 @@ def _odd_columns(accounts: pl.DataFrame, sample: SampleSettings) -> Iterator[str
         is_tiny = (share != 0) & (share.abs() < USUAL_FLOORS_PCT.get(name, 0))
         given = (share != 0).sum()
         is_wrong = _breach(name, *limits).sum() > given / 2
-        if name == "equity":  # one bank's can be negative, but hardly nearly every bank's
+        if name == "equity" or name.endswith("_capital"):  # negative at a few banks at most
             is_wrong |= ((share < 0).sum() > 0.9 * given) & (given > _FEWEST_FOR_A_COLUMN)
         is_small = (is_tiny.sum() > 0.75 * given) & (is_tiny.sum() > pl.len() / 4)
         verdicts[name] = pl.when(given >= _FEWEST_FOR_A_COLUMN, is_wrong | is_small).then(
@@ -220,19 +220,19 @@ _SHAPE = ("equity_m", "net_loans_m", "deposits_m", "investments_m", "rwa_m", "ti
 _ALIKE = 3
 """Items that move within this factor of each other move alike."""
 _MOST_YEARS_APART = 5
-_BANK = ("bank_id", "country")
+_BANK = ("is_key_metrics", "bank_id", "country")
 
 
-def unit_slips(accounts: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: float) -> pl.DataFrame:
+def unit_slips(statements: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: float) -> pl.DataFrame:
     """The statements on another scale than the bank's others, with `detail`.
 
     A real bank can grow a thousandfold, by a merger, but its balance sheet then changes shape.
     A slip multiplies every item alike, or total assets alone.
     """
     size = pl.col("size_m")
-    spans = accounts.group_by("bank_id").agg(is_wide=size.max() >= factor * size.min())
+    spans = statements.group_by("bank_id").agg(is_wide=size.max() >= factor * size.min())
     wide = spans.filter("is_wide").collect()
-    suspects = accounts.filter(pl.col("bank_id").is_in(wide["bank_id"].implode())).collect()
+    suspects = statements.filter(pl.col("bank_id").is_in(wide["bank_id"].implode())).collect()
     if suspects.is_empty():
         return suspects.with_columns(detail=pl.lit(None, pl.String))
     series = (
@@ -241,9 +241,11 @@ def unit_slips(accounts: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: float)
         .sort(*_BANK, "closing_date", "statement_id")
         .with_columns(level=_slip(factor).cum_sum().over(_BANK))
         .filter(pl.col("level").n_unique().over(_BANK) > 1)
+        # Of one year's key-metrics reports, the choice among duplicates takes the sound one.
+        .filter(~pl.col("is_key_metrics") | (pl.col("year").n_unique().over(_BANK) > 1))
     )
     # The scale of most of a bank's statements is right; of two, that nearer the other banks'.
-    others = accounts.join(series, on=_BANK, how="anti")
+    others = statements.join(series, on=_BANK, how="anti")
     usual = others.group_by("country").agg(usual_m=size.median())
     overall = others.select(size.median()).collect().item() or 1000.0
     levels = (
@@ -258,8 +260,8 @@ def unit_slips(accounts: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: float)
     )
     right = levels.sort(-pl.col("len").cast(pl.Int64), "distance").unique(_BANK, keep="first")
     slips = series.join(right, on=_BANK).filter(pl.col("level") != pl.col("level_right")).collect()
-    _require_few_slips(slips, accounts)
-    text = "total_assets is {}m, against {}m in the bank's other statements"
+    _require_few_slips(slips, statements)
+    text = "its size is {}m, against {}m in the bank's other statements"
     return slips.with_columns(detail=pl.format(text, _plain(size), _plain(pl.col("right_m"))))
 
 
@@ -284,17 +286,17 @@ def _slip(factor: float) -> pl.Expr:
     return pl.when(is_slip).then(jump.log(1000).round()).otherwise(0).cast(pl.Int64)
 
 
-def _require_few_slips(slips: pl.DataFrame, accounts: pl.LazyFrame) -> None:
+def _require_few_slips(slips: pl.DataFrame, statements: pl.LazyFrame) -> None:
     key = ["source_file", "year"]
     counts = slips.sort("source_row").group_by(key).agg(pl.all().first(), slipped=pl.len())
     counts = counts.filter(pl.col("slipped") >= _FEWEST_FOR_A_COLUMN)
     if counts.is_empty():
         return
-    general = counts.join(accounts.group_by(key).len("all").collect(), on=key)
+    general = counts.join(statements.group_by(key).len("all").collect(), on=key)
     for first in general.filter(pl.col("slipped") > pl.col("all") / 2).sort(key).to_dicts():
         raise BaselmapError(
             "{source_file}: most statements of {year} are on another scale than the same banks' "
-            "others in {right_file}. In row {source_row}, total_assets is {size_m:,.9g}m against "
+            "others in {right_file}. In row {source_row}, the size is {size_m:,.9g}m against "
             "{right_m:,.9g}m. Correct the unit or the currency of one or the other.".format(**first)
         )
 

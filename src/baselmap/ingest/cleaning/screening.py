@@ -161,7 +161,9 @@ def _impossible_cell(
 
 
 def _unit_slip(statements: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: float) -> pl.LazyFrame:
-    failing = plausibility.unit_slips(statements.filter(~_IS_REPORT), raw_filings, factor)
+    failing = plausibility.unit_slips(
+        statements.filter(~pl.col("mixed_scale")), raw_filings, factor
+    )
     return _verdict(failing.lazy(), pl.lit("unit_slip"), pl.col("detail"))
 
 

@@ -40,9 +40,10 @@ def totals(
     name, bank_id = pl.col("bank_name"), pl.col("bank_id")
     labels = raw_filings.select(name, bank_id, "parent_id").collect()
     names, ids = (_totals_among(labels[column]) for column in ("bank_name", "bank_id"))
-    is_named = pl.coalesce(name.is_in(_not_firms(names)), bank_id.is_in(_not_firms(ids)), False)
+    may_be_ticker = name.is_not_null() & (bank_id.str.len_chars() <= 4)
+    is_named = name.is_in(_not_firms(names)) | (bank_id.is_in(_not_firms(ids)) & ~may_be_ticker)
     flags = labels.select(
-        is_named=is_named,
+        is_named=is_named.fill_null(False),
         is_hinted=(name.is_in(names.implode()) | bank_id.is_in(ids.implode())).fill_null(False),
         # A group may equal the sum of its banks. It is they that go, as subsidiaries.
         is_parent=bank_id.is_in(labels["parent_id"].drop_nulls().implode()).fill_null(False),
@@ -148,10 +149,11 @@ def _nearest(ascending: np.ndarray, targets: np.ndarray) -> np.ndarray:
 def _groups(rows: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """Rows as large as all the others of their period, country or type, wherever they stand."""
     size, largest, together = pl.col("size_m"), pl.col("largest"), pl.col("together")
-    cells = rows.group_by(_CELL).agg(largest=size.max(), together=size.sum())
+    cells = rows.group_by(_CELL).agg(pl.len(), largest=size.max(), together=size.sum())
     for key in (["source_file", *period, *subset] for period in _PERIODS for subset in _SUBSETS):
-        groups = cells.group_by(key).agg(largest.max(), together.sum())
-        halved = groups.filter((together - 2 * largest).abs() <= _ROUNDING * largest)
+        groups = cells.group_by(key).agg(pl.sum("len"), largest.max(), together.sum())
+        is_halved = (together - 2 * largest).abs() <= _ROUNDING * largest
+        halved = groups.filter(is_halved, pl.col("len") > 2)
         if halved.height:
             members = rows.join(halved, on=key, how="semi", nulls_equal=True).sort(*key, size)
             at = pl.col("index")
