@@ -33,7 +33,7 @@ def review(
         *files.synthetic_mixed(source_files),
         *files.reading_warnings(source_files),
         *files.faulty_statements(rejected, set(kept.collect().to_series())),
-        *files.odd_figures(filings, representative_banks, sample.trusted_columns),
+        *files.odd_figures(source_files, filings, representative_banks, sample.trusted_columns),
         *files.absent_components(source_files, filings, sample.zero_if_absent),
         *files.asset_jumps(filings, rejected_filings),
         *files.ratios_as_fractions(filings),

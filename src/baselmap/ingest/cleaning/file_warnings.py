@@ -21,6 +21,8 @@ from baselmap.wording import counted
 _WHERE = ("source_file", "source_row", "bank_id", "country", "year")
 _DETAIL = pl.col("detail").str.replace_all(r"\b([a-z0-9]+(?:_[a-z0-9]+)+|rwa)\b", "`$1`")
 _CAPITAL = ("equity", "cet1_capital", "tier1_capital", "total_capital")
+_OFTEN_TINY = ("interbank_claims", "interbank_funding", "residential_mortgages", "stable_deposits")
+_TYPED_LAYOUTS = ("long", "wide", "wrds")
 _HIGH_INCOME_PCT = 30
 _WEIGHTY_BANK_SHARE = 0.01
 _OUTSIZED = 20
@@ -69,25 +71,28 @@ def faulty_statements(rejected: pl.LazyFrame, kept_files: Collection[str]) -> It
 
 
 def odd_figures(
-    filings: pl.LazyFrame, banks: pl.LazyFrame, trusted: Collection[str]
+    source_files: pl.DataFrame, filings: pl.LazyFrame, banks: pl.LazyFrame, trusted: Collection[str]
 ) -> Iterator[DataWarning]:
-    """Some small banks really have such figures, so most count only where they move a country."""
+    """Some small banks really have such figures, so most count only where they move a country.
+    What comes from a public register has passed the supervisor's own checks."""
+    typed = source_files.filter(pl.col("layout").is_in(_TYPED_LAYOUTS))["source_file"]
+    filings = filings.filter(pl.col("source_file").is_in(typed.implode()))
 
     def is_tiny(name: str) -> pl.Expr:
-        return share_pct(name).abs().is_between(0, USUAL_FLOORS_PCT[name], closed="none")
+        return share_pct(name).is_between(0, USUAL_FLOORS_PCT[name], closed="none")
 
     def dwarfs(name: str, other: str, factor: float) -> pl.Expr:
         return (pl.col(f"{name}_m").abs() > factor * pl.col(f"{other}_m").abs()).fill_null(True)
 
     def has_lost_sign(name: str) -> pl.Expr:
         other = pl.col("tier1_capital_m" if name == "equity" else "equity_m")
-        return pl.col(f"{name}_m").is_between(-2 * other, -other / 2)
+        return pl.col(f"{name}_m").is_between(-2 * other, -other / 2) & (share_pct(name) < -2)
 
     anywhere = {name: is_tiny(name) | has_lost_sign(name) for name in _CAPITAL} | {
         "rwa": is_tiny("rwa") & pl.col("tier1_ratio_pct").is_null(),
         "interest_expense": share_pct("interest_expense") < -USUAL_FLOORS_PCT["interest_income"],
     }
-    if_weighty = {name: is_tiny(name) for name in USUAL_FLOORS_PCT if "interbank" not in name}
+    if_weighty = {name: is_tiny(name) for name in USUAL_FLOORS_PCT if name not in _OFTEN_TINY}
     # A bank can break even, but then it pays little tax.
     if_weighty["net_income"] &= dwarfs("taxes", "net_income", 50)
     if_weighty["taxes"] &= dwarfs("net_income", "taxes", 300)

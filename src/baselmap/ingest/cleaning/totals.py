@@ -6,18 +6,8 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-TOTAL_WORDS = (
-    r"(?:sub|sous|grand)?[ -]?tota+l[aeit]?n?s?|totaux|összesen|\w*summ[ae]|gesamt\w*|insgesamt"
-    r"|somme|somma|soma|razem|ogółem|celkem|spolu|skupaj|ukupno|yhteensä|kokku|kopā|iš viso|i ?alt"
-    r"|toplam|jumlah|tổng(?: cộng)?|итого?|всего|всього|разом|усього|общо|укупно|σ[υύ]νολο"
-    r"|ال[إا]جمالي|المجموع|جمع|סה\W?כ|कुल|aggregate|all banks|alle banken|banking (?:sector|system)"
-    r"|average|median|moyenne|durchschnitt|mittelwert|promedio|gemiddelde|среднее"
-)
-_UNSPACED_WORDS = "[合总總総小][计計]|合共|平均|합계|총계|소계|평균|รวม"
-_WORDS_IF_ALONE = "sum|suma|mean|avg|all|alle|ensemble|média"
-_LABEL = (
-    rf"(?i)(?:^|[^\pL_])(?:{TOTAL_WORDS})(?:[^\pL_]|$)|{_UNSPACED_WORDS}|^(?:{_WORDS_IF_ALONE})\W*$"
-)
+from baselmap.ingest.parsing.text import NAMES_A_TOTAL
+
 _ONE_FIRM = r"(?i)\b(?:bank|banc[ao]|banque|банк|union|trust|financ\w*|inc|ltd|plc|ag|s\.?a)\b"
 
 _PERIODS = (("closing_date",), ("year",))
@@ -67,7 +57,7 @@ def totals(
 
 def _totals_among(labels: pl.Series) -> pl.Series:
     distinct = labels.drop_nulls().unique()
-    return distinct.filter(distinct.str.contains(_LABEL))
+    return distinct.filter(distinct.str.contains(NAMES_A_TOTAL))
 
 
 def _not_firms(labels: pl.Series) -> pl.Series:
