@@ -22,8 +22,8 @@ OWN_HEADER = "bank_id,country,closing_date,unit,total_assets,net_loans,deposits,
 
 def outcome(inbox, files, **sample):
     """Each statement's reason, by its bank and month, and the warnings."""
-    _, raw = read_inbox(inbox, files)
-    screened = screen(raw.lazy(), SampleSettings(min_assets_m=0, **sample))
+    sources, raw = read_inbox(inbox, files)
+    screened = screen(raw.lazy(), sources, SampleSettings(min_assets_m=0, **sample))
     rows = screened.select("bank_id", pl.col("closing_date").dt.month(), "reason").rows()
     warnings = [warning.message for warning in overlap_warnings(raw.lazy(), screened.lazy())]
     return {(bank, month): reason for bank, month, reason in rows}, warnings
@@ -65,6 +65,15 @@ def test_banks_are_matched_by_their_numbers_and_never_across_the_two_kinds(tmp_p
     }
     assert len(warnings) == 1
     assert "left out 1 statement" in warnings[0]
+
+
+def test_a_full_list_is_preferred_to_a_later_answer_of_the_api(tmp_path):
+    files = {
+        "sdi.csv": sdi_report(asset=[900, 800]),
+        "a.json": api_answer({"ID": "37_20211231", "ASSET": 850}),
+    }
+    reasons, _ = outcome(tmp_path, files)
+    assert {bank for bank, reason in reasons.items() if reason} == {("CERT-37", 12)}
 
 
 def test_a_bank_whose_holder_is_known_gives_way_to_it(tmp_path):

@@ -180,7 +180,7 @@ SDI = {
 def test_the_reports_of_sdi_are_joined_by_certificate(tmp_path):
     notes = {"All_Reports_20210630_readme.htm": "<html>"}
     sources, filings = read_inbox(tmp_path, {"download.zip": zipped(SDI | notes)})
-    assert sources["source_file"].to_list() == ["download.zip/b.csv"]
+    assert sources.filter(layout="fdic")["source_file"].to_list() == ["download.zip/b.csv"]
     assert_read(
         filings,
         bank_id=["CERT-501", "CERT-37"],

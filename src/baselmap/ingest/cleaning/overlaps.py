@@ -6,6 +6,7 @@ import polars as pl
 
 from baselmap.ingest.cleaning.clean_tables import statements_in
 from baselmap.ingest.cleaning.data_warnings import DataWarning, year_spans
+from baselmap.schemas.labels import the_country
 from baselmap.wording import counted
 
 _REGISTER = pl.col("register")
@@ -32,16 +33,18 @@ def gone_by_latest_date(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> 
 
 
 def in_another_register(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
-    """One bank in call reports and the FDIC's files. A full list wins, then the later date."""
+    """One bank in call reports, SDI or the FDIC's API. A full list wins, then the later date."""
     filed = _from_registers(raw_filings).join(statements, on="statement_id", how="semi")
     ranked = filed.sort(
         "lists_all_banks", "closing_date", "register", "statement_id", descending=True
     )
     best = {
         f"{name}_kept": pl.col(name).first().over(_POPULATION, "bank", "year")
-        for name in ("register", "source_file", "source_row")
+        for name in ("register", "lists_all_banks", "source_file", "source_row")
     }
-    copies = ranked.with_columns(**best).filter(pl.col("register_kept") != _REGISTER)
+    # An answer of the API may be later than the full list, and hold a few items only.
+    is_answer = (_REGISTER == "fdic") & ~pl.col("lists_all_banks") & pl.col("lists_all_banks_kept")
+    copies = ranked.with_columns(**best).filter((pl.col("register_kept") != _REGISTER) | is_answer)
     detail = pl.format("row {} of {} is the same bank", "source_row_kept", "source_file_kept")
     return _verdicts(statements, copies, "counted_twice", detail)
 
@@ -174,6 +177,5 @@ def _twins(kept: pl.LazyFrame) -> Iterator[DataWarning]:
 
 
 def _warning(country: str, years: list[int], text: str) -> DataWarning:
-    return DataWarning(
-        "counted_twice", f"{country}, {year_spans(years)}: {text}", country, max(years)
-    )
+    message = f"In {the_country(country)} in {year_spans(years)}, {text}"
+    return DataWarning("counted_twice", message, country, max(years))
