@@ -6,6 +6,7 @@ from baselmap.report.findings.summary import summary
 from baselmap.report.findings.views import Selection
 from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.wording import counted
+from baselmap.workspace.answers import unanswered
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse import connect
 
@@ -25,7 +26,7 @@ def print_summary(workspace: Workspace) -> None:
             it["message"] for it in results.table("data_warnings") if it["message"] not in alerts
         ]
         _print_list(warnings, "data_warnings", f"{counted(len(warnings), 'warning')}:")
-        _print_list(trust.unanswered(results), "the report", "What these files cannot answer:")
+        _print_list(unanswered(connection), "the report", "What these files can and cannot answer:")
         _print_findings(results)
         _print_list(alerts, "data_warnings", "CAUTION:")
         (revised,) = results.query("revised")

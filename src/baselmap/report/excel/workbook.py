@@ -19,6 +19,7 @@ from baselmap.report.source import DEFAULT_CHOICE, SYNTHETIC_LABEL, PublishedRes
 from baselmap.schemas import labels
 from baselmap.schemas.common import OK
 from baselmap.wording import alphabetical
+from baselmap.workspace.answers import unanswered
 
 _BATCH_ROWS = 10_000
 _STYLES_BY_TYPE = {"DATE": "date", "TIMESTAMP": "timestamp"}
@@ -132,7 +133,7 @@ def _summary_sheet(selection: Selection, choice: Choice) -> WorksheetContent:
         *((it.label, ". ".join(filter(None, (it.value, it.range)))) for it in answer.figures),
         *((it.lead.removesuffix("."), it.text) for it in answer.paragraphs),
         *(("Caution", text) for text in trust.alerts(results)),
-        *(("Not answered", text) for text in trust.unanswered(results)),
+        *(("What the files can answer", text) for text in unanswered(results.connection)),
         ("Terms", answer.terms),
         ("Source", f"{results.provenance}."),
     ]
@@ -148,7 +149,7 @@ def _summary_sheet(selection: Selection, choice: Choice) -> WorksheetContent:
 
 
 def _table_sheet(results: PublishedResults, table: str, **among: Sequence[str]) -> WorksheetContent:
-    relation: Any = results.relation(table)
+    relation = results.relation(table)
     for column, values in among.items():
         relation = relation.filter(ColumnExpression(column).isin(*map(ConstantExpression, values)))
     styles = [_STYLES_BY_TYPE.get(str(kind), "plain") for kind in relation.types]
@@ -163,7 +164,8 @@ def _table_sheet(results: PublishedResults, table: str, **among: Sequence[str]) 
     )
 
     def lines() -> Iterator[Line]:
-        while batch := relation.fetchmany(_BATCH_ROWS):
+        rows = results.connection.execute(relation.sql_query())
+        while batch := rows.fetchmany(_BATCH_ROWS):
             yield from (Line(row, styles) for row in batch)
 
     captions = _captions(results, table, about, units, f"{results.provenance}.")

@@ -33,10 +33,6 @@ def alerts(results: PublishedResults) -> list[str]:
     return [*losses(results.connection), *(it for it in messages if _UNTRIED_SOURCE in it)]
 
 
-def unanswered(results: PublishedResults) -> list[str]:
-    return []
-
-
 def statements(results: PublishedResults) -> list[Row]:
     """How many were kept, and how many left out for each `reason`."""
     return [

@@ -22,6 +22,7 @@ from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.schemas import labels
 from baselmap.schemas.common import ALL_COUNTRIES
 from baselmap.wording import FORMULA_PATTERN, alphabetical
+from baselmap.workspace.answers import unanswered
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse import connect
 
@@ -99,7 +100,7 @@ class _Page:
                 selection=selection,
                 summary=summary(selection.opening),
                 alerts=trust.alerts(results),
-                unanswered=trust.unanswered(results),
+                unanswered=unanswered(results.connection),
                 statements=trust.statements(results),
                 settings=json.loads(results.info["settings"]),
                 menus=menus,
