@@ -114,9 +114,9 @@ REVISIONS = Table(
 COUNTRY_SUMMARY = Table(
     "country_summary",
     "View: the headline figures of each country and year, under the scenario and thresholds "
-    "basel3, with spreads for one more point of capital. Balance sheet, NSFR, margin and spreads "
-    "come from accounts; the ratios before and cost_m are over the banks of country_shortfalls. "
-    "An LCR estimated from accounts is a rough proxy, so read the figures without it too.",
+    "basel3, with spreads for one more point of capital. Balance sheet, margin and spreads come "
+    "from accounts, and the NSFR from reports where there are any. The ratios before, cost_m and "
+    "the counts of banks that fall short are over the banks of country_shortfalls.",
     key=(COUNTRY, YEAR),
     values=(
         *_borrowed(
@@ -155,6 +155,8 @@ COUNTRY_SUMMARY = Table(
             "text",
             nullable=False,
         ),
+        *_borrowed(NSFR_ESTIMATES, "estimated_nsfr", "nsfr_p05", "nsfr_p95", "reported_share"),
+        *_borrowed(COUNTRY_SHORTFALLS, "failing_bank_count", "uncertain_bank_count"),
     ),
 )
 

@@ -56,7 +56,13 @@ SELECT
         'nim_impacts: ' || nullif(margin.status, 'ok'),
         'spread_mappings: ' || nullif(spread.status, 'ok'),
         'country_shortfalls: ' || nullif(shortfalls.status, 'ok')
-    ), ''), 'ok') AS status
+    ), ''), 'ok') AS status,
+    funding.estimated_nsfr,
+    funding.nsfr_p05,
+    funding.nsfr_p95,
+    funding.reported_share,
+    shortfalls.failing_bank_count,
+    shortfalls.uncertain_bank_count
 FROM representative_banks AS bank
 LEFT JOIN (SELECT * FROM nim_impacts WHERE scenario = 'basel3') AS margin USING (country, year)
 LEFT JOIN (

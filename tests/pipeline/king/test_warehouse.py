@@ -170,6 +170,7 @@ def test_what_if_agrees_with_a_refresh_under_the_same_settings(workspace):
 
 def test_what_if_does_not_import_dagster(workspace):
     command = ["what-if", "-w", str(workspace), "--country", "FR", "--set", "levers=shrink_loans"]
+    command += ["--format", "csv"]
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "baselmap", *command],
         capture_output=True,

@@ -12,7 +12,7 @@ from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.schemas.validation import problems
 from support.hand_made import AGGREGATES, bank, cleaned, cleaned_file
 
-NO_SIZE_LIMIT = {"min_assets_m": 0}
+NO_SIZE_LIMIT = {"min_assets_m": 0, "max_possible_assets_m": 1e15}
 SEEDS = st.integers(0, 2**32 - 1)
 
 
