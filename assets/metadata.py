@@ -6,7 +6,6 @@ import dagster as dg
 import polars as pl
 
 from baselmap.schemas.registry import Table
-from baselmap.schemas.tables.sources import SOURCE_FILES
 from baselmap.workspace.stage import Stage
 
 # Every refresh stores a preview of every table, so each is kept small.
@@ -44,10 +43,7 @@ def preview(rows: pl.LazyFrame) -> dg.MarkdownMetadataValue:
 
 def synthetic_label(stage: Stage) -> dict[str, str]:
     """An entry for the metadata if the files that were read hold synthetic data."""
-    name = SOURCE_FILES.name
-    if stage.has(name) and stage.scan(name).select("synthetic").collect().to_series().any():
-        return {"data": "SYNTHETIC: the inbox holds invented banks"}
-    return {}
+    return {"data": "SYNTHETIC: the inbox holds invented banks"} if stage.is_synthetic() else {}
 
 
 def bullet_list(messages: list[str]) -> dg.MarkdownMetadataValue:

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import UTC, datetime
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Self
 from uuid import uuid4
@@ -16,7 +16,13 @@ import jinja2
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.registry import Kind, Table
 from baselmap.schemas.tables.sources import SOURCE_FILES
-from baselmap.schemas.tables.warehouse import HISTORY_TABLES, OWN_TABLES, VIEWS, WAREHOUSE_INFO
+from baselmap.schemas.tables.warehouse import (
+    DATA_DICTIONARY,
+    HISTORY_TABLES,
+    OWN_TABLES,
+    VIEWS,
+    WAREHOUSE_INFO,
+)
 from baselmap.sql import script
 from baselmap.workspace.cache import Cache, Record, digest, file_checksum
 from baselmap.workspace.inputs import Inputs, Stamp, stamp
@@ -96,10 +102,8 @@ class NewWarehouse:
             if self._copied_stamp != stamp(previous) or self._has_log():
                 found = self._opened().sql(script("warehouse/users_objects")).fetchall()
                 users_objects = [name for (name,) in found]
-        for table in (WAREHOUSE_INFO, *HISTORY_TABLES) if self._copied else OWN_TABLES:
-            self._run("create", table=table, kind="VIEW" if table in VIEWS else "TABLE")
-        if not self._copied:
-            self._run("dictionary", tables=published_tables())
+        for view in () if self._copied else VIEWS:
+            self._run("create", table=view, kind="VIEW")
         self._run(
             "history",
             history=HISTORY_TABLES if previous.exists() else (),
@@ -134,6 +138,11 @@ class NewWarehouse:
             self._copy_if_of_use()
             self._connection = open_engine(self._workspace.scratch)
             self._run("open", path=self.path, threads=min(os.cpu_count() or 1, _MOST_THREADS))
+            for table in (WAREHOUSE_INFO, *HISTORY_TABLES):
+                self._run("create", table=table, kind="TABLE")
+            if not self._copied:
+                self._run("create", table=DATA_DICTIONARY, kind="TABLE")
+                self._run("dictionary", tables=published_tables())
         return self._connection
 
     def _copy_if_of_use(self) -> None:
@@ -151,12 +160,8 @@ class NewWarehouse:
         return log_of(self._workspace.warehouse).exists()
 
     def _run(self, name: str, **values: object) -> None:
-        self._opened().execute(_template(name).render(values, label=self._label))
-
-    @cached_property
-    def _label(self) -> str:
-        synthetic = self._stage.scan(SOURCE_FILES.name).select("synthetic").collect().to_series()
-        return "[This warehouse holds SYNTHETIC data.] " if synthetic.any() else ""
+        label = "[This warehouse holds SYNTHETIC data.] " if self._stage.is_synthetic() else ""
+        self._opened().execute(_template(name).render(values, label=label))
 
 
 def log_of(database: Path) -> Path:

@@ -9,6 +9,7 @@ import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.schemas.registry import Table
+from baselmap.schemas.tables.sources import SOURCE_FILES
 from baselmap.schemas.validation import problems
 from baselmap.workspace.cache import folder_checksum, link_files, remove
 
@@ -24,6 +25,7 @@ class Stage:
 
     folder: Path
     _checksums: dict[str, str] = field(default_factory=dict, compare=False)
+    _is_synthetic: dict[str, bool] = field(default_factory=dict, compare=False)
 
     def has(self, name: str) -> bool:
         return (self.folder / name).exists()
@@ -49,6 +51,16 @@ class Stage:
         if name not in self._checksums:
             self._checksums[name] = folder_checksum(self.files(name)[0].parent)
         return self._checksums[name]
+
+    def is_synthetic(self) -> bool:
+        """Whether the files that were read hold invented banks. False until they are read."""
+        if not self.has(SOURCE_FILES.name):
+            return False
+        checksum = self.checksum(SOURCE_FILES.name)
+        if checksum not in self._is_synthetic:
+            flags = self.scan(SOURCE_FILES.name).select("synthetic").collect().to_series()
+            self._is_synthetic[checksum] = flags.any()
+        return self._is_synthetic[checksum]
 
     def adopt(self, name: str, source: Path, checksum: str | None) -> bool:
         """Take a table from elsewhere, unless its files are gone or have changed."""
