@@ -60,7 +60,7 @@ def main(folder):
         command = ("-m", "baselmap", "price-policy", "--policy", name, "-w", root)
         seconds = statistics.median(run_python(*command).seconds for _ in range(RUNS))
         print(f"| price-policy --policy {name} | {seconds:.2f} |")
-    print(f"\nTen policies add {eleven / one - 1:.0%} to a refresh; the target is at most 15%.")
+    print(f"\nTen policies add {eleven / one - 1:.0%} to a refresh.")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ Run it as `python benchmarks/report.py WORKSPACE`. It needs Playwright, and Chro
 import shutil
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 
@@ -43,14 +44,15 @@ def main():
     workspace = Workspace(Path(sys.argv[1]))
     started = time.process_time()
     write_report(workspace)
-    print(f"{'processor time to write':<26}{time.process_time() - started:6.2f} s")
-    print(f"{'size':<26}{workspace.report.stat().st_size / 1e6:6.2f} MB (target 3)")
-    if not CHROMIUM:
-        print("There is no Chromium on PATH, so the page was not opened.")
+    print("| Report | |\n|---|--:|")
+    print(f"| CPU seconds to write | {time.process_time() - started:.2f} |")
+    print(f"| Size, MB | {workspace.report.stat().st_size / 1e6:.2f} |")
+    if not (CHROMIUM and find_spec("playwright")):
+        print("\nThe page was not opened, for want of Playwright or of Chromium on PATH.")
         return
     first, whole = seconds_to_draw(workspace.report)
-    print(f"{'first screen, with chart':<26}{first:6.2f} s (target 2)")
-    print(f"{'every chart':<26}{whole:6.2f} s")
+    print(f"| Seconds to the first screen, with its chart | {first:.2f} |")
+    print(f"| Seconds to every chart | {whole:.2f} |")
 
 
 if __name__ == "__main__":

@@ -27,7 +27,13 @@ from baselmap.workspace.warehouse import connect
 HERE = Path(__file__).parent
 STATEMENTS = {"small": 56_000, "medium": 560_000, "large": 5_600_000}
 RUNS = {"small": 3, "medium": 3, "large": 1}
-SCRIPTS = ("shortfall", "loans", "sources", "policies", "report")
+SCRIPTS = {
+    "shortfall": "The shortfall",
+    "loans": "Loan pricing",
+    "policies": "Policies",
+    "report": "The report, on the small panel",
+    "sources": "Public sources",
+}
 PARTS = (*STATEMENTS, "commands", *SCRIPTS)
 STEPS_SHOWN = 9
 
@@ -81,9 +87,18 @@ def main():
     )
     if sizes:
         print_pipeline([Trial(size, panels[size], options).run() for size in sizes])
-    if "commands" in options.parts:
-        time_commands(panels["small"], options)
-    failed = [name for name in SCRIPTS if name in options.parts and run_script(name, options)]
+    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+        workspace = new_workspace(Path(folder) / "workspace", panels["small"])
+        if {"commands", "report"} & set(options.parts):
+            refresh(workspace)
+        if "commands" in options.parts:
+            time_commands(workspace)
+        arguments = {
+            "policies": [options.panel] if options.panel else [],
+            "report": [workspace.root],
+        }
+        scripts = [name for name in SCRIPTS if name in options.parts]
+        failed = [name for name in scripts if run_script(name, arguments.get(name, []))]
     progress(f"The benchmark took {(time.time() - started) / 60:.1f} minutes.")
     if failed:
         sys.exit(f"Failed: {', '.join(failed)}")
@@ -188,7 +203,7 @@ class Trial:
         self.steps[whole.start] = refresh_steps(workspace, whole)
         with connect(workspace) as connection:
             require_same_banks(connection, theirs)
-            self.statements = connection.sql("SELECT row_count FROM source_files").fetchone()[0]
+            ((self.statements,),) = connection.sql("SELECT row_count FROM source_files").fetchall()
         if self.size == "small":
             self._note(FULL, refresh(workspace, "--full"))
         return workspace
@@ -215,7 +230,7 @@ def require_same_banks(connection, pandas_banks):
 
 
 def print_table(title, corner, headers, rows):
-    print(f"\n## {title}\n\n| {' | '.join((corner, *headers))} |\n|---|{'--:|' * len(headers)}")
+    print(f"\n### {title}\n\n| {' | '.join((corner, *headers))} |\n|---|{'--:|' * len(headers)}")
     for name, cells in rows.items():
         print(f"| {' | '.join((name, *cells))} |", flush=True)
 
@@ -271,31 +286,28 @@ def print_steps(trials, counts):
     print_table("A whole refresh by step", "Step", headers, rows)
 
 
-def time_commands(panel, options):
-    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
-        refresh(workspace := new_workspace(Path(folder), panel))
-        with connect(workspace) as connection:
-            (country,) = connection.sql("SELECT max(country) FROM representative_banks").fetchone()
-        where = ("-w", workspace.root)
-        commands = {
-            "--help": (),
-            "status": where,
-            "refresh --if-changed": where,
-            "sql": ("FROM nsfr_estimates", *where),
-            "what-if": ("--country", country, "--set", "term_premium_bp=200", *where),
-        }
-        rows = {}
-        for name, arguments in commands.items():
-            runs = (run_python("-m", "baselmap", *name.split(), *arguments) for _ in range(3))
-            rows[f"`baselmap {name}`"] = [f"{sorted(run.seconds for run in runs)[1]:.2f}"]
+def time_commands(workspace):
+    with connect(workspace) as connection:
+        ((country,),) = connection.sql("SELECT max(country) FROM representative_banks").fetchall()
+    where = ("-w", workspace.root)
+    commands = {
+        "--help": (),
+        "status": where,
+        "refresh --if-changed": where,
+        "sql": ("FROM nsfr_estimates", *where),
+        "what-if": ("--country", country, "--set", "term_premium_bp=200", *where),
+    }
+    rows = {}
+    for name, arguments in commands.items():
+        runs = (run_python("-m", "baselmap", *name.split(), *arguments) for _ in range(3))
+        rows[f"`baselmap {name}`"] = [f"{sorted(run.seconds for run in runs)[1]:.2f}"]
     print_table("Commands, on the small panel", "Command", ["Seconds"], rows)
 
 
-def run_script(name, options):
+def run_script(name, arguments):
     """Its exit status. One that fails does not cost the figures of the others."""
-    print(f"\n## benchmarks/{name}.py\n", flush=True)
-    panel = [options.panel] if options.panel and name == "policies" else []
-    return subprocess.run([sys.executable, HERE / f"{name}.py", *panel]).returncode
+    print(f"\n### {SCRIPTS[name]}\n", flush=True)
+    return subprocess.run([sys.executable, HERE / f"{name}.py", *arguments]).returncode
 
 
 if __name__ == "__main__":
