@@ -74,7 +74,7 @@ def bars(
     if len({row.value for row in rows}) < 2:
         return Text(f"{title}.")
     columns = {"label": headings[0], "value": headings[1], "text": "As shown"}
-    if any(row.low is not None for row in rows):
+    if any(row.low != row.high for row in rows):
         columns |= {"low": "Low end of the range", "high": "High end of the range"}
     cells = [row[: len(columns)] for row in rows]
     if minimum:

@@ -33,7 +33,7 @@ from baselmap.report.findings.views import View
 from baselmap.report.source import Row
 from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.labels import capitalized, title
-from baselmap.wording import counted, money, number, rough, share
+from baselmap.wording import counted, listed, money, number, rough, share
 
 _NO_BANKS = "no_banks_affected"
 _SUMS = (
@@ -106,12 +106,14 @@ class Effect:
         statuses = Counter(row["status"] for row in self.rows if row[column] is None)
         return self.view.results.meaning("policy_impacts", statuses.most_common(1)[0][0])
 
-    def in_words(self) -> Text:
+    def in_words(self, *, is_brief: bool = False) -> Text:
         """The policy, from the rule to GDP."""
         if not self.rows:
             outcome = "it applies to no bank here, so it changes nothing."
         elif not self.is_priced:
             outcome = f"it cannot be priced, as {self.why_not('spread_bp')}."
+        elif is_brief and self.changes_something:
+            outcome = f"{listed(self._brief_chain())}."
         else:
             outcome = " ".join(self._chain())
         kept, offset = self.policy["headroom_kept_share"], self.policy["mm_offset_share"]
@@ -122,6 +124,22 @@ class Effect:
         rule = capitalized(self.policy["policy_description"])
         rule += f", if {' and '.join(responses)}" * bool(responses)
         return Text(f"{rule}: {outcome}", f"{self.title}.")
+
+    def _brief_chain(self) -> Iterator[str]:
+        capital, spread = self.figures["capital_change_m"], self.figures["spread_bp"]
+        if capital:
+            moved = money(abs(capital), self.view.currency)
+            yield f"banks {by_sign(capital, 'raise', 'release')} {moved}"
+        if spread:
+            yield f"loan rates {by_sign(spread, 'rise', 'fall')} by {bp(abs(spread))}"
+        for column, basis in (
+            ("net_benefit_pct", "on balance"),
+            ("gdp_benefit_pct", "before costs"),
+        ):
+            if (change := self.figures[column]) is not None:
+                where = " (median country)" * self.is_spread_out
+                yield f"GDP {by_sign(change, 'gains', 'loses')} {gdp(abs(change))} {basis}{where}"
+                break
 
     def _chain(self) -> Iterator[str]:
         figures = self.figures

@@ -75,9 +75,9 @@ def summary(view: View) -> Summary:
     effects = [Effect(view, name) for name in view.selection.policies]
     lead = next((effect for effect in effects if effect.changes_something), None)
     standing = [it for it in (shortfalls.banks_short(view), funding.nsfr_in_words(view)) if it]
-    borrowed = " Gaps in the accounts are filled from EU banks." * bool(trust.eu_shares(view))
+    borrowed = " It fills gaps with shares observed at EU banks." * bool(trust.eu_shares(view))
     caveat = Text(next(_caveats(view, lead)), "How sure.", "caveat")
-    rest = [effect.in_words() for effect in effects if effect is not lead]
+    rest = [effect.in_words(is_brief=True) for effect in effects if effect is not lead]
     if standing:
         rest.append(Text(f"{'. '.join(standing)}.{borrowed}", "Where banks stand."))
     if lead:
@@ -145,7 +145,7 @@ def _policy_figures(effect: Effect) -> Iterator[Figure]:
         yield Figure(f"{by_sign(spread, 'Rise', 'Fall')} in loan rates", bp(abs(spread)), within)
     stem, label = "net_benefit", "Net effect each year"
     if figures["net_benefit_pct"] is None:
-        stem, label = "gdp_benefit", "Through crises, before costs"
+        stem, label = "gdp_benefit", "Effect each year, before costs"
     if value := figures[f"{stem}_pct"]:
         mild, severe = (signed_gdp(figures[f"{stem}_{loss}_pct"]) for loss in ("low", "high"))
         median = "Median country; " * (len(having(effect.rows, f"{stem}_pct")) > 1)

@@ -14,7 +14,9 @@ from baselmap.wording import counted, listed, rough, share
 from baselmap.workspace.status import losses
 
 # A name with underscores or a file's ending, which is for typing and not for reading.
-_CODE_NAME = re.compile(r"(`[^`]*`)|\b[\w/.-]*(?:[a-z]_|\.(?:csv|toml|xlsx?)\b)[\w/.-]*(?<![.-])")
+_CODE_NAME = re.compile(
+    r"(`[^`]*`)|\b[\w/.-]*(?:[a-z]_|basel3|\.(?:csv|toml|xlsx?)\b)[\w/.-]*(?<![.-])"
+)
 BASIS = "They come from banks' filings, not from supervisory returns."
 _UNTRIED_SOURCE = "has met no real file"
 _DRAWN = {

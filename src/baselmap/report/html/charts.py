@@ -80,7 +80,11 @@ def _marks(axis: str, heading: str) -> Any:
 def _ranked(from_zero: bool) -> Any:
     """A line for each label, with its figure at its end or, beside ranges, in a column."""
     wrapped = "split(datum.label, '\\n')"
-    axis = {"labelExpr": wrapped, "labelOffset": alt.expr(f"6 - 6 * length({wrapped})")}
+    axis = {
+        "grid": not from_zero,
+        "labelExpr": wrapped,
+        "labelOffset": alt.expr(f"6 - 6 * length({wrapped})"),
+    }
     y = alt.Y("label:N", title=None, sort=None, axis=axis)
     scale = {"zero": from_zero, "nice": False, "padding": 0 if from_zero else 12}
     lines = _ROWS.encode(x=_number("value", scale=scale), y=y)

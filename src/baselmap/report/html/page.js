@@ -4,7 +4,7 @@ const SOURCE = "Source: banks' filings; calculations by baselmap.";
 const SAVED_WIDTH = 720;
 const PLOT_HEIGHT = 250;
 const CHAIN_HEIGHT = 400;
-const LINE_HEIGHT = { least: 12, most: 48, shared: 110 };
+const LINE_HEIGHT = { least: 11, most: 48, shared: 110 };
 const LEAST_WIDTH = 260;
 
 const all = (query, within = document) => [...within.querySelectorAll(query)];
