@@ -21,6 +21,7 @@ class PublishedResults:
         self.connection = connection
         (self.info,) = _records(self.relation("warehouse_info"))
         self.currency: str = self.info["reporting_currency"]
+        self._has_todays_columns = False
         self.dictionary: dict[str, dict[str, Row]] = {}
         for row in _records(self.relation("data_dictionary")):
             self.dictionary.setdefault(row["table_name"], {})[row["column_name"]] = row
@@ -35,26 +36,24 @@ class PublishedResults:
 
     def query(self, name: str, **parameters: Any) -> list[Row]:
         """The rows of a file of sql/report, given those of the parameters that it names."""
-        _ = self.is_outdated
+        if not self._has_todays_columns:
+            self._add_todays_columns()
         text = script(f"report/{name}")
         named = {key: value for key, value in parameters.items() if f"${key}" in text}
         return _records(self.connection.execute(text, named))
 
-    @cached_property
-    def is_outdated(self) -> bool:
-        """Whether it lacks any of today's columns. Queries then find them, holding NULL."""
+    def _add_todays_columns(self) -> None:
+        """Views in which queries find, as NULL, whatever an older warehouse lacks."""
         from baselmap.schemas.catalogue import all_tables  # exports of whole tables do without
 
-        outdated = False
+        self._has_todays_columns = True
         for name, table in all_tables().items():
             if table.published and set(table.column_names) - set(self.dictionary.get(name, ())):
-                outdated = True
                 types = {c.name: "double" if c.kind == "number" else c.kind for c in table.columns}
                 nulls = ", ".join(f'NULL::{kind} AS "{column}"' for column, kind in types.items())
                 old = f"UNION ALL BY NAME FROM warehouse.{name}" if name in self.dictionary else ""
                 view = f"CREATE OR REPLACE TEMP VIEW {name} AS SELECT {nulls} WHERE false {old}"
                 self.connection.execute(view)
-        return outdated
 
     @cached_property
     def choices(self) -> dict[str, list[str]]:

@@ -35,6 +35,7 @@ from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.labels import capitalized, title
 from baselmap.wording import counted, listed, money, number, rough, share
 
+_MINOR_STATUSES = (OK, "outside_crisis_curve", "taxes_assumed", "partial_coverage")
 _NO_BANKS = "no_banks_affected"
 _SUMS = (
     "affected_bank_count", "left_out_bank_count", "below_new_rule_count", "borrower_cost_m",
@@ -50,13 +51,13 @@ _SHALLOWEST_FLOOR_PCT = 0.4  # curves are cut below, or their tails would flatte
 _HEADROOM_BAND_PP, _TOP_BAND_PP = 0.5, 20
 
 
-def gdp(value_pct: float) -> str:
+def gdp(size_pct: float) -> str:
     """Two decimals are all that an order of magnitude deserves."""
-    return f"{number(value_pct, 2)}%"
+    return "under 0.001%" if 0 < size_pct < 0.001 else f"{number(size_pct, 2)}%"
 
 
 def signed_gdp(value_pct: float) -> str:
-    return f"+{gdp(value_pct)}" if value_pct >= 1e-4 else gdp(value_pct)
+    return f"{'+' * (value_pct >= 1e-4)}{number(value_pct, 2)}%"
 
 
 class Effect:
@@ -106,6 +107,21 @@ class Effect:
         statuses = Counter(row["status"] for row in self.rows if row[column] is None)
         return self.view.results.meaning("policy_impacts", statuses.most_common(1)[0][0])
 
+    def cautions(self) -> Iterator[tuple[str, int, str]]:
+        """Each status but ok, the commonest first, with its number of countries and in words."""
+        for status, count in Counter(row["status"] for row in self.rows).most_common():
+            alike = [row for row in self.rows if row["status"] == status]
+            where = f"in {countries(alike)}, " if self.view.is_comparison else ""
+            if status != OK:
+                meaning = self.view.results.meaning("policy_impacts", status)
+                yield status, count, capitalized(f"{where}{meaning}.")
+
+    def main_caution(self) -> list[str]:
+        """The one that bears on the figures of at least half the countries, if any does."""
+        grave = [it for it in self.cautions() if it[0] not in _MINOR_STATUSES]
+        is_common = 2 * sum(count for _, count, _ in grave) >= len(self.rows)
+        return [text for _, _, text in grave[:1] if is_common]
+
     def in_words(self, *, is_brief: bool = False) -> Text:
         """The policy, from the rule to GDP."""
         if not self.rows:
@@ -116,6 +132,8 @@ class Effect:
             outcome = f"{listed(self._brief_chain())}."
         else:
             outcome = " ".join(self._chain())
+        if is_brief and self.is_priced:
+            outcome = " ".join([outcome, *self.main_caution()])
         kept, offset = self.policy["headroom_kept_share"], self.policy["mm_offset_share"]
         responses = [
             *([f"banks keep {100 * kept:g}% of their buffers"] if kept < 1 else []),
@@ -250,7 +268,9 @@ def _with_losses(label: str, row: Row, stem: str) -> Bar:
 def side_by_side(view: View) -> Iterator[Block]:
     effects = [Effect(view, name) for name in view.selection.policies]
     rows: list[Row] = [
-        it.figures | {"title": it.title, "subject": it.subject} for it in effects if it.is_priced
+        it.figures | {"title": it.title, "subject": it.subject}
+        for it in effects
+        if it.changes_something
     ]
     if len(rows) < 2:
         return
@@ -301,22 +321,15 @@ def costs_and_gains(view: View, policy: str) -> Iterator[Block]:
         yield effect.in_words()
     if not effect.is_priced:
         return
-    yield from _cautions(effect)
+    for status, _, text in effect.cautions():
+        lead = "Not priced in full:" if status.startswith(MISSING) else "Caution:"
+        yield Text(text, lead, "caution")
     if effect.is_spread_out:
         yield from _across_countries(effect)
     elif effect.changes_something:
         yield chain_chart(effect)
         yield from gdp_balance(effect)
         yield from _curve(effect)
-
-
-def _cautions(effect: Effect) -> Iterator[Text]:
-    for status in dict.fromkeys(row["status"] for row in effect.rows if row["status"] != OK):
-        rows = [row for row in effect.rows if row["status"] == status]
-        where = f"In {countries(rows)}, " if effect.view.is_comparison else ""
-        meaning = effect.view.results.meaning("policy_impacts", status)
-        lead = "Not priced in full:" if status.startswith(MISSING) else "Caution:"
-        yield Text(capitalized(f"{where}{meaning}."), lead, "caution")
 
 
 def _across_countries(effect: Effect) -> Iterator[Block]:
@@ -350,7 +363,7 @@ def chain_chart(effect: Effect) -> Chart:
     moved = money(abs(capital), effect.view.currency)
 
     def change(value: float | None, write: Callable[[float], str]) -> str:
-        return "not known" if value is None else "+" * (value > 0) + write(value)
+        return "not known" if value is None else "+" * (value > 0) + write(value).lstrip("+")
 
     def shift(stem: str, digits: int) -> str:
         ends = [row[f"{stem}_{when}_pct"] for when in ("before", "after")]
@@ -367,10 +380,10 @@ def chain_chart(effect: Effect) -> Chart:
             4,
             "cost",
             "GDP, through credit",
-            change(row["gdp_cost_pct"] and -row["gdp_cost_pct"], gdp),
+            change(row["gdp_cost_pct"] and -row["gdp_cost_pct"], signed_gdp),
         ),
-        (4, "benefit", "GDP, through crises", change(row["gdp_benefit_pct"], gdp)),
-        (5, "both", "Net effect on GDP, each year", change(net, gdp)),
+        (4, "benefit", "GDP, through crises", change(row["gdp_benefit_pct"], signed_gdp)),
+        (5, "both", "Net effect on GDP, each year", change(net, signed_gdp)),
     ]
     finding = f"The rule moves {moved} of capital, but its net effect on GDP is not known"
     if net is not None:

@@ -22,14 +22,13 @@ from baselmap.report.findings.blocks import (
 )
 from baselmap.report.findings.policies import Effect, signed_gdp
 from baselmap.report.findings.views import View
-from baselmap.schemas.common import OK
 from baselmap.schemas.labels import RATIOS, capitalized
 from baselmap.wording import counted, money
 
 _MOST_FIGURES = 4
 _MOST_AT_EACH_END = 15
 _MANY_LEFT_OUT_SHARE = 0.1
-_MINOR_STATUSES = (OK, "outside_crisis_curve", "taxes_assumed", "partial_coverage")
+
 _MAGNITUDE = (
     "Effects on GDP are only orders of magnitude: they rest on other studies, and take these banks "
     "for the whole banking system."
@@ -228,10 +227,10 @@ def _who_pays(effect: Effect) -> Iterator[Text]:
 
 def _caveats(view: View, lead: Effect | None) -> Iterator[str]:
     """The gravest first."""
-    if view.results.is_outdated:
+    if "policies" not in view.results.dictionary:
         yield (
-            "These results are from an older version of baselmap, and lack what this one adds, "
-            "such as policies and measured ranges. Run `baselmap refresh` before quoting them."
+            "These results are from an older version of baselmap, which priced no policies and "
+            "gave no measured ranges. Run `baselmap refresh` before quoting them."
         )
     yield from filter(None, [trust.thin_years(view)])
     if lead:
@@ -244,15 +243,11 @@ def _caveats(view: View, lead: Effect | None) -> Iterator[str]:
 
 
 def _doubts_about(effect: Effect) -> Iterator[str]:
-    figures, view = effect.figures, effect.view
+    figures = effect.figures
     if figures["spread_bp"] is None:
         yield f"The cost to borrowers and to GDP is not known, as {effect.why_not('spread_bp')}."
     yield from filter(None, [trust.left_out(effect, _MANY_LEFT_OUT_SHARE)])
-    doubted = [row for row in effect.rows if row["status"] not in _MINOR_STATUSES]
-    if 2 * len(doubted) >= len(effect.rows):
-        alike = [row for row in doubted if row["status"] == doubted[0]["status"]]
-        where = f"in {countries(alike)}, " if view.is_comparison else ""
-        yield capitalized(f"{where}{view.results.meaning('policy_impacts', alike[0]['status'])}.")
+    yield from effect.main_caution()
     if (figures["net_benefit_low_pct"] or 0) * (figures["net_benefit_high_pct"] or 0) < 0:
         yield "The net effect could be a gain or a loss, depending on how severe crises are."
     yield from trust.crisis_curve(effect)

@@ -50,6 +50,7 @@ function specification(holder, width) {
   }
   if (kind === "chain") for (const row of rows) row.text = wrapped(row.text, Math.floor(width / 9)).join("\n");
   if (new Set(rows.map((row) => row.series)).size < 2) spec.config.legend.disable = true;
+  if (width < 450) spec.config.legend.columns = 2;
   if (columns.x === "Year") spec.config.axisX = { format: "d", tickMinStep: 1 };
   return { ...spec, datasets, width, height, autosize: { type: "fit-x", contains: "padding" } };
 }
