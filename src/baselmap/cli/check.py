@@ -58,10 +58,9 @@ def command(
     kept = screened.filter(screened["reason"].is_null())
     answers = answers_of_statements(filings.join(kept, "statement_id", "semi"), settings)
     print("\nWhat this can answer:")
-    open_ones = [answer for answer in answers if answer.to_add]
-    for sentence in verdicts(answers, open_ones):
+    for sentence in verdicts(answers):
         say(sentence, indent=2)
-    if labels := to_export(open_ones):
+    if labels := to_export(answers):
         print("What to add, as BankFocus labels it:")
         width = max(map(len, labels))
         print(*(f"  {name:<{width}}  {label}" for name, label in labels.items()), sep="\n")

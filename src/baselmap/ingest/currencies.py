@@ -50,7 +50,8 @@ def _amounts(reading: Reading) -> list[str]:
 
 def _counts(reading: Reading) -> pl.Expr:
     """A row that will be left out, such as a line of totals, has no say in the currency."""
-    identity = ["bank_id", "year", *({"country"} & reading.fields)]
+    identity = ["bank_id", *({"country"} & reading.fields)]
+    identity += [] if "closing_date" in reading.missing else ["year"]
     return (
         pl.all_horizontal(pl.col(identity).is_not_null())
         & pl.any_horizontal(pl.col(_amounts(reading)).is_not_null())
@@ -81,7 +82,9 @@ def _in_usd(reading: Reading, rates: ExchangeRates, found: set[str | None]) -> p
 
 
 def _refuse_inverted_rates(statements: pl.DataFrame, reading: Reading) -> None:
-    rates = statements.select(ROW, "currency", "year", "exchange_rate").drop_nulls("exchange_rate")
+    rates = statements.select(ROW, "currency", "year", "exchange_rate").drop_nulls(
+        ["year", "exchange_rate"]
+    )
     distinct = rates.unique(pl.exclude(ROW), keep="first", maintain_order=True)
     for row, code, year, rate in distinct.iter_rows():
         lowest, highest, (first, last) = _USD_PER_UNIT.get(code, (0, _DEAREST_UNIT_USD, _ANY_YEAR))

@@ -30,11 +30,13 @@ def require_columns(reading: Reading) -> None:
         f"{reading.name} has no column {', '.join(describe_missing(n, hints) for n in missing)}."
     )
     cures = ["Add it."] if missing != ["country"] else []
-    if "country" in missing:
+    if "country" in missing and "total_assets" not in missing:
         cures.append(
             "If its banks are all in one country, name it under [input] in baselmap.toml, like "
             'country = "DE"; if not, add their countries.'
         )
+    if reading.may_be_split and "total_assets" in missing and len(missing) > 1:
+        cures.append("If it is part of a split search, no bank and year of it is in another part.")
     column = next((name for name in missing if name in hints), missing[0])
     example = quoted(label_of(hints[column]), 200) if column in hints else "'Its header'"
     raise BaselmapError(

@@ -13,6 +13,8 @@ BAD_CELL = "bad_cell"
 COUNTRY_TEXT = "country_text"
 # The year as written: a vendor's 2019 may close in March 2020.
 YEAR_TEXT = "year_text"
+# The 1 of a vendor's "Year - 1".
+YEARS_BACK = "years_back"
 
 SKIPPED = "skipped"
 _LONGEST_BAD_TEXT = 80

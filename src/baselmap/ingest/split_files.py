@@ -13,7 +13,7 @@ from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS, is_amount, is_fig
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.text import map_distinct
-from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, Reading
+from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, YEARS_BACK, Reading
 
 _GUEST = " of guest"
 _IS_JOINED = "is_joined"
@@ -39,9 +39,10 @@ def join_split_files(readings: list[Reading]) -> None:
         statements, own = guest.statements, figures[index]
         for host, hosts in zip(ordered[:index], figures, strict=False):
             is_other_part = own - hosts and hosts - own
-            if own - hosts and (guest.missing or (is_other_part and not are_whole[index])):
+            adds = own - hosts or (_holds_only_labels(guest) and hosts)
+            if adds and (guest.missing or (is_other_part and not are_whole[index])):
                 _join(host, guest, statements)
-            elif is_other_part or (own != hosts and not are_whole[index]):
+            elif is_other_part or (own and own != hosts and not are_whole[index]):
                 _join_if_alike(host, guest, statements)
     for host in ordered:
         if _IS_JOINED in host.statements.columns and (
@@ -72,7 +73,7 @@ def _join(host: Reading, guest: Reading, statements: pl.DataFrame) -> None:
         and _are_in_one_order(ours, extra)
     ):
         key.append(ROW)
-    extra = extra.drop_nulls([key[0], _PERIOD])
+    extra = extra.drop_nulls([key[0], *({_PERIOD, YEARS_BACK, "closing_date"} & set(key))])
     extra = extra.join(ours, on=key, how="semi", nulls_equal=True, maintain_order="left")
     if extra.is_empty():
         return
@@ -96,11 +97,14 @@ def _join(host: Reading, guest: Reading, statements: pl.DataFrame) -> None:
         for name in shared
     ).drop(_PERIOD, *(name + _GUEST for name in shared))
     host.fields |= guest.fields - {"closing_date"}
+    host.fields |= {"year"} if "closing_date" in guest.available else set()
     guest.statements = (
         _with_period(guest.statements)
         .join(extra, on=key, how="anti", nulls_equal=True, maintain_order="left")
         .drop(_PERIOD)
     )
+    if _holds_only_labels(guest):  # its other banks have no statements
+        guest.statements = guest.statements.clear()
     guest.joined_to = host
 
 
@@ -108,8 +112,18 @@ def _key(host: Reading, guest: Reading) -> list[str]:
     in_both = host.fields & guest.fields
     by_name = "bank_id" not in in_both and "bank_name" in in_both
     bank = ["bank_name", *({"country"} & in_both)] if by_name else ["bank_id"]
-    period = "closing_date" if "closing_date" in in_both else _PERIOD
-    return [*bank, period, *sorted({"consolidation_code", "accounting_standard"} & in_both)]
+    labels = sorted({"consolidation_code", "accounting_standard"} & in_both)
+    if _holds_only_labels(guest):
+        return [*bank, *labels]
+    is_undated = any("closing_date" in reading.missing for reading in (host, guest))
+    if is_undated and all(YEARS_BACK in r.statements.columns for r in (host, guest)):
+        return [*bank, YEARS_BACK, *labels]
+    return [*bank, "closing_date" if "closing_date" in in_both else _PERIOD, *labels]
+
+
+def _holds_only_labels(reading: Reading) -> bool:
+    """Like a list of banks with their countries, which holds for every year."""
+    return not _figures(reading) and "closing_date" in reading.missing
 
 
 def _with_period(statements: pl.DataFrame) -> pl.DataFrame:
@@ -131,7 +145,8 @@ def _require_one_match(
     host: Reading, guest: Reading, ours: pl.DataFrame, extra: pl.DataFrame, key: list[str]
 ) -> None:
     matched = ours.join(extra, on=key, how="semi", nulls_equal=True, maintain_order="left")
-    for reading, statements in ((host, matched), (guest, extra)):
+    sides = [(guest, extra)] if _holds_only_labels(guest) else [(host, matched), (guest, extra)]
+    for reading, statements in sides:
         distinct = statements.unique(pl.exclude(ROW, BAD_CELL), keep="first", maintain_order=True)
         if not (twice := distinct.filter(pl.struct(key).is_duplicated())).is_empty():
             raise BaselmapError(

@@ -54,36 +54,52 @@ def unanswered(connection: DuckDBPyConnection) -> list[str]:
     open_ones = [a for a in answers if a.answered_count < _NEARLY_ALL * a.statement_count]
     if not open_ones:
         return []
-    labels = [f"`{name}` is {label}" for name, label in to_export(open_ones).items()]
-    where = [f"In BankFocus, {'; '.join(labels)}."] if labels else []
-    return [*verdicts(answers, open_ones), *where]
+    closed = [answer for answer in open_ones if not answer.answered_count]
+    lines = (
+        [f"{_titles(whole)}: yes."] if (whole := [a for a in answers if a not in open_ones]) else []
+    )
+    lines += [
+        f"{answer.title}: for {answer.answered_count:,} of {answer.statement_count:,} statements."
+        for answer in open_ones
+        if answer not in closed
+    ]
+    lines += [f"{_titles(closed)}: no."] if closed else []
+    columns = dict.fromkeys(name for answer in open_ones for name in answer.to_add)
+    labelled = (f"`{name}` ({vendors_labels(name)})".removesuffix(" ()") for name in columns)
+    return [
+        *lines,
+        f"Add {listed(labelled)}.",
+        "The labels are BankFocus's. `baselmap check` says what each result needs.",
+    ]
 
 
-def verdicts(answers: list[Answer], open_ones: list[Answer]) -> Iterator[str]:
+def _titles(answers: list[Answer]) -> str:
+    first, *others = (answer.title for answer in answers)
+    return ", ".join([first, *(title[0].lower() + title[1:] for title in others)])
+
+
+def verdicts(answers: list[Answer]) -> Iterator[str]:
     """A sentence on each result, those with one verdict together, and then on stand-ins."""
-    titles: dict[str, list[str]] = {}
-    for answer in answers:
-        titles.setdefault(answer.verdict if answer in open_ones else "yes", []).append(answer.title)
-    for verdict, (first, *others) in sorted(titles.items(), key=lambda pair: pair[0] != "yes"):
-        yield f"{', '.join([first, *(t[0].lower() + t[1:] for t in others)])}: {verdict}."
-    if _lacks_nsfr(open_ones):
+    for verdict in sorted(dict.fromkeys(a.verdict for a in answers), key=lambda v: v != "yes"):
+        yield f"{_titles([a for a in answers if a.verdict == verdict])}: {verdict}."
+    if _lacks_nsfr(answers):
         yield "The reported NSFR, `nsfr_pct`, would do for the ratio itself."
-    if keys := [key for key in _STAND_INS if any(key in a.stand_ins for a in open_ones)]:
+    if keys := [key for key in _STAND_INS if any(key in a.stand_ins for a in answers)]:
         yield (
             f"For lending costs, {_typed(keys)} under `[scenarios.{_SCENARIO}]` in baselmap.toml "
             "can stand in for income and funding items."
         )
 
 
-def to_export(open_ones: list[Answer]) -> dict[str, str]:
+def to_export(answers: list[Answer]) -> dict[str, str]:
     """The vendor's labels for each column to add."""
-    columns = [name for answer in open_ones for name in answer.to_add]
-    columns += ["nsfr_pct"] if _lacks_nsfr(open_ones) else []
+    columns = [name for answer in answers for name in answer.to_add]
+    columns += ["nsfr_pct"] if _lacks_nsfr(answers) else []
     return {name: vendors_labels(name) for name in columns if vendors_labels(name)}
 
 
-def _lacks_nsfr(open_ones: list[Answer]) -> bool:
-    return any(answer.title == NSFR.title for answer in open_ones)
+def _lacks_nsfr(answers: list[Answer]) -> bool:
+    return any(answer.title == NSFR.title and answer.to_add for answer in answers)
 
 
 def _answers(filled: pl.DataFrame, settings: Settings) -> list[Answer]:

@@ -84,6 +84,6 @@ def test_a_warehouse_counts_the_statements_that_answer():
             FROM (VALUES ('DE', 95), ('DE', 120), ('FR', NULL)) t(country, nsfr_pct)
     """)
     text = " ".join(unanswered(connection))
-    assert "Stable funding (NSFR): for 2 of 3 statements; the rest need `net_loans`" in text
-    assert "Capital ratios and shortfalls: no; add `rwa` and `tier1_capital`." in text
-    assert '`tier1_capital` is "Tier 1 Capital"' in text
+    assert "Stable funding (NSFR): for 2 of 3 statements." in text
+    assert "loan rates by risk: no." in text
+    assert '`tier1_capital` ("Tier 1 Capital")' in text

@@ -80,6 +80,33 @@ def test_namesakes_in_a_split_search_are_matched_by_their_rows(tmp_path):
     ]  # fmt: skip
 
 
+@pytest.mark.parametrize(
+    "second",
+    [
+        "BvD ID,Equity Last avail. yr,Equity Year - 1\nA,10,5\n",
+        "BvD ID,Last avail. year,Equity Last avail. yr,Equity Year - 1\nA,2019,10,5\n",
+        "BvD ID,Equity 2019,Equity 2018\nA,10,5\n",
+    ],
+)
+def test_parts_of_a_search_meet_on_the_vendors_year_however_they_give_it(tmp_path, second):
+    files = {
+        "1.csv": "BvD ID,Closing date,Total assets Last avail. yr,Total assets Year - 1\n"
+        "A,2020-03-31,100,50\n",
+        "2.csv": second,
+        "3.csv": "BvD ID,Country,Specialisation\nA,JP,Savings bank\nB,JP,Savings bank\n",
+    }
+    _, filings = read_inbox(tmp_path, files, unit="m")
+    assert filings.select("country", "closing_date", "total_assets_m", "equity_m").rows() == [
+        ("JP", date(2019, 3, 31), 50, 5),
+        ("JP", date(2020, 3, 31), 100, 10),
+    ]
+
+
+def test_a_row_of_codes_shows_by_its_missing_rank(tmp_path):
+    text = ",Company name,Total assets 2019\n,NAME_INTERNAT,52600\n1.,A,100\n"
+    assert read_inbox(tmp_path, {"a.csv": text}, country="DE")[1]["bank_id"].to_list() == ["A"]
+
+
 def test_a_later_version_with_fewer_items_is_left_to_cleaning(tmp_path):
     files = {"a.csv": table("total_assets", [100], equity=5), "b.csv": table("total_assets", [120])}
     assert read_inbox(tmp_path, files)[1]["total_assets_m"].to_list() == [100, 120]

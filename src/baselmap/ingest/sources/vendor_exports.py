@@ -6,11 +6,11 @@ from functools import partial
 import polars as pl
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.fields import is_figure
+from baselmap.ingest.fields import LAST_YEAR, is_figure
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.text import map_distinct
-from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, Reading, ReadOptions
+from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, YEARS_BACK, Reading, ReadOptions
 from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.tables.cells import as_fields
 from baselmap.ingest.tables.headers import Period
@@ -20,6 +20,8 @@ from baselmap.wording import listed
 
 READS_TABLES = True
 
+# The vendors count a year that closes by 31 March as the one before.
+_CUT_OFF_MONTH = 3
 _GROSS_INCOME = ("interest_income", "net_interest_income", "interest_expense", "operating_expenses")
 
 
@@ -59,12 +61,19 @@ def _read_wide(table: Table, settings: InputSettings) -> Reading:
 def _statements_by_period(
     values: pl.DataFrame, layout: Layout, default_unit: str, *, is_year_to_date: bool
 ) -> pl.DataFrame:
-    last_year = _last_year(values, layout)
+    last_year, early_closing = _last_year(values, layout)
     has_interims = any(period.is_interim for period in layout.periods)
     periods = []
     for period in layout.periods:
         own = as_fields(values, _sources_in(period, layout), default_unit)
         own = own.with_columns(year=_as_text(period, last_year))
+        if period.is_relative:
+            own = own.with_columns(pl.lit(period.number).alias(YEARS_BACK))
+        if period.is_relative and "closing_date" in layout.fields:
+            closing = (
+                early_closing.dt.offset_by(f"-{period.number}y").dt.month_end().cast(pl.String)
+            )
+            own = own.with_columns(closing_date=pl.coalesce(pl.col("^closing_date$"), closing))
         if has_interims and (is_year_to_date or not period.is_interim):
             months = float(period.month if period.is_interim else 12)
             own = own.with_columns(months=pl.coalesce(pl.col("^months$"), months))
@@ -88,14 +97,24 @@ def _sources_in(period: Period, layout: Layout) -> list[KnownColumn]:
     return own + [source for source in common if source.meaning.field not in DATING_FIELDS]
 
 
-def _last_year(values: pl.DataFrame, layout: Layout) -> pl.Expr:
-    years = [
-        pl.lit(map_distinct(values[source.position], any_date, pl.Date)).dt.year()
-        for field in DATING_FIELDS
-        for source in layout.sources
-        if source.meaning.field == field and source.tells_last_year
-    ]
-    return pl.coalesce(*years, pl.lit(None, pl.Int32))
+def _last_year(values: pl.DataFrame, layout: Layout) -> tuple[pl.Expr, pl.Expr]:
+    """The vendor's last available year, and its closing date where that is in the next year."""
+
+    def stated(*fields: str) -> pl.Expr:
+        dates = [
+            pl.lit(map_distinct(values[source.position], any_date, pl.Date))
+            for field in fields
+            for source in layout.sources
+            if source.meaning.field == field and source.tells_last_year
+        ]
+        return pl.coalesce(*dates, pl.lit(None, pl.Date))
+
+    closing = stated("closing_date")
+    is_early = (closing.dt.month() <= _CUT_OFF_MONTH) & (closing == closing.dt.month_end())
+    year = pl.coalesce(
+        stated(LAST_YEAR, "year").dt.year(), closing.dt.year() - is_early.cast(pl.Int32)
+    )
+    return year, pl.when(is_early).then(closing)
 
 
 def _require_growing_income(reading: Reading) -> None:

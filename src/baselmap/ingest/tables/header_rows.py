@@ -46,7 +46,7 @@ def with_whole_header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[Sheet, int]
     }
     up, down = max(candidates, key=lambda n: (_merit(candidates[n], vocabulary), -sum(n)))
     cells = candidates[up, down]
-    code_rows = int(down < len(below) and _is_row_of_codes(below[down], cells, vocabulary))
+    code_rows = int(down < len(below) and _is_row_of_codes(below[down:], cells, vocabulary))
     if not (up or down or code_rows):
         return sheet, 0
     last_row = header.row + down + code_rows
@@ -154,8 +154,9 @@ def _known_header(stack: list[str], own: Row, main: int, vocabulary: Vocabulary)
     return " ".join((*labels, *qualifiers))
 
 
-def _is_row_of_codes(row: Row, headers: Row, vocabulary: Vocabulary) -> bool:
-    """Like NAME, BVD_ID_NUMBER, 52600 and PL under a vendor's labels."""
+def _is_row_of_codes(rows: list[Row], headers: Row, vocabulary: Vocabulary) -> bool:
+    """Whether the first is like NAME, BVD_ID_NUMBER, 52600 and PL under a vendor's labels."""
+    row = rows[0]
     cells = _by_field(row, headers, vocabulary)
     tests = {"country": country_code, "closing_date": any_date, "year": any_date}
     if any(field in tests and tests[field](text) for field, text in cells):
@@ -165,4 +166,9 @@ def _is_row_of_codes(row: Row, headers: Row, vocabulary: Vocabulary) -> bool:
         return True
     has_word = any(is_figure(field) and text[0].isalpha() for field, text in cells)
     has_coded_country = any(field == "country" and len(text) > 3 for field, text in cells)
-    return (has_word or has_coded_country) and all(_CODE.fullmatch(text) for _, text in cells)
+    precedes_first_rank = [other[0] for other in rows[:2]] == ["", "1."]
+    return (
+        bool(cells)
+        and (has_word or has_coded_country or precedes_first_rank)
+        and all(_CODE.fullmatch(text) for _, text in cells)
+    )
