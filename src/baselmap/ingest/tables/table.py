@@ -84,8 +84,15 @@ def read_table(
     texts = pl.concat(batches)
     order = decide_date_order(texts, sheet.name, settings.date_order)
     years, reading.warnings = fiscal_years(texts)
-    # Batch by batch, since new columns on the joined table would make Polars copy all of it.
-    statements = pl.concat(type_identity(batch.with_columns(years), order) for batch in batches)
+    del texts
+    batches = [type_identity(batch.with_columns(years), order) for batch in batches]
+    # A column at a time, or Polars would soon copy the whole table, and hold it twice.
+    statements = pl.DataFrame(
+        [
+            pl.concat([batch.drop_in_place(name) for batch in batches], rechunk=True)
+            for name in batches[0].columns
+        ]
+    )
     reading.statements = _with_currency(statements, sheet, layout, signs, settings)
     if sheet.encoding == WINDOWS and not settings.encoding:
         require_western_names(statements, sheet.name)
