@@ -104,3 +104,16 @@ def test_the_approximate_correction_is_equation_27_at_the_fair_rate():
     assert approximate["capital_pct"] == pytest.approx(uncorrected - margin, rel=1e-12)
     assert approximate["capital_pct"] == pytest.approx(exact["capital_pct"], rel=1e-3)
     assert exact["failure_probability_pct"] == pytest.approx(0.1, rel=1e-9)
+
+
+def test_a_scaling_factor_raises_the_basel3_charge_but_not_the_provisions():
+    row = price_loan(pd_pct=1, lgd_pct=40, rule=Rule("basel3_irb", scaling_factor=10.5 / 8))
+    charge_pct = 0.105 * 82.06
+    expected = (charge_pct, charge_pct + 0.4)
+    assert (row["capital_pct"], row["loss_buffer_pct"]) == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_subsidy_bound_is_equation_34():
+    # The corrected charge makes failure exactly as likely as the confidence level allows.
+    row = price_loan(pd_pct=20, lgd_pct=45, rule=Rule("margin_corrected", confidence_pct=99))
+    assert row["subsidy_bound_bp"] == pytest.approx(100 * (45 - row["capital_pct"]) * 0.01 / 0.8)

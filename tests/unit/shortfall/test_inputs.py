@@ -270,3 +270,11 @@ def test_a_changed_factor_moves_a_reported_nsfr():
     reports = ACCOUNTS | {"available_stable_funding_m": 700, "required_stable_funding_m": 610}
     row = gathered([reports], scenario=stricter.resolved_scenarios["basel3"]).row(0, named=True)
     assert_holds(row, required_stable_funding_m=610 + 0.1 * 900, nsfr_before_pct=100)
+
+
+def test_exposure_holds_both_kinds_of_commitment_and_sets_the_cost_in_basis_points():
+    # Exposure is 1,000 + 40% of 50 + 50% of 360. Its 3% lacks 6 of Tier 1, and so x = 6 + 0.03 x.
+    capital = {"rwa_m": 200, "tier1_capital_m": 30, "other_contingent_liabilities_m": 360}
+    _, country = solved(ACCOUNTS | capital)
+    cost = 0.034 * 6 / 0.97
+    assert_holds(country, leverage_exposure_m=1200, cost_to_exposure_bp=10_000 * cost / 1200)
