@@ -235,6 +235,8 @@ def test_a_year_or_a_file_in_another_unit_stops():
     later = [bank(name, times=1000, source_file="b.csv") for name in "abc"]
     with pytest.raises(BaselmapError, match=r"b\.csv: most statements of 2020 .* in a\.csv"):
         cleaned(*(bank(name, 2019) for name in "abc"), *later)
+    with pytest.raises(BaselmapError, match="probably total_assets that is in another unit"):
+        cleaned_file(scaled("total_assets", 1e-3))
     with pytest.raises(BaselmapError, match="larger than any bank is"):
         cleaned_file(CONTROL.with_columns(unit=pl.lit("bn")))
     with pytest.raises(BaselmapError, match=r"mixes units.* rwa is 400\.0 times"):

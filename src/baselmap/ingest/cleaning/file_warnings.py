@@ -21,7 +21,13 @@ from baselmap.wording import counted
 _WHERE = ("source_file", "source_row", "bank_id", "country", "year")
 _DETAIL = pl.col("detail").str.replace_all(r"\b([a-z0-9]+(?:_[a-z0-9]+)+|rwa)\b", "`$1`")
 _CAPITAL = ("equity", "cet1_capital", "tier1_capital", "total_capital")
-_OFTEN_TINY = ("interbank_claims", "interbank_funding", "residential_mortgages", "stable_deposits")
+_OFTEN_TINY = (
+    "interbank_claims",
+    "interbank_funding",
+    "residential_mortgages",
+    "stable_deposits",
+    "non_interest_income",
+)
 _TYPED_LAYOUTS = ("long", "wide", "wrds")
 _HIGH_INCOME_PCT = 30
 _WEIGHTY_BANK_SHARE = 0.01

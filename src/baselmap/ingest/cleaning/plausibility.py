@@ -27,7 +27,7 @@ USUAL_FLOORS_PCT = {
     "leverage_exposure": 1,
     "operating_expenses": 0.01,
     "interest_expense": 0.004,
-    "net_income": 0.003,
+    **dict.fromkeys(("net_income", "non_interest_income"), 0.003),
     "taxes": 0.001,
 }
 _FEE_BUSINESS_ALLOWANCE = 10
@@ -76,9 +76,9 @@ def _ranges(sample: SampleSettings) -> dict[str, Range]:
         "deposits": Range(0, 300),
         "equity": Range(-300, capital),
         "rwa": Range(0, sample.max_rwa_pct),
-        **dict.fromkeys(
-            ("interest_income", "interest_income_loans", "operating_expenses"), Range(nil, income)
-        ),
+        **dict.fromkeys(("interest_income", "interest_income_loans"), Range(nil, income)),
+        "non_interest_income": Range(-income, 3 * income),
+        "operating_expenses": Range(nil, 3 * income),
         "interest_expense": Range(5 * nil, income),
         **dict.fromkeys(
             ("committed_credit_lines", "other_contingent_liabilities", "leverage_exposure"),
@@ -156,6 +156,8 @@ def _odd_columns(accounts: pl.DataFrame, sample: SampleSettings) -> Iterator[str
         if names := [name for name in verdicts if found[name] is not None]:
             median = found[names[0]]
             cure = "Check the sign" if median < 0 else "Give it in the same unit as total_assets"
+            if median > 0 and len(names) > max(1, len(verdicts) / 2):
+                cure = "It is probably total_assets that is in another unit"
             others = f" The same goes for {listed(names[1:], most=6)}." if names[1:] else ""
             yield (
                 f"{found['source_file']}, from row {found['source_row']}: {names[0]} is typically "

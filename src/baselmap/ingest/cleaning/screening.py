@@ -45,8 +45,8 @@ def screen(
         partial(_unit_slip, raw_filings=raw_filings, factor=sample.unit_slip_factor),
         partial(_oversized, currency=currency, limit_m=sample.max_possible_assets_m),
         partial(overlaps.gone_by_latest_date, raw_filings=raw_filings),
-        partial(superseded, raw_filings=raw_filings),
         partial(overlaps.in_another_register, raw_filings=raw_filings),
+        partial(superseded, raw_filings=raw_filings),
         *(in_groups if sample.drop_subsidiaries else []),
         partial(_below_size_limit, min_assets_m=sample.min_assets_m),
     ]

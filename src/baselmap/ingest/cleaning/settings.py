@@ -51,8 +51,8 @@ class SampleSettings(Section):
     next or last, with a balance sheet of the same shape."""
 
     max_income_pct: float = Field(default=100, gt=0)
-    """The most that an item of income or a loss can be, over total assets. A trust or card bank
-    may have ten times as much."""
+    """The most that an item of income or a loss can be, over total assets. Fees and operating
+    expenses may be three times as much, and all of them ten times at a trust or card bank."""
 
     max_capital_pct: float = Field(default=105, gt=0)
     """The most that equity or a tier of capital can be, over total assets."""

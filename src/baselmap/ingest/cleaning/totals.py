@@ -12,7 +12,8 @@ _ONE_FIRM = r"(?i)\b(?:bank|banc[ao]|banque|банк|union|trust|financ\w*|inc|l
 
 _PERIODS = (("closing_date",), ("year",))
 _SUBSETS = ((), ("country",), ("specialisation",), ("peer_group",), ("country", "specialisation"))
-_CELL = ("source_file", "closing_date", "year", "country", "specialisation", "peer_group")
+_LABELS = ("source_file", "country", "specialisation", "peer_group")
+_CELL = (*_LABELS, "closing_date", "year")
 _ITEMS = (
     "equity_m", "net_loans_m", "deposits_m", "investments_m", "cash_m", "interest_income_m",
     "rwa_m", "tier1_capital_m", "hqla_m", "available_stable_funding_m",
@@ -27,18 +28,10 @@ def totals(
     statements: pl.LazyFrame, everything: pl.LazyFrame, raw_filings: pl.LazyFrame
 ) -> pl.LazyFrame:
     """The totals among `statements`. Rows that are out already may be among their parts."""
-    name, bank_id = pl.col("bank_name"), pl.col("bank_id")
-    labels = raw_filings.select(name, bank_id, "parent_id").collect()
-    names, ids = (_totals_among(labels[column]) for column in ("bank_name", "bank_id"))
-    may_be_ticker = name.is_not_null() & (bank_id.str.len_chars() <= 4)
-    is_named = name.is_in(_not_firms(names)) | (bank_id.is_in(_not_firms(ids)) & ~may_be_ticker)
-    flags = labels.select(
-        is_named=is_named.fill_null(False),
-        is_hinted=(name.is_in(names.implode()) | bank_id.is_in(ids.implode())).fill_null(False),
-        # A group may equal the sum of its banks. It is they that go, as subsidiaries.
-        is_parent=bank_id.is_in(labels["parent_id"].drop_nulls().implode()).fill_null(False),
-    )
-    rows = everything.select("row", "size_m", *_CELL).collect().hstack(flags)
+    # Short hashes of the labels take less memory, and group faster.
+    labels = pl.col(_LABELS).hash().cast(pl.UInt32, wrap_numerical=True)
+    rows = everything.select("row", "size_m", "closing_date", "year", labels).collect()
+    rows = rows.hstack(_flags(raw_filings))
     found = [rows.filter("is_named").select("row", detail=pl.lit("it is named as a total or mean"))]
     rows = rows.filter(pl.col("size_m") > 0, is_named=False)
     for _ in range(_MOST_LEVELS):  # a grand total shows once its subtotals are gone
@@ -52,6 +45,20 @@ def totals(
         .lazy()
         .join(placed, on="row", how="semi")
         .with_columns(reason=pl.lit("total_row"), conflicting=False)
+    )
+
+
+def _flags(raw_filings: pl.LazyFrame) -> pl.DataFrame:
+    name, bank_id = pl.col("bank_name"), pl.col("bank_id")
+    labels = raw_filings.select(name, bank_id, "parent_id").collect()
+    names, ids = (_totals_among(labels[column]) for column in ("bank_name", "bank_id"))
+    may_be_ticker = name.is_not_null() & (bank_id.str.len_chars() <= 4)
+    is_named = name.is_in(_not_firms(names)) | (bank_id.is_in(_not_firms(ids)) & ~may_be_ticker)
+    return labels.select(
+        is_named=is_named.fill_null(False),
+        is_hinted=(name.is_in(names.implode()) | bank_id.is_in(ids.implode())).fill_null(False),
+        # A group may equal the sum of its banks. It is they that go, as subsidiaries.
+        is_parent=bank_id.is_in(labels["parent_id"].drop_nulls().implode()).fill_null(False),
     )
 
 
