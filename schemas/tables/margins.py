@@ -21,7 +21,7 @@ _STATUSES = (
     | TARGET_NOT_REACHED
 )
 _ENDS_ON_TARGET = {
-    "the bank ends on the target or stays above it": (pl.col("status") == "target_not_reached")
+    "the bank ends on the target or stays above it": pl.col("status").str.ends_with("not_reached")
     | close(pl.col("nsfr_after"), pl.max_horizontal("nsfr", "target_nsfr"), 1e-7)
 }
 

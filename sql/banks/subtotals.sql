@@ -1,6 +1,6 @@
 -- Grain: country, year, peer group, size class and bank type. The only pass over the filings.
 -- Each item is kept beside the assets of the banks that report it.
-CREATE TABLE subtotals AS
+CREATE TEMP TABLE subtotals AS
 SELECT
     country,
     year,

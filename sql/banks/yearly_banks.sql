@@ -1,6 +1,6 @@
 -- Grain: country, year and group of banks, where the whole country is one of the groups.
 -- Each item is its sum over the banks that report it, over their total assets (King 2013).
-CREATE TABLE yearly_banks AS
+CREATE TEMP TABLE yearly_banks AS
 WITH memberships AS (
     SELECT
         unnest(['country', 'peer_group', 'size_class']) AS group_kind,

@@ -121,15 +121,15 @@ class Case:
             self._caveats[needs] = self._caveats_of(needs)
         missing, from_settings, partial = self._caveats[needs]
         status = pl.col("status")
+        unreached = pl.when(status == "target_not_reached").then(status)
+        also = pl.concat_str(missing, from_settings, unreached, separator="; ", ignore_nulls=True)
         return rows.with_columns(
             status=pl.coalesce(
-                missing + "; " + from_settings.fill_null(""),
+                pl.when(missing.is_not_null()).then(also),
                 pl.when(status.is_in([OK, "taxes_assumed"])).then(from_settings),
                 pl.when(partial & (status == OK)).then(pl.lit("partial_coverage")),
                 status,
-            )
-            .str.strip_suffix("; ")
-            .str.replace("^missing_component; ", f"{MISSING}investments or wholesale_funding; ")
+            ).str.replace("^missing_component; ", f"{MISSING}investments or wholesale_funding; ")
         )
 
     @cached_property

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from baselmap.models.arrays import Array, Mask
 from baselmap.schemas.common import OK
 
-BATCH_ROWS = 250_000
+BATCH_ROWS = 61_440  # the models' temporary arrays then stay in the processor's cache
 
 
 def array(frame: pl.DataFrame, column: str) -> Array:

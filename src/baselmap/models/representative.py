@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Self
@@ -67,7 +68,7 @@ def summed(
 ) -> pl.DataFrame | None:
     """The query `totals` over what the query `subtotals` makes of each batch; None if none came."""
     with _engine(settings) as connection:
-        into = f"CREATE TABLE {subtotals} AS"
+        into = f"CREATE TEMP TABLE {subtotals} AS"
         for batch in batches:
             connection.register("batch", batch.__arrow_c_stream__())
             connection.execute(f"{into} {script(f'banks/{subtotals}')}")
@@ -101,12 +102,18 @@ def _engine(settings: AggregationSettings, **more: object) -> Iterator[duckdb.Du
         "named_assets": _pattern("pct", _named("assets")),
         "named_funding": _pattern("pct", _named("funding")),
     }
-    with duckdb.connect(config=_CONFIG) as connection:
+    with _database().cursor() as connection:
         connection.execute("SET enable_progress_bar = false")
         for name, value in variables.items():
             connection.execute(f"SET VARIABLE {name} = ?", [value])
         connection.execute(script("banks/macros"))
         yield connection
+
+
+@cache
+def _database() -> duckdb.DuckDBPyConnection:
+    """Opened once, as that is slow. It stays empty: each cursor has only temporary objects."""
+    return duckdb.connect(config=_CONFIG)
 
 
 def _named(side: Group) -> list[str]:

@@ -95,3 +95,9 @@ def test_a_residual_that_holds_an_unreported_item_is_marked_as_assumed():
     ]
     assumed = dict(rows.select("bucket", "assumed_share").rows())
     assert (assumed["other_assets"], assumed["other_liabilities"]) == (1, 0)
+
+
+def test_a_missing_margin_does_not_hide_a_target_that_is_out_of_reach():
+    stuck = {"basel3": {"target_nsfr": 4, "levers": ["raise_equity"]}}
+    row = lacking("interest_income_m", scenarios=stuck).row("nim_impacts")
+    assert row["status"] == "missing: interest_income; target_not_reached"
