@@ -16,7 +16,7 @@ from baselmap.pipelines.job import refresh_job
 from baselmap.workspace.contents import staged_tables
 from baselmap.workspace.inputs import published_fingerprint
 from baselmap.workspace.stage import Stage
-from support import query
+from support import REPOSITORY, query
 
 HEADER = (
     "bank_id,country,year,unit,total_assets,cash,interbank_claims,trading_assets,net_loans,"
@@ -34,6 +34,12 @@ def write_filings(path, year, net_loans=600):
     ]
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join([HEADER, *rows]) + "\n")
+    return path
+
+
+def write_unusable_filings(path, year):
+    """Readable, but in thousands, so that every bank is too small to keep."""
+    write_filings(path, year).write_text(path.read_text().replace(",m,", ",k,"))
     return path
 
 
@@ -81,6 +87,11 @@ def stopped_afterwards(process):
             process.wait(90)
         finally:
             process.kill()
+
+
+def dying_cli(event, ending):
+    """The command line, in a process that dies just before the chosen file operation."""
+    return [sys.executable, REPOSITORY / "tests" / "system" / "killed_refresh.py", event, ending]
 
 
 def free_port():

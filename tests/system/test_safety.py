@@ -4,6 +4,7 @@ import os
 import stat
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import duckdb
@@ -14,18 +15,21 @@ from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.refresh import refresh
 from baselmap.pipelines.runner import run_job
 from baselmap.workspace import publishing
+from baselmap.workspace.status import read_status
 from baselmap.workspace.warehouse import connect
 from support import query, run_cli
-from support.operations import inbox_names, runs, start_cli, write_filings, years
+from support.operations import dying_cli, inbox_names, runs, start_cli, write_filings, years
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="Windows cannot do this")
 
 
 def refresh_killed_at(event, ending, workspace, *files):
-    script = Path(__file__).with_name("killed_refresh.py")
-    command = [sys.executable, script, event, ending, "refresh", *files, "-w", workspace.root]
+    command = [*dying_cli(event, ending), "refresh", *files, "-w", workspace.root]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 137, done.stderr
+    status = read_status(workspace)
+    assert (status.state, status.running_since) == ("failed", None)
+    assert "it was killed" in status.last_failure_cause
 
 
 def test_a_refresh_killed_at_any_point_leaves_a_whole_warehouse(workspace, tmp_path):
@@ -42,8 +46,10 @@ def test_a_refresh_killed_at_any_point_leaves_a_whole_warehouse(workspace, tmp_p
 
     refresh_killed_at("os.remove", "warehouse.new.duckdb", workspace)  # just after the swap
     assert years(workspace) == [2020, 2021]
+    assert "report.html" in read_status(workspace).stale_reason  # it is the old warehouse's
 
     refresh(workspace)
+    assert read_status(workspace).state == "ok"
     assert years(workspace) == [2020, 2021]
     assert inbox_names(workspace) == ["2020.csv", "2021.csv"]
     history = query(workspace.root, "SELECT refresh_id FROM refresh_history")
@@ -72,6 +78,21 @@ def test_a_full_disk_is_a_short_message(workspace):
     assert query(workspace.root, "SELECT refresh_id FROM warehouse_info").item() == 2
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
+def test_too_little_memory_is_a_short_message_on_record(workspace):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (400_000_000, 400_000_000))
+
+    before = workspace.warehouse.read_bytes()
+    done = run_cli("refresh", "-w", workspace.root, status=1, preexec_fn=limit, timeout=240)
+    assert done.stderr.startswith("Error: the refresh ran out of memory. Raise its limit of 0.4 GB")
+    assert len(done.stderr.splitlines()) == 1
+    assert "ran out of memory" in read_status(workspace).last_failure_cause
+    assert workspace.warehouse.read_bytes() == before
+
+
 @posix_only
 def test_two_refreshes_take_turns_while_a_reader_keeps_its_view(workspace, tmp_path):
     files = [write_filings(tmp_path / f"{year}.csv", year) for year in (2021, 2022)]
@@ -80,10 +101,11 @@ def test_two_refreshes_take_turns_while_a_reader_keeps_its_view(workspace, tmp_p
         refreshes = [start_cli("refresh", file, "-w", workspace.root) for file in files]
         while any(process.poll() is None for process in refreshes):
             seen.add(_years_and_refreshes_seen(workspace))
+            time.sleep(0.3)
         assert [process.returncode for process in refreshes] == [0, 0]
         assert reader.sql("SELECT DISTINCT year FROM filings").fetchall() == [(2020,)]
 
-    assert seen <= {"1,1,1", "2,2,2", "3,3,3"}
+    assert seen <= {(1, 1, 1), (2, 2, 2), (3, 3, 3)}
     assert years(workspace) == [2020, 2021, 2022]
     with open_instance(workspace) as instance:
         second, first = instance.get_run_records(limit=2)
@@ -95,7 +117,8 @@ def _years_and_refreshes_seen(workspace):
         "SELECT (SELECT count(DISTINCT year) FROM filings), "
         "(SELECT count(*) FROM representative_banks), (SELECT refresh_id FROM warehouse_info)"
     )
-    return run_cli("sql", counts, "--format", "csv", "-w", workspace.root).stdout.splitlines()[-1]
+    with connect(workspace) as connection:
+        return connection.sql(counts).fetchone()
 
 
 def test_a_warehouse_that_the_system_will_not_replace(workspace, monkeypatch):

@@ -5,8 +5,11 @@ import io
 import json
 import re
 
+import duckdb
 import pytest
 
+import baselmap
+from baselmap import BaselmapError
 from baselmap.pipelines.refresh import refresh
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import Settings
@@ -77,12 +80,55 @@ def test_sql_can_pivot(published):
     assert json.loads(sql(published, pivot, "json").stdout) == [{"2020": 3000}]
 
 
-def test_sql_only_reads(workspace, tmp_path):
-    for statement in ("DROP TABLE filings", f"COPY filings TO '{tmp_path / 'copy.csv'}'"):
-        assert "only reads" in sql(workspace, statement, status=1).stderr
-    assert not (tmp_path / "copy.csv").exists()
-    downloads = "SELECT current_setting('autoinstall_known_extensions') AS downloads"
-    assert json.loads(sql(workspace, downloads, "json").stdout) == [{"downloads": False}]
+def test_sql_only_reads(published, tmp_path):
+    for statement in ("DROP TABLE filings", f"EXPLAIN ANALYZE COPY filings TO '{tmp_path / 'x'}'"):
+        assert "only reads" in sql(published, statement, status=1).stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "COPY filings TO 'x.csv'",
+        "SELECT 1; /* é */ copy\u00a0filings\u00a0to 'x.csv'",
+        "EXPLAIN (ANALYZE, FORMAT json) COPY (SELECT 1) TO 'x.csv'",
+        "WITH written AS (COPY (SELECT 1) TO 'x.csv') FROM written",
+        "COPY (PIVOT filings ON year USING count(*)) TO 'x.csv'",
+        "FROM query('WITH w AS (COPY (SELECT 1) TO ''x.csv'') FROM w')",
+        "PREPARE p AS COPY (SELECT 1) TO 'x.csv'; EXECUTE p",
+        "EXPORT DATABASE 'x'",
+        "EXPLAIN ANALYZE ATTACH 'x.duckdb'",
+        "ATTACH 'x.duckdb' (READ_ONLY false)",
+        "FROM enable_logging(storage = 'file', storage_path = 'x')",
+        "CALL enable_profiling(format = 'json', save_location = 'x.json'); SELECT 1",
+        "SET log_query_path = 'x.log'; SELECT 1",
+        "SET temp_directory = 'x'",
+        "CREATE TABLE mine AS SELECT 1",
+    ],
+)
+def test_no_query_writes(published, tmp_path, monkeypatch, text):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(BaselmapError, match=r"only reads|locked|read-only|top level"):
+        baselmap.query(text, published.root)
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "FROM 'mine.csv'",
+        "(SELECT answer AS copy FROM read_csv('mine.csv') WHERE 'copy x to; y' SIMILAR TO 'c.*');",
+        "SET threads = 1; CREATE TEMP TABLE t (a INT); COPY t FROM 'mine.csv'; FROM t -- copy to",
+        "ATTACH 'mine.duckdb' AS mine (READ_ONLY); FROM mine.answers",
+        "SELECT 42 WHERE NOT current_setting('autoinstall_known_extensions')",
+    ],
+)
+def test_a_query_reads_other_files(published, tmp_path, monkeypatch, text):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.csv").write_text("answer\n42\n")
+    with duckdb.connect("mine.duckdb") as mine:
+        mine.execute("CREATE TABLE answers AS SELECT 42")
+    assert baselmap.query(text, published.root).item() == 42
 
 
 def test_sql_errors_are_short(published, tmp_path):

@@ -88,13 +88,13 @@ def test_two_refreshes_give_the_same_tables(demo_workspace, tmp_path):
 def test_a_bad_file_changes_neither_warehouse_nor_inbox(workspace, tmp_path):
     before = workspace.warehouse.read_bytes(), (workspace.inbox / "2020.csv").read_bytes()
     bad = tmp_path / "2020.csv"
-    bad.write_text("bank_id,country,year,total_assets\na,CH,2020,1000\n")
+    bad.write_text("bank_id,country,year,net_loans\na,CH,2020,1000\n")
 
     done = run_cli("refresh", bad, "-w", workspace.root, status=1)
 
     message = done.stderr[done.stderr.index("Error: ") :]
     assert "2020.csv" in message
-    assert "net_loans" in message
+    assert "total_assets" in message
     assert len(message) < 800
     assert done.stdout == ""
     assert (workspace.warehouse.read_bytes(), (workspace.inbox / "2020.csv").read_bytes()) == before
