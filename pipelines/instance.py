@@ -51,7 +51,7 @@ def _create(home: Path) -> None:
         draft = Path(folder) / home.name
         draft.mkdir()
         (draft / "dagster.yaml").write_bytes((files(__package__) / "dagster.yaml").read_bytes())
-        with _connections_reused(draft, synchronous="OFF"):
+        with connections_reused(draft, synchronous="OFF"):
             dg.DagsterInstance.from_config(str(draft)).dispose()
         if not home.exists():
             draft.rename(home)
@@ -59,30 +59,44 @@ def _create(home: Path) -> None:
 
 @contextmanager
 def instance_for_one_run(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
-    """The instance, sparing the work that would take longer than the models do.
-
-    It stores only what the UI shows of a finished run. Nor does it look up the versions of each
-    asset's inputs: without them the UI goes by times, and what is reused does not depend on them.
-    """
-    with _connections_reused(workspace.dagster_home), open_instance(workspace) as instance:
-        store = instance.handle_new_event
-
-        def store_if_shown(event: dg.EventLogEntry, **options: Any) -> None:
-            if event.asset_materialization and isinstance(event.asset_materialization.tags, dict):
-                event.asset_materialization.tags.clear()
-            if event.dagster_event_type not in _NOT_WORTH_STORING:
-                store(event, **options)
-
-        vars(instance).update(
-            handle_new_event=store_if_shown,
-            get_asset_records=lambda *_, **__: [],
-            fetch_observations=lambda *_, **__: dg.EventRecordsResult([], "", has_more=False),
-        )
+    with open_instance(workspace) as instance, lightened(instance):
         yield instance
 
 
 @contextmanager
-def _connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[None]:
+def lightened(instance: dg.DagsterInstance) -> Iterator[None]:
+    """Spare the instance, for one run, the work that would take longer than the models do.
+
+    It stores only what the UI shows of a finished run. Nor does it look up the versions of each
+    asset's inputs: without them the UI goes by times, and what is reused does not depend on them.
+    """
+    store = instance.handle_new_event
+
+    def store_if_shown(event: dg.EventLogEntry, **options: Any) -> None:
+        if event.asset_materialization and isinstance(event.asset_materialization.tags, dict):
+            event.asset_materialization.tags.clear()
+        if event.dagster_event_type not in _NOT_WORTH_STORING:
+            store(event, **options)
+
+    methods = {
+        "handle_new_event": store_if_shown,
+        "get_asset_records": lambda *_, **__: [],
+        "fetch_observations": lambda *_, **__: dg.EventRecordsResult([], "", has_more=False),
+    }
+    if methods.keys() <= vars(instance).keys():  # it is already
+        yield
+        return
+    vars(instance).update(methods)
+    try:
+        with connections_reused(Path(instance.root_directory)):
+            yield
+    finally:
+        for name in methods:
+            delattr(instance, name)
+
+
+@contextmanager
+def connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[None]:
     """For every event Dagster opens its SQLite files, compiles its SQL and syncs the disk anew."""
     idle: defaultdict[str, list[_Reused]] = defaultdict(list)
     statements = _Statements()

@@ -11,7 +11,7 @@ import dagster as dg
 from baselmap import assets
 from baselmap.assets.run import NOTE, RUN, WORKSPACE_TAG, run_resource
 from baselmap.errors import BaselmapError
-from baselmap.pipelines.instance import close_dead_runs, trim_history
+from baselmap.pipelines.instance import close_dead_runs, lightened, trim_history
 from baselmap.pipelines.workers import Workers
 from baselmap.workspace.attempts import INTERRUPTED, Attempt, attempt, mend
 from baselmap.workspace.cache import Cache
@@ -113,7 +113,8 @@ def _history_kept(
 ) -> Iterator[None]:
     close_dead_runs(workspace, instance)
     try:
-        yield
+        with lightened(instance):
+            yield
     finally:
         trim_history(instance, run_id)
 

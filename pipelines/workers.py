@@ -14,6 +14,7 @@ from typing import Any
 import dagster as dg
 
 from baselmap.errors import BaselmapError
+from baselmap.pipelines.instance import connections_reused
 from baselmap.workspace.inputs import code_version
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import ExecutionSettings
@@ -38,7 +39,8 @@ def serve(workspace: Workspace) -> None:
     class Step(app.Task):  # type: ignore[misc, name-defined]
         def __call__(self, *arguments: Any, **options: Any) -> Any:
             try:
-                return self.run(*arguments, **options)
+                with connections_reused(workspace.dagster_home):
+                    return self.run(*arguments, **options)
             except Exception as error:  # dagster-celery can spin for ever on a task that raises
                 _log.warning("Could not run a step: %s", error)
                 return []

@@ -164,13 +164,13 @@ def await_workers(url, count):
 
 
 @pytest.fixture(scope="module")
-def two_workers(published, redis_port, tmp_path_factory):
-    """They start in another folder, and with the settings of another workspace."""
-    elsewhere = Workspace(tmp_path_factory.mktemp("elsewhere"))
-    url = use_workers(elsewhere, redis_port)
+def two_workers(ui, redis_port, tmp_path_factory):
+    """They start in another folder, and serve other workspaces too."""
+    url = use_workers(ui.workspace, redis_port)
+    elsewhere = tmp_path_factory.mktemp("elsewhere")
     with contextlib.ExitStack() as stack:
         for _ in range(2):
-            worker = start_cli("worker", "-w", elsewhere.root, cwd=elsewhere.root.parent)
+            worker = start_cli("worker", "-w", ui.workspace.root, cwd=elsewhere)
             stack.enter_context(stopped_afterwards(worker))
         await_workers(url, 2)
         yield lambda workspace: use_workers(workspace, redis_port)

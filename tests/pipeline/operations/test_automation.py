@@ -1,6 +1,7 @@
 """What the sensor and the schedule decide."""
 
-import threading
+import time
+from types import SimpleNamespace
 
 import dagster as dg
 import pytest
@@ -121,15 +122,14 @@ def delivery(workspace, monkeypatch):
     path = write_filings(workspace.inbox / "2021.csv", 2021)
     header, *lines = path.read_text().splitlines(keepends=True)
     path.write_text(header + lines.pop())
-    sleep = status.time.sleep
 
-    def copy_on(seconds):
-        if lines and threading.current_thread() is threading.main_thread():
+    def copy_on(_):
+        if lines:
             path.write_text(path.read_text() + lines.pop())
-        else:
-            sleep(seconds)
 
-    monkeypatch.setattr(status.time, "sleep", copy_on)
+    # With the clock stopped, the file looks new however slow the test is.
+    clock = SimpleNamespace(sleep=copy_on, time=lambda: 0, monotonic=time.monotonic)
+    monkeypatch.setattr(status, "time", clock)
     return lines
 
 
@@ -142,8 +142,7 @@ def test_the_schedule_waits_for_a_delivery_but_not_for_ever(workspace, delivery,
     assert not delivery
 
 
-def test_an_unattended_run_waits_too_and_repeats_no_other(workspace, delivery, monkeypatch):
-    monkeypatch.setattr(status.time, "time", lambda: 0)  # so the file is new however slow we are
+def test_an_unattended_run_waits_too_and_repeats_no_other(workspace, delivery):
     run_job(workspace, settle_seconds=1)
     assert query(workspace.root, "SELECT count(*) FROM filings WHERE year = 2021").item() == 3
     run_job(workspace, settle_seconds=1)

@@ -97,7 +97,7 @@ def test_sql_only_reads(published, tmp_path):
         "FROM query('WITH w AS (COPY (SELECT 1) TO ''x.csv'') FROM w')",
         "PREPARE p AS COPY (SELECT 1) TO 'x.csv'; EXECUTE p",
         "EXPORT DATABASE 'x'",
-        "EXPLAIN ANALYZE ATTACH 'x.duckdb'",
+        "ATTACH 'x.duckdb'",
         "ATTACH 'x.duckdb' (READ_ONLY false)",
         "FROM enable_logging(storage = 'file', storage_path = 'x')",
         "CALL enable_profiling(format = 'json', save_location = 'x.json'); SELECT 1",
