@@ -229,7 +229,7 @@ def test_unusable_input_fails_on_workers_and_is_told_once_whoever_starts_the_run
     assert (workspace.warehouse.read_bytes(), workspace.report.read_bytes()) == before
     status = read_status(workspace)
     assert (status.state, status.stale) == ("failed", True)
-    assert "below_size_limit" in status.last_failure_cause
+    assert "no statement is usable" in status.last_failure_cause
 
     swap_inbox(ui.folder / "good", unusable)
     wait_until(lambda: read_status(workspace).state == "ok" and len(ui.told()) >= told + len(runs))

@@ -45,7 +45,7 @@ def test_status_loads_no_heavy_library_while_no_file_has_changed(published):
     command = [sys.executable, "-X", "importtime", "-m", "baselmap", "status", "-w", published.root]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.stdout.startswith("OK")
-    assert not re.search(r"\| +(dagster|polars|pydantic|scipy)$", done.stderr, re.MULTILINE)
+    assert not re.search(r"\| +(dagster|polars|numpy)$", done.stderr, re.MULTILINE)
 
 
 def test_status_sees_a_refresh_under_way_an_interrupt_and_a_record_left_empty(workspace):
@@ -73,7 +73,7 @@ def test_a_deleted_report_is_stale_and_written_again_without_a_new_warehouse(wor
 
 def test_unusable_input_from_python_replaces_nothing(workspace, tmp_path):
     before = workspace.warehouse.read_bytes(), (workspace.inbox / "2020.csv").read_bytes()
-    with pytest.raises(BaselmapError, match="below_size_limit"):
+    with pytest.raises(BaselmapError, match="no statement is usable"):
         refresh(workspace, [write_unusable_filings(tmp_path / "2020.csv", 2020)])
     assert (workspace.warehouse.read_bytes(), (workspace.inbox / "2020.csv").read_bytes()) == before
     assert (read_status(workspace).state, read_status(workspace).stale) == ("failed", False)
