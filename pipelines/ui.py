@@ -54,6 +54,7 @@ def serve(workspace: Workspace, port: int, on_failure: str | None = None) -> Non
 def _run_dagster(workspace: Workspace, port: int) -> None:
     os.environ.update(
         thrifty_environment(),
+        DAGSTER_DISABLE_TELEMETRY="1",
         DAGSTER_HOME=str(workspace.dagster_home),
         BASELMAP_WORKSPACE=str(workspace.root),
     )

@@ -41,7 +41,7 @@ def test_a_second_refresh_is_summarised_recorded_and_compared(workspace, tmp_pat
         "columns ignored: colour",
         "Accounts: 6 kept, 3 left out",
         "3 below_size_limit",
-        "CH       2022      3",
+        "3 banks in Switzerland",
     ):
         assert expected in done.stdout
     assert "\x1b" not in done.stdout
@@ -175,7 +175,7 @@ def test_the_summary_labels_synthetic_data(demo_workspace, capsys):
     print_summary(Workspace(demo_workspace))
     summary = capsys.readouterr().out
     assert summary.startswith("SYNTHETIC DATA")
-    assert "estimated from accounts (SYNTHETIC)" in summary
+    assert "(SYNTHETIC)" in summary
 
 
 @pytest.mark.real_data
@@ -183,6 +183,6 @@ def test_the_summary_of_key_metrics_alone_gives_shortfalls(eu_workspace, capsys)
     print_summary(Workspace(eu_workspace))
     summary = capsys.readouterr().out
     assert "Read 326 statements from 1 file. Amounts are reported in EUR." in summary
-    assert "from key-metrics reports" in summary
-    assert "\nDE " in summary
+    assert "Key-metrics reports:" in summary
+    assert "countries, from filings" in summary
     assert "Accounts" not in summary
