@@ -5,6 +5,7 @@ The public API is the names here and those in `baselmap.banks`, `baselmap.shortf
 """
 
 import importlib
+import pkgutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     import polars as pl
 
     from baselmap import banks, loans, shortfall
+
+# `dg` puts src/ first on the path, where the installed assets, pipelines, schemas and sql are not.
+__path__ = pkgutil.extend_path(__path__, __name__)
 
 __all__ = [
     "BaselmapError",
