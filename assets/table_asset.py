@@ -67,7 +67,8 @@ def table_asset(
             required_resource_keys={RUN},
             can_subset=True,
             # Large tables first, so that the warehouse takes them in while the small are computed.
-            op_tags={"dagster/priority": int(step.yields_batches)},
+            # Celery warns unless it has a priority of its own, of which 5 is the default.
+            op_tags={"dagster/priority": int(step.yields_batches), "dagster-celery/priority": 5},
         )
         def asset(context: dg.AssetExecutionContext) -> Iterator[Any]:
             with short_failures():
