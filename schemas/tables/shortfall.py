@@ -113,11 +113,6 @@ UNUSABLE = {
     "mixed_scale": "the figures cannot be in one unit.",
     "impossible_quantity": "RWA or exposure is not positive, or a liquidity figure is negative.",
 }
-_RULES_LEFT_OUT = Column(
-    "rules_left_out",
-    "The ratios that the bank is not judged on, for lack of their figures.",
-    "text",
-)
 
 SHORTFALL_INPUTS = Table(
     "shortfall_inputs",
@@ -155,7 +150,6 @@ SHORTFALL_INPUTS = Table(
         ),
         Column("nsfr_p05_pct", "Low end of the 90% range of an estimated NSFR."),
         Column("nsfr_p95_pct", "High end of that range."),
-        _RULES_LEFT_OUT,
         status(
             **UNUSABLE,
             zero_denominator="outflows or RSF are zero, so that ratio is NULL and counts as met.",
@@ -214,7 +208,7 @@ COMPLIANCE_PORTFOLIOS = Table(
             allowed=VERDICTS,
         ),
         Column("rules_missed", "The ratios that are below their thresholds.", "text"),
-        _RULES_LEFT_OUT,
+        Column("rules_left_out", "The ratios that the bank lacks usable figures for.", "text"),
         Column("why_unsolved", "Why the problem is infeasible or unbounded, in words.", "text"),
         status(
             **UNUSABLE,

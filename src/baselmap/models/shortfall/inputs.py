@@ -255,10 +255,7 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
         lcr_source=_source(RATIOS[LCR], "proxy"),
         nsfr_source=_source(RATIOS[NSFR], "estimated"),
     ).collect()
-
-    def names(flags: dict[str, pl.Expr]) -> pl.Series:
-        return flagged_names({flag.name: flag.to_numpy() for flag in banks.select(**flags)})
-
+    lacking = flagged_names({flag.name: flag.to_numpy() for flag in banks.select(**_lacks())})
     estimated_nsfr = pl.when(nsfr_source="estimated").then("nsfr_before_pct")
     no_denominator = pl.any_horizontal(pl.col(rule.denominator) == 0 for rule in RATIOS)
     return banks.with_columns(
@@ -266,10 +263,9 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
             (estimated_nsfr * pl.col(f"nsfr_{end}_factor")).alias(f"nsfr_{end}_pct")
             for end in ("p05", "p95")
         ),
-        rules_left_out=names({rule.name: ~_is_judged(rule) for rule in RATIOS}),
         status=pl.coalesce(
             *(pl.when(applies).then(pl.lit(name)) for name, applies in flaws.items()),
-            MISSING + pl.lit(names(_lacks())),
+            MISSING + pl.lit(lacking),
             pl.when(no_denominator).then(pl.lit("zero_denominator")),
             pl.lit(OK),
         ),

@@ -6,8 +6,10 @@ Banks run along the last axis of arrays, and the six ratios along the first. NaN
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.shortfall.programme import ROUNDING
@@ -91,7 +93,7 @@ def ratios_pct(quantities: Figures) -> Array:
     return np.array([r.pct(quantities) for r in RATIOS])
 
 
-def by_ratio(name: str, values: Array) -> dict[str, Array]:
+def by_ratio(name: str, values: NDArray[Any]) -> dict[str, NDArray[Any]]:
     """The six rows as columns, such as `{}_before_pct`."""
     return {name.format(r.name): row for r, row in zip(RATIOS, values, strict=True)}
 

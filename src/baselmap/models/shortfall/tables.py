@@ -10,7 +10,7 @@ from baselmap.models.frames import array, arrays
 from baselmap.models.shortfall.inputs import USABLE, estimated, flagged_names
 from baselmap.models.shortfall.portfolio import Assessment, assess
 from baselmap.models.shortfall.positions import Position
-from baselmap.models.shortfall.ratios import LCR, NSFR, QUANTITIES, RATIOS, BankRatios
+from baselmap.models.shortfall.ratios import LCR, NSFR, QUANTITIES, RATIOS, BankRatios, by_ratio
 from baselmap.models.shortfall.thresholds import Surcharge, ThresholdSet
 from baselmap.models.shortfall.totals import CELL, Totals
 from baselmap.schemas.common import OK
@@ -178,14 +178,13 @@ def _portfolios(
     lacks_figures = ~np.delete(banks.is_judged, LCR, axis=0).all(axis=0)
     lacks_figures |= (assessed.misses & ~banks.has_amounts).any(axis=0)
     return bank_results(banks, assessed).with_columns(
-        *rows.select("bank_id", "year", "country", "rules_left_out"),
+        *rows.select("bank_id", "year", "country"),
+        rules_left_out=flagged_names(by_ratio("{}", ~banks.is_judged)),
         status=pl.coalesce(
             "status", pl.when(pl.Series(np.asarray(lacks_figures))).then(rows["status"]), pl.lit(OK)
         ),
         compliance=pl.Series([*VERDICTS, None]).gather(verdict),
-        rules_missed=flagged_names(
-            dict(zip((r.name for r in RATIOS), assessed.misses, strict=True))
-        ),
+        rules_missed=flagged_names(by_ratio("{}", assessed.misses)),
         added_custom_assets_m=_total([p for p in positions if p.is_custom and p.is_asset]),
         added_custom_funding_m=_total([p for p in positions if p.is_custom and not p.is_asset]),
     )
