@@ -17,8 +17,8 @@ GROUPS = {
     "risk_weighted_assets screened_statements statement_counts "
     "winsorized_ratios",
     "representative_banks": "group_banks long_run_banks representative_banks sample_composition",
-    "nsfr": "bank_nsfr bucket_totals nsfr_components nsfr_distribution "
-    "nsfr_estimates nsfr_rankings scenario_parameters",
+    "nsfr": "bank_nsfr bucket_totals estimate_errors funding_reports nsfr_components "
+    "nsfr_distribution nsfr_estimates nsfr_rankings scenario_parameters",
     "margins": "least_cost_adjustments least_cost_strategies nim_impacts "
     "nim_sensitivities nsfr_adjustments",
     "spreads": "funding_costs repricing_alternatives spread_comparisons "
@@ -30,6 +30,8 @@ GROUPS = {
     "ratio_distributions shortfall_inputs size_class_shortfalls "
     "surcharges threshold_sets",
     "loan_pricing": "loan_rate_curves paper_loan_prices",
+    "policies": "capital_headroom net_benefit_curves net_benefit_peaks policies policy_impacts "
+    "policy_links size_class_policy_impacts",
     "quality": "data_warnings",
     "replication": "replication",
     "warehouse": "report warehouse",
