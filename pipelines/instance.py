@@ -151,11 +151,7 @@ class _Statements(dict[Any, Any]):
 def close_dead_runs(workspace: Workspace, instance: dg.DagsterInstance) -> None:
     """The UI would show a run that was killed as running for ever."""
     failures, _ = recorded(workspace)
-    if causes := {
-        failure.run_id: failure.message
-        for failure in failures
-        if failure.run_id and not failure.cause
-    }:
+    if causes := {dead.run_id: dead.message for dead in failures if dead.run_id and not dead.ended}:
         for run in instance.get_runs(dg.RunsFilter(run_ids=list(causes))):
             if not run.is_finished:
                 instance.report_run_failed(run, causes[run.run_id])

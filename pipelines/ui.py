@@ -130,10 +130,12 @@ class FailureWatch(threading.Thread):
             failures, _ = recorded(self._workspace)
             if is_held(self._workspace) or run_id in {each.run_id for each in failures}:
                 continue
-            logs = self._instance.all_logs(run_id, dg.DagsterEventType.RUN_FAILURE)
-            said = logs[-1].get_dagster_event().message if logs else ""
             with attempt(self._workspace) as this:
-                this.run_id, this.cause = run_id, f"the run could not begin. {said}"
+                this.run_id = run_id
+                this.cause = (
+                    f"run {run_id[:8]} ended before its first step: it was killed, ran out of "
+                    "memory or could not load. Its page in the UI may say more."
+                )
 
     def _tell(self, failure: Attempt) -> None:
         root = self._workspace.root

@@ -13,6 +13,7 @@ import socket
 import subprocess
 import sys
 import urllib.request
+from pathlib import Path
 
 import dagster as dg
 import psutil
@@ -26,7 +27,7 @@ from baselmap.pipelines.runner import run_job
 from baselmap.pipelines.ui import serve
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.status import read_status
-from support import run_cli
+from support import REPOSITORY, run_cli
 from support.operations import (
     assert_same_results,
     dying_cli,
@@ -253,11 +254,11 @@ def test_runs_that_die_are_told_and_closed(ui):
     assert ui.run_after(lambda: subprocess.run(dying)).is_failure
     wait_until(lambda: len(ui.told()) > told)
     never_began = ui.instance.add_run(dg.DagsterRun("refresh"))
-    ui.instance.report_run_failed(never_began, "Its process was lost.")
+    ui.instance.report_run_failed(never_began)
     wait_until(lambda: len(ui.told()) > told + 1)
     killed, lost = (message for message, *_ in ui.told()[told:])
     assert "it was killed" in killed
-    assert "Its process was lost." in lost
+    assert f"run {never_began.run_id[:8]} ended before its first step" in lost
 
 
 def test_the_ui_listens_on_loopback_and_stops_on_ctrl_c(ui):
@@ -282,6 +283,14 @@ def test_the_ui_says_why_it_cannot_start(workspace, tmp_path):
         workspace.settings_file.write_text(f"[schedule]\n{setting}\n")
         with pytest.raises(BaselmapError, match=r"schedule\.(cron|timezone)"):
             serve(workspace, free_port())
+
+
+def test_dg_loads_the_definitions_in_a_checkout(tmp_path):
+    shutil.copy(REPOSITORY / "dagster.yaml", tmp_path)  # which turns dg's own telemetry off
+    command = [Path(sys.executable).with_name("dg"), "check", "defs"]
+    environment = os.environ | {"DAGSTER_HOME": str(tmp_path)}
+    done = subprocess.run(command, cwd=REPOSITORY, env=environment, capture_output=True, text=True)
+    assert "All definitions loaded" in done.stdout, done.stdout + done.stderr
 
 
 def test_workers_give_the_same_tables_and_stop_at_a_failed_check(published, workspace, two_workers):

@@ -74,7 +74,8 @@ def _refresh_in_watched_process(workspace: Workspace, arguments: Sequence[str | 
     if crashed or (process.returncode and memory.tells_of_shortage(said)):
         for failure in recorded(workspace)[0]:
             if failure.process_id == process.pid:
-                failure.fail(memory.shortage_message())
+                failure.cause = memory.shortage_message()
+                failure.save()
         raise BaselmapError(memory.shortage_message())
     sys.stderr.write(said)
     raise typer.Exit(process.returncode if process.returncode >= 0 else 128 - process.returncode)

@@ -24,7 +24,10 @@ _LONGEST_CAUSE = 4_000
 
 @dataclass
 class Attempt:
-    """A refresh that is under way or has failed. `mended`: a later one found all in order."""
+    """A refresh that is under way or has failed.
+
+    `ended`: it recorded its own end, and so did not die. `mended`: a later one found all in order.
+    """
 
     path: Path
     started_at: str
@@ -107,7 +110,7 @@ def recorded(workspace: Workspace) -> tuple[list[Attempt], Attempt | None]:
     """The failures, oldest first, and the attempt that is under way. Writes nothing."""
     while True:
         found = _read_all(workspace)
-        if not found or found[-1].ended:
+        if not found or found[-1].ended or found[-1].mended:
             return found, None
         if is_held(workspace):
             return found[:-1], found[-1]
@@ -119,7 +122,7 @@ def mend(workspace: Workspace) -> None:
     """Note, within an attempt, that the results are up to date again."""
     for failure in _read_all(workspace)[-2:-1]:
         if not failure.mended:
-            failure.mended = failure.ended = True
+            failure.mended = True
             failure.save()
 
 

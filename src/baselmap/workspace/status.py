@@ -73,7 +73,7 @@ def losses(connection: duckdb.DuckDBPyConnection) -> list[str]:
 def has_report(workspace: Workspace) -> bool:
     """A refresh that died as it published may have left the report of the one before."""
     failures, _ = recorded(workspace)
-    if any(last.step == "warehouse" and not (last.cause or last.mended) for last in failures[-1:]):
+    if any(last.step == "warehouse" and not (last.ended or last.mended) for last in failures[-1:]):
         return False
     return workspace.report.is_file() and workspace.report.stat().st_size > 0
 
