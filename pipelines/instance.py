@@ -115,7 +115,7 @@ def connections_reused(folder: Path, synchronous: str = "NORMAL") -> Iterator[No
         if isinstance(connection.connection.dbapi_connection, _Reused):
             connection.execution_options(compiled_cache=statements)
 
-    listeners = {"do_connect": connect, "engine_connect": share_statements}
+    listeners: dict[str, Any] = {"do_connect": connect, "engine_connect": share_statements}
     for name, listener in listeners.items():
         sqlalchemy.event.listen(sqlalchemy.Engine, name, listener)
     try:
