@@ -62,7 +62,7 @@ def test_an_easing_reads_as_one(views):
 def test_every_policy_has_a_sentence_under_its_own_name(views):
     paragraphs = {it.lead: it.text for it in summary(views["DE", "2020"]).paragraphs}
     assert paragraphs["giants_only."].endswith("applies to no bank here, so it changes nothing.")
-    assert "1 bank would raise EUR 4.0 million" in paragraphs["One more point of capital."]
+    assert "banks raise EUR 4.0 million" in paragraphs["One more point of capital."]
 
 
 def test_capital_figures_alone_give_capital_and_no_cost(views, read):

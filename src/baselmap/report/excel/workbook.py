@@ -17,7 +17,7 @@ from baselmap.report.findings.summary import summary
 from baselmap.report.findings.views import Selection
 from baselmap.report.source import DEFAULT_CHOICE, SYNTHETIC_LABEL, PublishedResults, Row
 from baselmap.schemas import labels
-from baselmap.schemas.common import OK
+from baselmap.schemas.common import MISSING, OK
 from baselmap.wording import alphabetical
 from baselmap.workspace.answers import unanswered
 
@@ -202,10 +202,17 @@ def _exhibit_sheet(
     ]
     if exhibit.shaped_like:
         about.append(f"Laid out after {exhibit.shaped_like}.")
-    statuses = sorted({row[-1] for row in pivot.rows} - {OK})
-    notes = [f"{_status(it)}: {results.meaning(exhibit.table, it)}." for it in statuses]
+    statuses = {
+        code: results.meaning(exhibit.table, code) for code in sorted({it[-1] for it in pivot.rows})
+    }
+    # A status that lists what is missing is spelt out in its cell, and others in a footnote.
+    shown = {
+        code: labels.capitalized(meaning if code.startswith(MISSING) else labels.words(code))
+        for code, meaning in statuses.items()
+    } | {OK: "OK"}
+    notes = [f"{shown[it]}: {statuses[it]}." for it in statuses if not it.startswith((OK, MISSING))]
     notes.append("An empty cell is undefined, not reported or does not apply.")
-    pivot.rows[:] = [[*row[:-1], _status(row[-1])] for row in pivot.rows]
+    pivot.rows[:] = [[*row[:-1], shown[row[-1]]] for row in pivot.rows]
     if exhibit.has_mean and len({row[0] for row in pivot.rows}) > 1:
         pivot.rows.insert(0, _mean(pivot))
         notes.append("Mean: the plain mean of the countries that have the figure.")
@@ -216,10 +223,6 @@ def _exhibit_sheet(
     return WorksheetContent(
         exhibit.sheet, captions, headings, chain(lines, footnotes), widths, frozen
     )
-
-
-def _status(code: str) -> str:
-    return "OK" if code == OK else labels.label(code)
 
 
 def _pivot(records: list[Row], currency: str) -> _Pivot:

@@ -161,6 +161,13 @@ def moves(rows: Sequence[Row], column: str, write: Callable[[float], str]) -> st
     return f"{by_sign(rows[-1][column], 'rise', 'change')} by {extremes(rows, column, write)}"
 
 
+def some_of(count: int, of: int) -> str:
+    """As in "2 of 5", "all 5", "none of the 5", "both" or "neither of the 2"."""
+    if count == of:
+        return "both" if of == 2 else f"all {of:,}"
+    return f"{count:,} of {of:,}" if count else f"{'neither' if of == 2 else 'none'} of the {of:,}"
+
+
 def countries(rows: Iterable[Row]) -> str:
     return listed([the_country(row["country"]) for row in rows], _MOST_NAMED)
 

@@ -18,6 +18,7 @@ from baselmap.report.findings.blocks import (
     having,
     moves,
     ranked,
+    some_of,
     span,
     total,
     whole,
@@ -25,7 +26,7 @@ from baselmap.report.findings.blocks import (
 from baselmap.report.findings.shortfalls import percent
 from baselmap.report.findings.views import View
 from baselmap.report.source import DEFAULT_CHOICE, Row
-from baselmap.schemas.common import OK
+from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.labels import ASSETS, CAPITAL_RULES, FUNDING, label, title, words
 from baselmap.wording import counted, money, number, rough, share
 
@@ -80,9 +81,8 @@ def nsfr_in_words(view: View, scenario: str = DEFAULT_CHOICE) -> str | None:
         return f"{subject}{where} is {nsfr(row)}{within}, {verdict[_verdict(row)]} {target}"
     phrases = {"below": f"is below {target}", "meets": f"meets {target}"}
     main = next((it for it in phrases if verdicts[it]), "uncertain")
-    some = "all" if verdicts[main] == len(rows) else f"{verdicts[main]} of"
     phrase = phrases.get(main, f"may or may not meet {target}")
-    text = f"{subject} {phrase} in {some} {len(rows)} countries"
+    text = f"{subject} {phrase} in {some_of(verdicts[main], len(rows))} countries"
     unsure = verdicts["uncertain"] and main != "uncertain"
     return f"{text}, and is too close to call in {verdicts['uncertain']}" if unsure else text
 
@@ -118,6 +118,8 @@ def stable_funding(view: View, scenario: str) -> Iterator[Block]:
         reason = view.results.meaning("nsfr_estimates", unknown[0]["nsfr_status"])
         alike = len({row["nsfr_status"] for row in unknown}) == 1
         sentences.append(f"There is no NSFR for {countries(unknown)}{f': {reason}' * alike}.")
+    if not every and estimates(view):  # or the section would vanish with its menu
+        sentences.append("These assumptions use no reported NSFR, and the files hold no accounts.")
     sentences += _single_banks(rows, view.currency)
     if sentences:
         yield Text(" ".join(sentences))
@@ -139,7 +141,7 @@ def _single_banks(rows: list[Row], currency: str) -> Iterator[str]:
     failing, uncertain = total(rows, "failing_bank_count"), total(rows, "uncertain_bank_count")
     missing = below if failing is None else failing
     text = (
-        f"The rule binds bank by bank: {f'{missing:,}' if missing else 'none'} of {count:,} "
+        f"The rule binds bank by bank: {some_of(missing, count)} "
         f"{'miss' if missing > 1 else 'misses'} the target"
     )
     if uncertain:
@@ -381,7 +383,7 @@ def loan_rates(view: View) -> Iterator[Block]:
     rows = having(every, "loan_rate_pct")
     by_risk = [row for row in rows if row["capital_rule"] == "basel3_irb"]
     if not by_risk:
-        if every:
+        if every and not every[0]["status"].startswith(MISSING):
             reason = view.results.meaning("loan_rate_curves", every[0]["status"])
             yield Text(f"Loans cannot be priced by risk: {reason}.")
         return

@@ -25,6 +25,7 @@ from baselmap.report.findings.blocks import (
     money_unit,
     moves,
     ranked,
+    some_of,
     span,
     total,
     whole,
@@ -99,8 +100,9 @@ class Effect:
             return f"in {countries(rows)}"
         if column in _SUMS:
             return f"in {len(rows)} countries"
-        some = "" if len(rows) == len(self.view.cases) else f" of {len(rows)}"
-        return f"in the median country{some}"
+        if len(rows) < len(self.view.cases):
+            return f"in the median of {len(rows)} countries"
+        return "in the median country"
 
     def why_not(self, column: str) -> str:
         """The commonest reason why a country lacks the figure."""
@@ -220,8 +222,7 @@ class Effect:
         if len(nets) == 1:
             return f"On balance GDP is {gdp(abs(nets[0]))} {by_sign(nets[0], 'higher', 'lower')}"
         gains = sum(net > 0 for net in nets)
-        some = {0: "none of", len(nets): "all"}.get(gains, f"{gains} of")
-        return f"GDP gains on balance in {some} {len(nets)} countries"
+        return f"GDP gains on balance in {some_of(gains, len(nets))} countries"
 
     def size_classes(self) -> list[Row]:
         """The figures of each size class, the largest first."""
@@ -280,8 +281,8 @@ def side_by_side(view: View) -> Iterator[Block]:
         if len(gaining) == 1:
             finding = f"Of {len(nets)} policies, only {gaining[0]['subject']} brings a net gain"
         else:
-            some = {0: "None of the", len(nets): "All"}.get(len(gaining), f"{len(gaining)} of the")
-            finding = f"{some} {len(nets)} policies {'bring' if gaining else 'brings'} a net gain"
+            some = capitalized(some_of(len(gaining), len(nets)))
+            finding = f"{some} policies {'bring' if gaining else 'brings'} a net gain"
         yield bars(
             finding + (" in the median country" if view.is_comparison else ""),
             f"Benefit less cost; {view.caption}",
@@ -367,7 +368,7 @@ def chain_chart(effect: Effect) -> Chart:
 
     def shift(stem: str, digits: int) -> str:
         ends = [row[f"{stem}_{when}_pct"] for when in ("before", "after")]
-        return "not known" if None in ends else " to ".join(f"{number(it, digits)}%" for it in ends)
+        return "not known" if None in ends else " → ".join(f"{number(it, digits)}%" for it in ends)
 
     links = [
         (0, "both", "The rule", capitalized(effect.policy["policy_description"])),
@@ -482,8 +483,7 @@ def headroom(view: View, policy: str) -> Iterator[Block]:
 def _some(count: int, of: int) -> str:
     if of == 1:
         return "The one bank holds" if count else "The one bank holds no"
-    some = {0: "None of the", of: "All"}.get(count, f"{count:,} of")
-    return f"{some} {of:,} banks {'hold' if count > 1 else 'holds'}"
+    return f"{capitalized(some_of(count, of))} banks {'hold' if count > 1 else 'holds'}"
 
 
 def by_country(effect: Effect) -> Iterator[Block]:

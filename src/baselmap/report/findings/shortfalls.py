@@ -15,13 +15,14 @@ from baselmap.report.findings.blocks import (
     grid,
     having,
     ranked,
+    some_of,
     span,
     total,
     whole,
 )
 from baselmap.report.findings.views import View
 from baselmap.report.source import DEFAULT_CHOICE, Row
-from baselmap.schemas.labels import RATIOS, SHORTFALLS, title, words
+from baselmap.schemas.labels import RATIOS, SHORTFALLS, capitalized, title, words
 from baselmap.wording import NOT_AVAILABLE, beside, counted, listed, money
 
 
@@ -52,23 +53,20 @@ def middle_half(view: View, ratio: str) -> str:
 def banks_short(view: View, thresholds: str = DEFAULT_CHOICE) -> str | None:
     if not (rows := assessed(view, thresholds)):
         return None
-    count, failing = total(rows, "bank_count"), total(rows, "failing_bank_count")
-    minimum = (
-        "Basel III minimum" if thresholds == DEFAULT_CHOICE else f"minimum of “{title(thresholds)}”"
+    count, failing, uncertain = (
+        total(rows, f"{it}bank_count") for it in ("", "failing_", "uncertain_")
     )
+    is_default = thresholds == DEFAULT_CHOICE
+    minimum = "Basel III minimum" if is_default else f"minimum of “{title(thresholds)}”"
     if not failing and len(_counts(rows)) < len(RATIOS):
         minimum += " that can be checked"
     if count == 1:
-        text = f"The one bank misses {'a' if failing else 'no'} {minimum}"
-    elif failing:
-        text = f"{failing:,} of {count:,} banks {'miss' if failing > 1 else 'misses'} a {minimum}"
-    else:
-        misses = "is known to miss" if total(rows, "uncertain_bank_count") else "misses"
-        text = f"None of the {count:,} banks {misses} a {minimum}"
-    if uncertain := total(rows, "uncertain_bank_count"):
-        more = " more" if failing else ""
-        text += f"; for {uncertain:,}{more}, the estimates cannot tell"
-    return text
+        verb = "misses a" if failing else "may miss a" if uncertain else "misses no"
+        return f"The one bank {verb} {minimum}"
+    verb = "miss" if failing > 1 else "is known to miss" if uncertain and not failing else "misses"
+    text = f"{capitalized(some_of(failing, count))} banks {verb} a {minimum}"
+    more = " more" * bool(failing)
+    return f"{text}; for {uncertain:,}{more}, the estimates cannot tell" if uncertain else text
 
 
 def standing(view: View, thresholds: str) -> Iterator[Block]:
