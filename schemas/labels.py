@@ -63,6 +63,7 @@ _PHRASES = {
     "hqla": "high-quality liquid assets",
     "asf": "available stable funding",
     "rsf": "required stable funding",
+    "null": "left empty",
     "roe": "return on equity",
     "target_pre_tax_roe": "target return on equity before tax",
     "gap": "gap to the NSFR target",
@@ -149,7 +150,8 @@ def meaning(code: str, description: str) -> str:
         lacking = code.removeprefix("missing: ").split(", ")
         return f"the files lack {listed([words(name) for name in lacking])}"
     found = re.search(rf" {re.escape(code)}: (.*?)(?=(?<=\.) \w+: |$)", description)
-    return found[1].rstrip(".") if found else words(code)
+    text = found[1].rstrip(".") if found else words(code)
+    return re.sub(r"\b(NULL|ROE|RSF)\b", lambda it: _PHRASES[it[0].lower()], text)
 
 
 @cache
@@ -165,5 +167,7 @@ def country_name(code: str) -> str:
 def the_country(code: str) -> str:
     """The name as it stands in a sentence: "the Netherlands", but "France"."""
     name = country_name(code)
-    takes_article = r"^(United|Netherlands|Philippines|Bahamas|Gambia|Isle)|Republic|Islands|Fed"
+    takes_article = (
+        r"^(United|Netherlands|Philippines|Bahamas|Gambia|Isle)|Republic|^\w+ Islands|Fed"
+    )
     return f"the {name}" if re.search(takes_article, name) else name

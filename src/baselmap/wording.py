@@ -55,6 +55,10 @@ def money(amount_m: float, currency: str) -> str:
     return f"{currency} {number(amount, 0) if abs(amount) >= 10 else rough(amount)} {word}"
 
 
+def by_sign(value: float, up: str, down: str) -> str:
+    return down if value < 0 else up
+
+
 def counted(count: int, one: str, several: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else several or one + 's'}"
 

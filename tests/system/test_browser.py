@@ -68,7 +68,7 @@ def test_the_demo_opens_on_the_comparison_and_follows_the_menus(browser, demo_wo
         assert heading == ["Country", "Change in loan rates (bp)", "As shown", "synthetic"]
         assert sorted(float(row[1]) for row in rows) == buffer
         picture = re.sub("<[^>]*>", " ", saved(page, first, "SVG").decode())
-        for text in (first.locator("b").inner_text(), SYNTHETIC_LABEL, "Source: banks"):
+        for text in (first.locator("b").inner_text(), SYNTHETIC_LABEL, "Source: invented banks"):
             assert text in " ".join(picture.split())
         assert saved(page, first, "PNG").startswith(b"\x89PNG")
 

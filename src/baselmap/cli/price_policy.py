@@ -10,7 +10,7 @@ import typer
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
 from baselmap.cli.output import plain, print_frame, print_line, say
 from baselmap.schemas.labels import capitalized, country_name, meaning, the_country, title, words
-from baselmap.wording import counted, money, number, rough, share
+from baselmap.wording import by_sign, counted, money, number, rough, share
 from baselmap.workspace.paths import Workspace
 
 if TYPE_CHECKING:
@@ -120,30 +120,26 @@ def _chain(row: Row, currency: str) -> Iterator[str]:
         banks += f", with {share(100 * row['affected_assets_share'])} of assets"
     yield f"{banks}."
     if capital:
-        verb = _by_sign(capital, "raise", "release")
+        verb = by_sign(capital, "raise", "release")
         yield f"Banks {verb} {money(abs(capital), currency)} of capital."
     if cost == 0:
         yield "Borrowers pay no more."
     elif row["economy_spread_bp"] is not None:
         yield (
-            f"Borrowers pay {money(abs(cost), currency)} a year {_by_sign(cost, 'more', 'less')}: "
+            f"Borrowers pay {money(abs(cost), currency)} a year {by_sign(cost, 'more', 'less')}: "
             f"{rough(abs(row['spread_bp']))} basis points on these banks' loans. Lending is about "
             f"{rough(abs(row['loan_change_pct']))}% and GDP {rough(abs(row['gdp_cost_pct']))}% "
-            f"{_by_sign(cost, 'lower', 'higher')}."
+            f"{by_sign(cost, 'lower', 'higher')}."
         )
     if benefit := row["gdp_benefit_pct"]:
-        crises = _by_sign(benefit, "Rarer crises save", "More frequent crises cost")
+        crises = by_sign(benefit, "Rarer crises save", "More frequent crises cost")
         yield f"{crises} about {rough(abs(benefit))}% of GDP a year."
     if benefit and (net := row["net_benefit_pct"]) is not None:
         yield (
-            f"That leaves a net {_by_sign(net, 'gain', 'loss')} of {rough(abs(net))}% of GDP; the "
+            f"That leaves a net {by_sign(net, 'gain', 'loss')} of {rough(abs(net))}% of GDP; the "
             f"net benefit is {rough(row['net_benefit_low_pct'])}% if crises are mild and "
             f"{rough(row['net_benefit_high_pct'])}% if they are severe."
         )
-
-
-def _by_sign(value: float, positive: str, negative: str) -> str:
-    return positive if value >= 0 else negative
 
 
 def _print_table(heading: str, rows: list[tuple[str, Row]], currency: str) -> None:

@@ -47,7 +47,10 @@ def read(views):
 def test_an_easing_reads_as_one(views):
     # Two points of 400 are 8. Equity earns 20% and the debt costs 2%: 1.44 on loans of 250.
     answer = summary(views["DE", "2020"])
-    assert answer.title == f"“{EASING}” would lower loan rates by about 58 basis points in Germany"
+    assert (
+        answer.title
+        == f"“{EASING}” would lower loan rates by about 58 basis points at 1 bank in Germany"
+    )
     assert [figure[:2] for figure in answer.figures[:2]] == [
         ("Capital that banks release", "EUR 8.0 million"),
         ("Fall in loan rates", "58 bp"),
@@ -67,9 +70,10 @@ def test_every_policy_has_a_sentence_under_its_own_name(views):
 
 def test_capital_figures_alone_give_capital_and_no_cost(views, read):
     answer = summary(views["PT", "2020"])
-    assert answer.title.endswith("would let banks in Portugal release EUR 30 million")
+    assert answer.title.endswith("would let 2 banks in Portugal release EUR 30 million")
     assert "The cost to borrowers and to GDP is not known" in words(answer.paragraphs)
-    assert not [figure for figure in answer.figures if "loan rates" in figure.label]
+    assert not re.search("loan rates|GDP", str(answer.figures))  # two banks are no economy
+    assert answer.chart.title == "These banks' CET1 ratio would fall from 10.0% to 8.0%"
     # Ratios of 12% and 6%, against 10.5%.
     assert "1 of 2 banks holds more capital than" in read(policies.headroom, "PT", "one_more_point")
 
@@ -129,8 +133,8 @@ def test_levers_that_fall_short_are_not_said_to_close_the_gap(read):
 
 def test_each_status_is_put_in_words(read):
     assert "no NSFR for Spain: " in read(funding.stable_funding, "ES", "plain")
-    assert "Caution: the target ROE is below" in read(funding.spreads, "FR", "plain")
-    assert "cannot be priced by risk: the long-run ROE is below" in read(funding.loan_rates, "FR")
+    assert "Caution: the target return on equity is below" in read(funding.spreads, "FR", "plain")
+    assert "cannot be priced by risk: the long-run return on" in read(funding.loan_rates, "FR")
     assert "This year has no results for" in read(trust.trust, "ALL", year="2019")
 
 
@@ -152,18 +156,17 @@ def test_no_view_has_a_code_name_a_gap_or_an_empty_exhibit(views):
 def test_thirty_countries_with_capital_figures_for_one_year(tmp_path, capsys):
     codes = sorted(country.alpha_2 for country in pycountry.countries)[:32]
     rows = [f"b{n},{code},2024,m,9000,{600 + n},{100 * n}" for n, code in enumerate(codes, 11)]
-    header = "bank_id,country,year,unit,total_assets,tier1_capital,rwa"
+    header = "bank_id,country,year,unit,total_assets,cet1_capital,rwa"
     (tmp_path / "capital.csv").write_text("\n".join([header, *rows]))
     baselmap.refresh(tmp_path, [tmp_path / "capital.csv"])
     with connect(Workspace(tmp_path)) as connection:
         view = views_of(connection)["ALL", "2024"]
         answer, whole = summary(view), next(policies.bearers(view, "one_more_point"))
     # A hundredth of 1,100 + 1,200 + ... + 4,200.
-    assert answer.title.endswith("would lead banks in 32 countries to raise USD 848 million")
-    assert [bar[1] for bar in whole.rows] == pytest.approx(range(42, 10, -1))
-    assert [bar[1] for bar in answer.chart.rows] == pytest.approx(
-        [*range(42, 27, -1), *range(25, 10, -1)]
-    )
+    assert answer.title.endswith("would lead 32 banks in 32 countries to raise USD 848 million")
+    growth = [100 * n / (600 + n) for n in range(42, 10, -1)]
+    assert [bar[1] for bar in whole.rows] == pytest.approx(growth)
+    assert [bar[1] for bar in answer.chart.rows] == pytest.approx(growth[:15] + growth[-15:])
     print_summary(Workspace(tmp_path))
     printed = " ".join(capsys.readouterr().out.split())
     assert answer.title in printed

@@ -35,7 +35,7 @@ def test_the_demo_has_every_section_and_is_flagged_first(demo_workspace):
 
 def test_findings_and_checksums_need_no_script(awkward):
     text = markup(awkward)
-    assert "11 banks in 8 countries, from filings at 31 December 2020" in text
+    assert "11 banks in 8 countries, at 31 December 2020" in text
     assert text.index("fingerprint") > text.index("<h2>Appendix")
     assert all(sha256 in text for sha256 in query(awkward, "FROM source_files")["sha256"])
     assert "SYNTHETIC" not in text
@@ -54,7 +54,7 @@ def test_other_years_are_offered_on_request(demo_workspace, tmp_path):
     assert "baselmap report --all-years" in markup(demo_workspace)
     run_cli("report", "--all-years", "--year", 2005, "-w", tmp_path)
     assert '<option value="2001"' in markup(tmp_path)
-    assert "from filings at 31 December 2005" in markup(tmp_path)
+    assert "countries, at 31 December 2005" in markup(tmp_path)
 
 
 def test_the_command_needs_only_the_warehouse(awkward_copy, awkward):

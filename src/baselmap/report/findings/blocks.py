@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from baselmap.report.source import Row
 from baselmap.schemas.labels import the_country
-from baselmap.wording import NOT_AVAILABLE, listed, number, rough, scale
+from baselmap.wording import NOT_AVAILABLE, by_sign, listed, number, rough, scale
 
 _MOST_NAMED = 4
 _NOTHING = {"", NOT_AVAILABLE, "0", "0.0", "0.00"}
@@ -118,6 +118,10 @@ def bp(value_bp: float) -> str:
     return f"{basis_points(value_bp)} bp"
 
 
+def rough_percent(value_pct: float) -> str:
+    return f"{rough(value_pct)}%"
+
+
 def whole(value: float) -> str:
     return number(value, 0)
 
@@ -156,6 +160,8 @@ def extremes(rows: Sequence[Row], column: str, write: Callable[[float], str]) ->
 
 def moves(rows: Sequence[Row], column: str, write: Callable[[float], str]) -> str:
     """Of ranked rows: "rise by between 2 bp in Spain and 9 bp in Italy", or fall, or change."""
+    if not any(row[column] for row in rows):
+        return "not change in any country"
     if rows[0][column] < 0:
         return f"fall by {extremes(rows[::-1], column, lambda value: write(-value))}"
     return f"{by_sign(rows[-1][column], 'rise', 'change')} by {extremes(rows, column, write)}"
@@ -170,7 +176,3 @@ def some_of(count: int, of: int) -> str:
 
 def countries(rows: Iterable[Row]) -> str:
     return listed([the_country(row["country"]) for row in rows], _MOST_NAMED)
-
-
-def by_sign(value: float, up: str, down: str) -> str:
-    return down if value < 0 else up

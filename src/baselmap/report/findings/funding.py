@@ -12,7 +12,6 @@ from baselmap.report.findings.blocks import (
     bars,
     basis_points,
     bp,
-    by_sign,
     countries,
     extremes,
     having,
@@ -28,7 +27,7 @@ from baselmap.report.findings.views import View
 from baselmap.report.source import DEFAULT_CHOICE, Row
 from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.labels import ASSETS, CAPITAL_RULES, FUNDING, label, title, words
-from baselmap.wording import counted, money, number, rough, share
+from baselmap.wording import by_sign, counted, money, number, rough, share
 
 _NSFR = "NSFR (%)"
 _LEAST_TREND_PP = 3

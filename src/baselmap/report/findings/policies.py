@@ -17,7 +17,6 @@ from baselmap.report.findings.blocks import (
     bars,
     basis_points,
     bp,
-    by_sign,
     cells,
     countries,
     grid,
@@ -25,6 +24,7 @@ from baselmap.report.findings.blocks import (
     money_unit,
     moves,
     ranked,
+    rough_percent,
     some_of,
     span,
     total,
@@ -34,7 +34,7 @@ from baselmap.report.findings.views import View
 from baselmap.report.source import Row
 from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.labels import capitalized, title
-from baselmap.wording import counted, listed, money, number, rough, share
+from baselmap.wording import by_sign, counted, listed, money, number, rough, share
 
 _MINOR_STATUSES = (OK, "outside_crisis_curve", "taxes_assumed", "partial_coverage")
 _NO_BANKS = "no_banks_affected"
@@ -47,7 +47,9 @@ _MEDIANS = (
     *(f"{stem}_benefit{loss}_pct" for stem in ("gdp", "net") for loss in ("", "_low", "_high")),
 )  # fmt: skip
 _PER_YEAR = "% of GDP a year"
-_LOSS_RANGE = "Lines run from mild to severe crises. Effects on GDP are orders of magnitude."
+_IF_ALIKE = "if the whole banking system were like these banks"
+_LOSS_RANGE = f"Lines run from mild to severe crises. Orders of magnitude, {_IF_ALIKE}."
+_FEW_BANKS = 10
 _SHALLOWEST_FLOOR_PCT = 0.4  # curves are cut below, or their tails would flatten their peaks
 _HEADROOM_BAND_PP, _TOP_BAND_PP = 0.5, 20
 
@@ -92,6 +94,17 @@ class Effect:
     @property
     def changes_something(self) -> bool:
         return bool(self.figures["capital_change_m"] or self.figures["spread_bp"])
+
+    @property
+    def has_few_banks(self) -> bool:
+        """Too few in most countries to speak for an economy without saying so."""
+        return bool(median(case["bank_count"] for case in self.view.cases) < _FEW_BANKS)
+
+    @property
+    def banks(self) -> str:
+        """Those that it reaches, as a part of all."""
+        count, of = self.figures["affected_bank_count"], total(self.view.cases, "bank_count")
+        return counted(count, "bank") if count == of else f"{count:,} of the {of:,} banks"
 
     def where(self, column: str) -> str:
         """The countries behind a sum or a median."""
@@ -138,11 +151,19 @@ class Effect:
             outcome = " ".join([outcome, *self.main_caution()])
         kept, offset = self.policy["headroom_kept_share"], self.policy["mm_offset_share"]
         responses = [
-            *([f"banks keep {100 * kept:g}% of their buffers"] if kept < 1 else []),
-            *([f"cheaper funding offsets {100 * offset:g}% of the cost"] if offset else []),
+            *([f"banks keeping {100 * kept:g}% of their headroom"] if kept < 1 else []),
+            *(
+                [f"{100 * offset:g}% of the cost offset as safer banks pay less for funds"]
+                if offset
+                else []
+            ),
         ]
+        if not offset and any(
+            it["mm_offset_share"] for it in self.view.selection.policies.values()
+        ):
+            responses.append("no offset")
         rule = capitalized(self.policy["policy_description"])
-        rule += f", if {' and '.join(responses)}" * bool(responses)
+        rule += f", with {' and '.join(responses)}" * bool(responses)
         return Text(f"{rule}: {outcome}", f"{self.title}.")
 
     def _brief_chain(self) -> Iterator[str]:
@@ -151,21 +172,22 @@ class Effect:
             moved = money(abs(capital), self.view.currency)
             yield f"banks {by_sign(capital, 'raise', 'release')} {moved}"
         if spread:
-            yield f"loan rates {by_sign(spread, 'rise', 'fall')} by {bp(abs(spread))}"
+            yield f"{'their ' * bool(capital)}loan rates {by_sign(spread, 'rise', 'fall')} by {bp(abs(spread))}"
         for column, basis in (
             ("net_benefit_pct", "on balance"),
             ("gdp_benefit_pct", "before costs"),
         ):
             if (change := self.figures[column]) is not None:
                 where = " (median country)" * self.is_spread_out
-                yield f"GDP {by_sign(change, 'gains', 'loses')} {gdp(abs(change))} {basis}{where}"
+                moved = f"{by_sign(change, 'gains', 'loses')} {gdp(abs(change))} {basis}"
+                yield f"GDP {moved if change else 'does not change'}{where}"
                 break
 
     def _chain(self) -> Iterator[str]:
         figures = self.figures
-        banks = counted(figures["affected_bank_count"], "bank")
-        if self.view.is_comparison:
-            banks += f" {self.where('capital_change_m')}"
+        banks = self.banks
+        if len(having(self.rows, "capital_change_m")) < len(self.view.cases):
+            banks += f", {self.where('capital_change_m')},"
         if capital := figures["capital_change_m"]:
             moved = money(abs(capital), self.view.currency)
             yield f"{banks} would {by_sign(capital, 'raise', 'release')} {moved} of capital."
@@ -184,7 +206,9 @@ class Effect:
                 else ""
             )
             yield f"{rates} would {by_sign(spread, 'rise', 'fall')} by {bp(abs(spread))}{lending}."
-        yield from self._economy()
+        for sentence in self._economy():
+            hedged = f"{sentence[:-1]}, {_IF_ALIKE}."
+            yield hedged if self.has_few_banks else sentence
 
     def _opening(self, column: str, subject: str) -> str:
         return capitalized(f"{self.where(column)}, {subject}" if self.is_spread_out else subject)
@@ -199,7 +223,11 @@ class Effect:
                 opening = self._opening("gdp_benefit_pct", crises)
                 yield f"{opening} {gdp(abs(benefit))} of GDP a year."
         elif len(having(self.rows, "net_benefit_pct")) > 1:
-            yield f"{self.balance()}; the median effect is {signed_gdp(net)} a year."
+            yield (
+                self.balance()
+                + f"; the median effect is {signed_gdp(net)} a year" * bool(net)
+                + "."
+            )
         elif cost and benefit:
             yield (
                 f"That {by_sign(cost, 'costs', 'adds')} {gdp(abs(cost))} of GDP a year, while "
@@ -268,18 +296,14 @@ def _with_losses(label: str, row: Row, stem: str) -> Bar:
 
 def side_by_side(view: View) -> Iterator[Block]:
     effects = [Effect(view, name) for name in view.selection.policies]
-    rows: list[Row] = [
-        it.figures | {"title": it.title, "subject": it.subject}
-        for it in effects
-        if it.changes_something
-    ]
+    rows: list[Row] = [it.figures | {"title": it.title} for it in effects if it.changes_something]
     if len(rows) < 2:
         return
 
     if len(nets := ranked(rows, "net_benefit_pct")) > 1:
         gaining = [row for row in nets if row["net_benefit_pct"] > 0]
         if len(gaining) == 1:
-            finding = f"Of {len(nets)} policies, only {gaining[0]['subject']} brings a net gain"
+            finding = f"Of {len(nets)} policies, only “{gaining[0]['title']}” brings a net gain"
         else:
             some = capitalized(some_of(len(gaining), len(nets)))
             finding = f"{some} policies {'bring' if gaining else 'brings'} a net gain"
@@ -375,7 +399,7 @@ def chain_chart(effect: Effect) -> Chart:
         (1, "both", f"Capital that banks {by_sign(capital, 'raise', 'release')}", moved),
         (2, "cost", "Loan rates", change(row["spread_bp"], bp)),
         (2, "benefit", "CET1 ratio", shift("capital_ratio", 1)),
-        (3, "cost", "Lending", change(row["loan_change_pct"], lambda it: f"{rough(it)}%")),
+        (3, "cost", "Lending", change(row["loan_change_pct"], rough_percent)),
         (3, "benefit", "Yearly risk of a crisis", shift("crisis_probability", 2)),
         (
             4,
@@ -459,10 +483,8 @@ def headroom(view: View, policy: str) -> Iterator[Block]:
     finding = f"{_some(count - short, count)} more capital than is required"
     rise, under = effect.policy["capital_increase_pp"], effect.figures["below_new_rule_count"]
     if under is not None and effect.is_priced and (rise or effect.policy["rwa_change_pct"]):
-        finding += (
-            f"; of those affected, {f'{under:,}' if under else 'none'} would be under the new rule"
-        )
-    if len(bands) < 3:
+        finding += f"; {f'{under:,}' if under else 'none'} would be too low for the new rule"
+    if len(bands) < 3 or count < _FEW_BANKS:
         yield Text(f"{finding}.")
         return
     marks: list[Mark] = [("x", 0, "Current rule")]
@@ -474,7 +496,7 @@ def headroom(view: View, policy: str) -> Iterator[Block]:
         f"Headroom over the minimums of {title(effect.policy['thresholds'])}; {effect.caption}",
         {"x": "Headroom (% of risk-weighted assets)", "end": "Up to", "value": "Banks"},
         [(band, band + _HEADROOM_BAND_PP, banks) for band, banks in sorted(bands.items())],
-        "Headroom is capital above the tightest of the three risk-based requirements."
+        "Headroom is capital above the tightest of the CET1, Tier 1 and total capital minimums."
         + (f" The last bar holds all above {_TOP_BAND_PP}." if _TOP_BAND_PP in bands else ""),
         marks,
     )
@@ -487,46 +509,53 @@ def _some(count: int, of: int) -> str:
 
 
 def by_country(effect: Effect) -> Iterator[Block]:
-    """Loan rates in each country or, where they are not known, capital."""
-    view = effect.view
-    if len(rows := ranked(effect.rows, "spread_bp")) > 1:
+    """Loan rates in each country or, where they are not known, the growth of capital."""
+    rows, column, subject = ranked(effect.rows, "spread_bp"), "spread_bp", "Loan rates"
+    write: Callable[[float], str] = bp
+    heading = "Change in loan rates (bp)"
+    if len(rows) < 2 or not any(row[column] for row in rows):
+        column, subject, heading = "growth_pct", "Capital", "Change in CET1 capital (%)"
+        grown = (
+            row | {column: 100 * (row["capital_ratio_after_pct"] / before - 1)}
+            for row in having(effect.rows, "capital_ratio_after_pct")
+            if (before := row["capital_ratio_before_pct"]) > 0
+        )
+        rows, write = ranked(grown, column), rough_percent
+    if len(rows) > 1:
         yield bars(
-            f"Loan rates {moves(rows, 'spread_bp', bp)}",
-            effect.caption,
-            ("Country", "Change in loan rates (bp)"),
-            [Bar(view.name(row), row["spread_bp"], basis_points(row["spread_bp"])) for row in rows],
+            f"{subject} would {moves(rows, column, write)}",
+            f"At the banks in the sample; {effect.caption}",
+            ("Country", heading),
+            [Bar(effect.view.name(row), row[column], write(row[column])) for row in rows],
         )
-    elif len(rows := ranked(effect.rows, "capital_change_m")) > 1:
-        most = max(rows, key=lambda row: abs(row["capital_change_m"]))
-        moved = most["capital_change_m"]
-        finding = (
-            f"Banks in {countries([most])} would {by_sign(moved, 'raise', 'release')} the most "
-            f"capital: {money(abs(moved), view.currency)}"
-        )
-        labels = [view.name(row) for row in rows]
-        yield _capital_bars(
-            effect, finding if moved else "No bank's capital changes", "Country", labels, rows
-        )
-
-
-def _capital_bars(
-    effect: Effect, finding: str, heading: str, labels: list[str], rows: list[Row]
-) -> Block:
-    size, unit = money_unit(rows, "capital_change_m", effect.view.currency)
-    values = [row["capital_change_m"] / size for row in rows]
-    return bars(
-        finding,
-        effect.caption,
-        (heading, f"Change in capital ({unit})"),
-        [Bar(label, value, amount(value)) for label, value in zip(labels, values, strict=True)],
-    )
 
 
 def by_size(effect: Effect) -> Iterator[Block]:
     if finding := effect.main_size_class():
         rows = having(effect.size_classes(), "capital_change_m")
-        labels = [capitalized(row["size"]) for row in rows]
-        yield _capital_bars(effect, finding, "Size of bank", labels, rows)
+        size, unit = money_unit(rows, "capital_change_m", effect.view.currency)
+        values = {capitalized(row["size"]): row["capital_change_m"] / size for row in rows}
+        yield bars(
+            finding,
+            effect.caption,
+            ("Size of bank", f"Change in capital ({unit})"),
+            [Bar(label, value, amount(value)) for label, value in values.items()],
+        )
+
+
+def capital_ratio(effect: Effect) -> Iterator[Block]:
+    """Before and after, in one country."""
+    before, after = (effect.figures[f"capital_ratio_{it}_pct"] for it in ("before", "after"))
+    if before is not None and after is not None and number(before) != number(after):
+        levels = {"Before": before, "After the policy": after}
+        yield bars(
+            f"These banks' CET1 ratio would {by_sign(after - before, 'rise', 'fall')} from "
+            f"{number(before)}% to {number(after)}%",
+            effect.caption,
+            ("When", "CET1 ratio (%)"),
+            [Bar(label, value, f"{number(value)}%") for label, value in levels.items()],
+            "Both are set against the risk-weighted assets before the policy.",
+        )
 
 
 def bearers(view: View, policy: str) -> Iterator[Block]:

@@ -9,7 +9,6 @@ from baselmap.report.findings.blocks import (
     Text,
     amounts,
     bars,
-    by_sign,
     cells,
     extremes,
     grid,
@@ -23,7 +22,7 @@ from baselmap.report.findings.blocks import (
 from baselmap.report.findings.views import View
 from baselmap.report.source import DEFAULT_CHOICE, Row
 from baselmap.schemas.labels import RATIOS, SHORTFALLS, capitalized, title, words
-from baselmap.wording import NOT_AVAILABLE, beside, counted, listed, money
+from baselmap.wording import NOT_AVAILABLE, beside, by_sign, counted, listed, money
 
 
 def assessed(view: View, thresholds: str = DEFAULT_CHOICE) -> list[Row]:
@@ -66,7 +65,11 @@ def banks_short(view: View, thresholds: str = DEFAULT_CHOICE) -> str | None:
     verb = "miss" if failing > 1 else "is known to miss" if uncertain and not failing else "misses"
     text = f"{capitalized(some_of(failing, count))} banks {verb} a {minimum}"
     more = " more" * bool(failing)
-    return f"{text}; for {uncertain:,}{more}, the estimates cannot tell" if uncertain else text
+    return (
+        f"{text}; for {uncertain:,}{more}, estimated liquidity is too uncertain to tell"
+        if uncertain
+        else text
+    )
 
 
 def standing(view: View, thresholds: str) -> Iterator[Block]:
@@ -75,7 +78,7 @@ def standing(view: View, thresholds: str) -> Iterator[Block]:
     not_counted = left_out and f"{counted(left_out, 'bank')} without usable figures"
     if not rows:
         if left_out:
-            yield Text(f"No bank can be set against the minimum ratios: there are {not_counted}.")
+            yield Text("No bank has the figures to be set against the minimum ratios.")
         return
     sentences = [f"{banks_short(view, thresholds)}.", f"The figures are {basis(rows)}."]
     sentences += [f"Not counted: {not_counted}."] if left_out else []

@@ -13,7 +13,6 @@ from baselmap.report.findings.blocks import (
     Text,
     basis_points,
     bp,
-    by_sign,
     countries,
     having,
     ranked,
@@ -23,20 +22,18 @@ from baselmap.report.findings.blocks import (
 from baselmap.report.findings.policies import Effect, signed_gdp
 from baselmap.report.findings.views import View
 from baselmap.schemas.labels import RATIOS, capitalized
-from baselmap.wording import counted, money
+from baselmap.wording import by_sign, counted, money, share
 
 _MOST_FIGURES = 4
 _MOST_AT_EACH_END = 15
 _MANY_LEFT_OUT_SHARE = 0.1
+_MOST_SHARE = 0.9
 
-_MAGNITUDE = (
-    "Effects on GDP are only orders of magnitude: they rest on other studies, and take these banks "
-    "for the whole banking system."
-)
+_WITH_BUFFER = {"cet1_ratio": 7, "tier1_ratio": 8.5, "total_capital_ratio": 10.5}
 _TERMS = {
     " bp": "bp: basis points, hundredths of a percentage point.",
     " point": "A point of capital is 1% of assets weighted by their risk.",
-    "buffers": "Buffers: capital held above the minimum.",
+    "headroom": "Headroom: capital held above the minimum.",
     "CET1": "CET1 ratio: shareholders' core capital over assets weighted by their risk.",
     "Tier 1 ratio": "Tier 1 ratio: capital that absorbs losses, over risk-weighted assets.",
     "everage ratio": "Leverage ratio: Tier 1 capital over all exposures.",
@@ -58,13 +55,15 @@ class Summary:
     figures: list[Figure] = field(default_factory=list)
     paragraphs: list[Text] = field(default_factory=list)
     chart: Chart | None = None
+    crises: str = ""
 
     @property
     def terms(self) -> str:
         """What the terms in it mean."""
-        chart = self.chart and (self.chart.title, self.chart.columns)
+        chart = self.chart and (self.chart.title, self.chart.columns, self.chart.note)
         text = str((self.figures, self.paragraphs, chart))
-        return " ".join(meaning for term, meaning in _TERMS.items() if term in text)
+        terms = _TERMS | {"mild": self.crises}
+        return " ".join(meaning for term, meaning in terms.items() if term in text)
 
 
 def summary(view: View) -> Summary:
@@ -74,7 +73,9 @@ def summary(view: View) -> Summary:
     effects = [Effect(view, name) for name in view.selection.policies]
     lead = next((effect for effect in effects if effect.changes_something), None)
     standing = [it for it in (shortfalls.banks_short(view), funding.nsfr_in_words(view)) if it]
-    borrowed = " It fills gaps with shares observed at EU banks." * bool(trust.eu_shares(view))
+    borrowed = " That estimate assumes the mix of deposits and loans seen at EU banks." * bool(
+        trust.eu_shares(view)
+    )
     caveat = Text(next(_caveats(view, lead)), "How sure.", "caveat")
     rest = [effect.in_words(is_brief=True) for effect in effects if effect is not lead]
     if standing:
@@ -92,6 +93,7 @@ def summary(view: View) -> Summary:
         list(islice(chain(figures, _standing_figures(view)), _MOST_FIGURES)),
         paragraphs,
         next((_short(it) for it in _exhibits(view, lead) if isinstance(it, Chart)), None),
+        trust.crisis_losses(view) if lead else "",
     )
 
 
@@ -107,11 +109,15 @@ def _short(chart: Chart) -> Chart:
 def _headline(effect: Effect) -> str:
     spread, capital = effect.figures["spread_bp"], effect.figures["capital_change_m"]
     if spread:
+        is_narrow = not effect.is_spread_out and (
+            effect.has_few_banks or (effect.figures["affected_assets_share"] or 0) < _MOST_SHARE
+        )
+        banks = f"at {counted(effect.figures['affected_bank_count'], 'bank')} " * is_narrow
         return (
             f"{effect.subject} would {by_sign(spread, 'raise', 'lower')} loan rates by about "
-            f"{basis_points(abs(spread))} basis points {effect.where('spread_bp')}"
+            f"{basis_points(abs(spread))} basis points {banks}{effect.where('spread_bp')}"
         )
-    banks = f"banks {effect.where('capital_change_m')}"
+    banks = f"{counted(effect.figures['affected_bank_count'], 'bank')} {effect.where('capital_change_m')}"
     change = by_sign(capital, f"lead {banks} to raise", f"let {banks} release")
     return f"{effect.subject} would {change} {money(abs(capital), effect.view.currency)}"
 
@@ -121,8 +127,9 @@ def _scope(view: View) -> str:
     last = max(case["last_date"] for case in view.cases)
     months = " to ".join(dict.fromkeys(f"{date:%B %Y}" for date in (first, last)))
     dates = f"at {last.day} {months}" if first == last else f"dated {months}"
-    banks = counted(total(view.cases, "bank_count"), "bank")
-    return f"{banks} in {view.place}, from filings {dates}"
+    kind = "invented bank" if view.results.info["synthetic"] else "bank"
+    banks = counted(total(view.cases, "bank_count"), kind)
+    return f"Based on the figures of {banks} in {view.place}, {dates}"
 
 
 def _policy_figures(effect: Effect) -> Iterator[Figure]:
@@ -142,10 +149,10 @@ def _policy_figures(effect: Effect) -> Iterator[Figure]:
                 spread, highest["spread_forced_bp"], highest["spread_full_bp"], bp
             )
         yield Figure(f"{by_sign(spread, 'Rise', 'Fall')} in loan rates", bp(abs(spread)), within)
-    stem, label = "net_benefit", "Net effect each year"
+    stem, label = "net_benefit", "Long-run net effect, a year"
     if figures["net_benefit_pct"] is None:
-        stem, label = "gdp_benefit", "Effect each year, before costs"
-    if value := figures[f"{stem}_pct"]:
+        stem, label = "gdp_benefit", "Through crises only, cost not known"
+    if (value := figures[f"{stem}_pct"]) and not effect.has_few_banks:
         mild, severe = (signed_gdp(figures[f"{stem}_{loss}_pct"]) for loss in ("low", "high"))
         median = "Median country; " * (len(having(effect.rows, f"{stem}_pct")) > 1)
         losses = f"{mild} if crises are mild, {severe} if severe"
@@ -157,14 +164,18 @@ def _as_buffers_go(
     value: float, forced: float | None, full: float | None, write: Callable[[float], str]
 ) -> str:
     """The figure's range, from banks only meeting the new rule to keeping all their headroom."""
-    if forced is None or full is None or write(forced) == write(full):
+    if forced is None or full is None:
         return ""
+    if write(forced) == write(full):
+        return "Whether or not banks keep their headroom"
     least, most = (
         write(-end if value < 0 else end) if end else "nothing" for end in (forced, full)
     )
     if write(value) == write(full):
-        return f"If banks keep their buffers; {least} if they only meet the minimum"
-    return f"{capitalized(least)} if banks only meet the minimum, {most} if they keep their buffers"
+        return f"If banks keep their headroom; {least} if they only meet the minimum"
+    return (
+        f"{capitalized(least)} if banks only meet the minimum, {most} if they keep their headroom"
+    )
 
 
 def _kings_figure(view: View) -> Iterator[Figure]:
@@ -179,14 +190,14 @@ def _standing_figures(view: View) -> Iterator[Figure]:
         count, failing = total(assessed, "bank_count"), total(assessed, "failing_bank_count")
         within = f"On {shortfalls.basis(assessed)} figures, before any policy"
         if uncertain := total(assessed, "uncertain_bank_count"):
-            within = f"Before any policy; for another {uncertain:,} the estimates cannot tell"
-        yield Figure("Banks already short", f"{failing:,} of {count:,}", within)
+            within = f"Before any policy; {uncertain:,} more are uncertain, as their liquidity is estimated"
+        yield Figure("Banks under a minimum", f"{failing:,} of {count:,}", within)
     yield from _ratio_figure(view, "cet1_ratio")
     if rows := ranked(funding.estimates(view), "nsfr_pct"):
         value = " to ".join(dict.fromkeys(map(funding.nsfr, (rows[-1], rows[0]))))
         within = f"The target is {rows[0]['target_pct']:g}%"
         if len(rows) > 1:
-            within = f"Across {len(rows)} countries"
+            within = f"Lowest to highest of {len(rows)} countries"
         elif measured := funding.nsfr_range(rows[0]):
             within = f"{measured}, nine times in ten"
         yield Figure(f"NSFR, {funding.basis(rows)}", value, within)
@@ -199,10 +210,16 @@ def _ratio_figure(view: View, ratio: str) -> Iterator[Figure]:
     if rows := ranked(shortfalls.assessed(view), column := f"{ratio}_before_pct"):
         write = shortfalls.writer(rows, ratio)
         if view.is_comparison:
-            spread = f"across {len(rows)} countries" if len(rows) > 1 else f"in {countries(rows)}"
+            spread = (
+                f"lowest to highest of {len(rows)} countries"
+                if len(rows) > 1
+                else f"in {countries(rows)}"
+            )
         else:
-            spread = (half := shortfalls.middle_half(view, ratio)) and f"{half} for half the banks"
-        within = filter(None, [spread, f"the minimum is {rows[0][f'minimum_{ratio}_pct']:g}%"])
+            spread = (half := shortfalls.middle_half(view, ratio)) and f"{half} for the middle half"
+        minimum = rows[0][f"minimum_{ratio}_pct"]
+        buffer = ", with the conservation buffer" * (_WITH_BUFFER.get(ratio) == minimum)
+        within = filter(None, [spread, f"the minimum is {minimum:g}%{buffer}"])
         value = span(rows[-1][column], rows[0][column], write)
         yield Figure(f"{RATIOS[ratio]} as it stands", value, capitalized("; ".join(within)))
 
@@ -234,8 +251,7 @@ def _caveats(view: View, lead: Effect | None) -> Iterator[str]:
         )
     yield from filter(None, [trust.thin_years(view)])
     if lead:
-        in_gdp = lead.figures["gdp_benefit_pct"] or lead.figures["gdp_cost_pct"]
-        yield f"{next(_doubts_about(lead), '')} {_MAGNITUDE * bool(in_gdp)}".strip() or trust.BASIS
+        yield " ".join([*islice(_doubts_about(lead), 1), *_about_gdp(lead)]) or trust.BASIS
     rows = having(funding.estimates(view), "nsfr_pct")
     if rows and (basis := funding.basis(rows)) != "reported":
         yield f"The NSFR is {basis} from accounts, and can be far out for a single bank."
@@ -248,9 +264,28 @@ def _doubts_about(effect: Effect) -> Iterator[str]:
         yield f"The cost to borrowers and to GDP is not known, as {effect.why_not('spread_bp')}."
     yield from filter(None, [trust.left_out(effect, _MANY_LEFT_OUT_SHARE)])
     yield from effect.main_caution()
-    if (figures["net_benefit_low_pct"] or 0) * (figures["net_benefit_high_pct"] or 0) < 0:
-        yield "The net effect could be a gain or a loss, depending on how severe crises are."
+    value, forced = figures["capital_change_m"], figures["capital_change_forced_m"]
+    if (
+        value
+        and forced is not None
+        and effect.policy["headroom_kept_share"] == 1
+        and forced / value < _MOST_SHARE
+    ):
+        yield (
+            "The figures assume that banks keep their headroom over the minimum, as the standard "
+            f"method does. If they only met the new minimum, the change in capital would be "
+            f"{share(100 * max(forced / value, 0))} of this."
+        )
     yield from trust.crisis_curve(effect)
+
+
+def _about_gdp(effect: Effect) -> Iterator[str]:
+    figures = effect.figures
+    if figures["gdp_benefit_pct"] or figures["gdp_cost_pct"]:
+        either = (figures["net_benefit_low_pct"] or 0) * (figures["net_benefit_high_pct"] or 0) < 0
+        yield "Effects on GDP are long-run orders of magnitude from other studies" + (
+            ": the net effect could be a gain or a loss." if either else "."
+        )
 
 
 def _exhibits(view: View, lead: Effect | None) -> Iterator[Block]:
@@ -261,12 +296,12 @@ def _exhibits(view: View, lead: Effect | None) -> Iterator[Block]:
     yield from shortfalls.ratio_by_country(view, shortfalls.assessed(view))
     if lead:
         yield from policies.side_by_side(view)
-        if not lead.is_spread_out:
+        if not lead.is_spread_out and not lead.has_few_banks:
             yield from policies.gdp_balance(lead)
         yield from policies.headroom(view, lead.policy["policy"])
         yield from policies.by_size(lead)
         if not lead.is_spread_out:
-            yield policies.chain_chart(lead)
+            yield from policies.capital_ratio(lead)
     if not view.is_comparison:
         yield from funding.history(view)
         yield from shortfalls.rules_missed(view)

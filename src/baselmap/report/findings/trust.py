@@ -8,6 +8,7 @@ from baselmap.report.findings.blocks import Block, Chart, Text, countries, havin
 from baselmap.report.findings.policies import Effect
 from baselmap.report.findings.views import View
 from baselmap.report.source import PublishedResults, Row
+from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.common import ALL_COUNTRIES
 from baselmap.schemas.labels import words
 from baselmap.wording import counted, listed, rough, share
@@ -21,7 +22,7 @@ BASIS = "They come from banks' filings, not from supervisory returns."
 _UNTRIED_SOURCE = "has met no real file"
 _DRAWN = {
     "nsfr": ("the NSFR", 100, "%"),
-    "capital_cost_bp": ("a point of capital's cost", 1, " bp"),
+    "capital_cost_bp": ("the cost of a point of capital", 1, " bp"),
 }
 
 
@@ -50,7 +51,10 @@ def statements(results: PublishedResults) -> list[Row]:
 
 def eu_shares(view: View) -> str | None:
     if rows := [row for row in funding.estimates(view) if row["eu_shares_applied"]]:
-        return f"Shares observed at EU banks fill in what banks in {countries(rows)} do not give."
+        return (
+            f"In {countries(rows)} it assumes the shares of deposits, loans and maturities "
+            "observed at EU banks."
+        )
     return None
 
 
@@ -70,6 +74,13 @@ def left_out(effect: Effect, least_share: float = 0) -> str | None:
     assets = f", with {span(min(parts), max(parts), share)} of assets" if parts else ""
     where = f" in {countries(rows)}" if effect.view.is_comparison else ""
     return f"{banks} left out for lack of figures{assets}{where}."
+
+
+def crisis_losses(view: View) -> str:
+    sizes = (view.selection.links[f"crisis_loss{end}_pct"] for end in ("", "_low", "_high"))
+    return "A crisis costs {:g}% of a year's GDP; a mild one {:g}%, a severe one {:g}%.".format(
+        *sizes
+    )
 
 
 def crisis_curve(effect: Effect) -> Iterator[str]:
@@ -129,32 +140,26 @@ def _reported(subject: str, shares: list[float]) -> str:
 def _links(effect: Effect) -> Iterator[str]:
     if effect.figures["gdp_benefit_pct"] is None and effect.figures["gdp_cost_pct"] is None:
         return
-    loss = [effect.view.selection.links[f"crisis_loss{end}_pct"] for end in ("", "_low", "_high")]
-    yield (
-        "They come from studies of other times and places, and are orders of magnitude. A crisis "
-        "is taken to cost {:g}% of a year's GDP: {:g}% if mild, and {:g}% if severe.".format(*loss)
-    )
+    yield "They come from studies of other times and places, and are orders of magnitude."
+    yield "They compare long-run states, with no phase-in, as if all banks were like these."
+    yield crisis_losses(effect.view)
     yield from crisis_curve(effect)
     if any(row["older_capital_definition"] for row in effect.rows):
         yield "The risk of a crisis was measured with capital as it was defined before 2010."
 
 
 def _sensitivity(view: View) -> Iterator[str]:
-    rows = [] if view.is_comparison else view.rows("sensitivities")
-    drawn = [row for row in rows if row["metric"] in _DRAWN]
-    ranges = [
-        f"{name} at {span(factor * row['p05'], factor * row['p95'], whole, unit)}"
-        for row in drawn
-        for name, factor, unit in [_DRAWN[row["metric"]]]
-    ]
+    ranges, drivers = [], []
+    for row in [] if view.is_comparison else view.rows("sensitivities"):
+        name, factor, unit = _DRAWN[row["metric"]]
+        if " to " in (drawn := span(factor * row["p05"], factor * row["p95"], whole, unit)):
+            ranges.append(f"{name} at {drawn}")
+            if driver := (row["main_driver"] or "").rpartition(".")[2]:
+                drivers.append(f"the {'weight of ' * (driver in BUCKETS)}{words(driver)}")
     if ranges:
-        drivers = dict.fromkeys(
-            words(row["main_driver"].rpartition(".")[2]) + " factor" * ("." in row["main_driver"])
-            for row in having(drawn, "main_driver")
-        )
         yield f"With the assumed shares and costs varied, nine draws in ten put {listed(ranges)}."
         if drivers:
-            yield f"What matters most is the {listed(drivers)}."
+            yield f"Most of that comes from {listed(dict.fromkeys(drivers))}."
         yield "This shows what the assumptions do; it is not a range of error."
 
 

@@ -1,6 +1,6 @@
 // Shows the parts that match the menus, draws their charts and saves them. Findings are in the payload.
 
-const SOURCE = "Source: banks' filings; calculations by baselmap.";
+
 const SAVED_WIDTH = 720;
 const PLOT_HEIGHT = 250;
 const CHAIN_HEIGHT = 400;
@@ -18,6 +18,8 @@ async function unpack(text) {
 }
 
 const payload = await unpack(document.getElementById("payload").textContent);
+
+const SOURCE = `Source: ${payload.synthetic ? "invented banks" : "banks' filings"}; calculations by baselmap.`;
 
 function chosenView() {
   const periods = payload.views[menu("country")?.value] ?? Object.values(payload.views)[0];
