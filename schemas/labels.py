@@ -148,7 +148,7 @@ def meaning(code: str, description: str) -> str:
         return ", and ".join(meaning(part, description) for part in code.split("; "))
     if code.startswith("missing: "):
         lacking = code.removeprefix("missing: ").split(", ")
-        return f"the files lack {listed([words(name) for name in lacking])}"
+        return f"the input files lack {listed([words(name) for name in lacking])}"
     found = re.search(rf" {re.escape(code)}: (.*?)(?=(?<=\.) \w+: |$)", description)
     text = found[1].rstrip(".") if found else words(code)
     return re.sub(r"\b(NULL|ROE|RSF)\b", lambda it: _PHRASES[it[0].lower()], text)

@@ -90,7 +90,7 @@ def test_names_stay_text_and_statuses_are_explained(awkward_copy):
     path = awkward_copy / "export" / "results.xlsx"
     cells = {cell for row in read_book(path)["Banks' NSFRs"] for cell in row}
     assert {FORMULA, MARKUP, SCRIPT} <= cells
-    assert any(cell.startswith("The files lack net loans") for cell in filter(None, cells))
+    assert any(cell.startswith("The input files lack net loans") for cell in filter(None, cells))
     assert any(cell.startswith("Ratio only: a bank reports") for cell in filter(None, cells))
     assert SYNTHETIC_LABEL not in cells
     with zipfile.ZipFile(path) as archive:

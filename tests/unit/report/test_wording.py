@@ -38,7 +38,7 @@ def changes(*values):
         (title("my_own"), "my_own"),
         (the_country("NL"), "the Netherlands"),
         (meaning("missing: rwa; b", "Why. a: first. b: it is so."),
-         "the files lack risk-weighted assets, and it is so"),
+         "the input files lack risk-weighted assets, and it is so"),
         (with_code_marked("Set `a_b` or input.date_order in x.csv."),
          "Set `a_b` or `input.date_order` in `x.csv`."),
         (changes(9, 2), "rise by between 2.0 bp in France and 9.0 bp in the Netherlands"),

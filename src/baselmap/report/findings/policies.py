@@ -172,7 +172,8 @@ class Effect:
             moved = money(abs(capital), self.view.currency)
             yield f"banks {by_sign(capital, 'raise', 'release')} {moved}"
         if spread:
-            yield f"{'their ' * bool(capital)}loan rates {by_sign(spread, 'rise', 'fall')} by {bp(abs(spread))}"
+            rates = "their loan rates" if capital else "loan rates"
+            yield f"{rates} {by_sign(spread, 'rise', 'fall')} by {bp(abs(spread))}"
         for column, basis in (
             ("net_benefit_pct", "on balance"),
             ("gdp_benefit_pct", "before costs"),
@@ -524,7 +525,7 @@ def by_country(effect: Effect) -> Iterator[Block]:
     if len(rows) > 1:
         yield bars(
             f"{subject} would {moves(rows, column, write)}",
-            f"At the banks in the sample; {effect.caption}",
+            f"Sample only;  {effect.caption}",
             ("Country", heading),
             [Bar(effect.view.name(row), row[column], write(row[column])) for row in rows],
         )

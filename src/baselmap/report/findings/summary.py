@@ -108,16 +108,17 @@ def _short(chart: Chart) -> Chart:
 
 def _headline(effect: Effect) -> str:
     spread, capital = effect.figures["spread_bp"], effect.figures["capital_change_m"]
+    reached = counted(effect.figures["affected_bank_count"], "bank")
     if spread:
         is_narrow = not effect.is_spread_out and (
             effect.has_few_banks or (effect.figures["affected_assets_share"] or 0) < _MOST_SHARE
         )
-        banks = f"at {counted(effect.figures['affected_bank_count'], 'bank')} " * is_narrow
+        banks = f"at {reached} " * is_narrow
         return (
             f"{effect.subject} would {by_sign(spread, 'raise', 'lower')} loan rates by about "
             f"{basis_points(abs(spread))} basis points {banks}{effect.where('spread_bp')}"
         )
-    banks = f"{counted(effect.figures['affected_bank_count'], 'bank')} {effect.where('capital_change_m')}"
+    banks = f"{reached} {effect.where('capital_change_m')}"
     change = by_sign(capital, f"lead {banks} to raise", f"let {banks} release")
     return f"{effect.subject} would {change} {money(abs(capital), effect.view.currency)}"
 
@@ -172,7 +173,7 @@ def _as_buffers_go(
         write(-end if value < 0 else end) if end else "nothing" for end in (forced, full)
     )
     if write(value) == write(full):
-        return f"If banks keep their headroom; {least} if they only meet the minimum"
+        return f"If banks keep their headroom; {least}  if they use it up"
     return (
         f"{capitalized(least)} if banks only meet the minimum, {most} if they keep their headroom"
     )
@@ -190,7 +191,7 @@ def _standing_figures(view: View) -> Iterator[Figure]:
         count, failing = total(assessed, "bank_count"), total(assessed, "failing_bank_count")
         within = f"On {shortfalls.basis(assessed)} figures, before any policy"
         if uncertain := total(assessed, "uncertain_bank_count"):
-            within = f"Before any policy; {uncertain:,} more are uncertain, as their liquidity is estimated"
+            within = f"Before any policy; {uncertain:,} more in doubt, on estimated liquidity"
         yield Figure("Banks under a minimum", f"{failing:,} of {count:,}", within)
     yield from _ratio_figure(view, "cet1_ratio")
     if rows := ranked(funding.estimates(view), "nsfr_pct"):
