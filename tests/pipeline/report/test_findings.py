@@ -73,7 +73,9 @@ def test_capital_figures_alone_give_capital_and_no_cost(views, read):
     assert answer.title.endswith("would let 2 banks in Portugal release EUR 30 million")
     assert "The cost to borrowers and to GDP is not known" in words(answer.paragraphs)
     assert not re.search("loan rates|GDP", str(answer.figures))  # two banks are no economy
-    assert answer.chart.title == "These banks' CET1 ratio would fall from 10.0% to 8.0%"
+    assert answer.chart.title == "Banks of EUR 1 to 10 billion in assets release 67% of the capital"
+    ratio = words(policies.capital_ratio(policies.Effect(views["PT", "2020"], EASING)))
+    assert ratio == "These banks' CET1 ratio would fall from 10.0% to 8.0%"
     # Ratios of 12% and 6%, against 10.5%.
     assert "1 of 2 banks holds more capital than" in read(policies.headroom, "PT", "one_more_point")
 

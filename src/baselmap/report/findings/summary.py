@@ -173,7 +173,7 @@ def _as_buffers_go(
         write(-end if value < 0 else end) if end else "nothing" for end in (forced, full)
     )
     if write(value) == write(full):
-        return f"If banks keep their headroom; {least}  if they use it up"
+        return f"If banks keep their headroom; {least}  if they do not"
     return (
         f"{capitalized(least)} if banks only meet the minimum, {most} if they keep their headroom"
     )
