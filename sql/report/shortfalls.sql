@@ -17,12 +17,14 @@ SELECT
     COLUMNS('_before_pct$|_short_count$|^(lcr|nsfr|.*_ratio)_bank_count$|^minimum_'),
     COLUMNS('^(isolated|integrated)_(cet1|additional_tier1|tier2|hqla|stable_funding)_m$'),
     greatest(cet1_capital_estimated_share, rwa_estimated_share) AS capital_estimated_share,
+    leverage_exposure_estimated_share > 0 AND leverage_ratio_before_pct IS NOT NULL
+        AS has_estimated_exposure,
     coalesce(greatest(
         cet1_capital_estimated_share,
         tier1_capital_estimated_share,
         total_capital_estimated_share,
         rwa_estimated_share,
-        if(leverage_ratio_before_pct IS NULL, 0, leverage_exposure_estimated_share),
+        has_estimated_exposure::DOUBLE,
         hqla_estimated_share,
         required_stable_funding_estimated_share
     ) > 0, false) AS is_estimated,

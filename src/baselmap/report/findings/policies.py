@@ -415,8 +415,9 @@ def chain_chart(effect: Effect) -> Chart:
     if net is not None:
         outcome = f"{by_sign(net, 'gain', 'loss')} of {gdp(abs(net))}"
         finding = f"The chain from the rule to GDP ends in a net {outcome} a year"
+    note = f"Effects on GDP are orders of magnitude, {_IF_ALIKE}."
     columns = {"step": "Step", "side": "Side", "label": "Link", "text": "Effect"}
-    return Chart("chain", finding, effect.caption, columns, links)
+    return Chart("chain", finding, effect.caption, columns, links, note)
 
 
 def gdp_balance(effect: Effect) -> Iterator[Block]:

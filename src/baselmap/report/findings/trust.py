@@ -116,6 +116,8 @@ def _origins(view: View) -> Iterator[str]:
     assessed = shortfalls.assessed(view)
     if rows := having(assessed, "capital_estimated_share"):
         yield _reported("Capital figures are", [1 - row["capital_estimated_share"] for row in rows])
+    if any(row["has_estimated_exposure"] for row in assessed):
+        yield "Where banks give no exposure for the leverage ratio, it is estimated."
     if rows := having(funding.estimates(view), "nsfr_pct"):
         yield _reported("The NSFR is", [row["reported_share"] for row in rows])
         if partial := [row for row in having(rows, "coverage_pct") if row["coverage_pct"] < 99]:

@@ -74,7 +74,7 @@ def _marks(axis: str, heading: str) -> Any:
     # Of two lines, the left has its label on its left.
     paired = marks.transform_joinaggregate(last="max(at)", count="count()")
     side = alt.expr("datum.count == 1 ? 'center' : datum.at < datum.last ? 'right' : 'left'")
-    return rule + paired.mark_text(align=side, dy=-8).encode(y=alt.value(0), text="name:N")
+    return rule + paired.mark_text(align=side, dy=-13).encode(y=alt.value(0), text="name:N")
 
 
 def _ranked(from_zero: bool) -> Any:

@@ -112,6 +112,11 @@ async function show() {
     part.innerHTML = html; // escaped when the page was written
     all("[data-chart]", part).forEach(addButtons);
   }
+  for (const select of all(".intro select")) {
+    const parts = all("[data-part]", select.closest("section")).map((part) => part.dataset.part);
+    const differs = (name) => payload.menus[name] === select.name && new Set(view[name]).size > 1;
+    select.parentNode.hidden = !parts.some(differs);
+  }
   for (const [holder, { width, finalize }] of drawings) {
     if (holder.clientWidth !== width && drawings.delete(holder)) finalize();
   }
@@ -136,7 +141,7 @@ function update() {
     .then(() => (document.body.ariaBusy = String(--waiting > 0)));
 }
 
-for (const label of all(".menu")) label.hidden = false;
+for (const label of all("header .menu")) label.hidden = false;
 addEventListener("change", ({ target }) => {
   for (const twin of all(`select[name=${target.name}]`)) twin.value = target.value;
   update();
