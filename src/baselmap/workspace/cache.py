@@ -8,10 +8,12 @@ import hashlib
 import json
 import os
 import shutil
+import zlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
@@ -22,6 +24,7 @@ from baselmap.workspace.paths import Workspace
 SPARE_BYTES = 256_000_000
 """Room for what is no longer in use, so that undoing a change is quick on a panel of usual size."""
 _LEAST_ENTRY_BYTES = 1_000_000  # counting each entry as this much bounds their number too
+_BLOCK_BYTES = 250_000
 _RECORD = "record.json"
 
 
@@ -91,18 +94,27 @@ def digest(described: object) -> str:
     return hashlib.sha256(json.dumps(described).encode()).hexdigest()[:24]
 
 
-def file_checksum(path: Path) -> str:
-    """SHA-1 is half as fast again as SHA-256, and here it guards only against accidents."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, lambda: hashlib.sha1(usedforsecurity=False)).hexdigest()
+def content_checksum(folder: Path) -> str:
+    """Tells one table from another. SHA-1 is faster than SHA-256, and only accidents are feared."""
 
+    def sha1(path: Path) -> str:
+        with path.open("rb") as file:
+            return hashlib.file_digest(
+                file, lambda: hashlib.sha1(usedforsecurity=False)
+            ).hexdigest()
 
-def folder_checksum(folder: Path) -> str:
-    files = sorted(_files(folder))
-    if len(files) < 2:
-        return digest([file_checksum(file) for file in files])
     with ThreadPoolExecutor(os.cpu_count()) as threads:
-        return digest(list(threads.map(file_checksum, files)))
+        return digest(list(threads.map(sha1, sorted(_files(folder)))))
+
+
+def damage_checksum(path: Path) -> str:
+    """Tells whether a file or folder is as it was left, by a CRC of each block: twice as fast."""
+    found = []
+    for each in sorted(_files(path)) if path.is_dir() else [path]:
+        with each.open("rb") as file:
+            blocks = iter(partial(file.read, _BLOCK_BYTES), b"")
+            found.append([(len(block), zlib.crc32(block)) for block in blocks])
+    return digest(found)
 
 
 def _files(folder: Path) -> Iterator[Path]:

@@ -24,7 +24,7 @@ from baselmap.schemas.tables.warehouse import (
     WAREHOUSE_INFO,
 )
 from baselmap.sql import script
-from baselmap.workspace.cache import Cache, Record, digest, file_checksum
+from baselmap.workspace.cache import Cache, Record, damage_checksum, digest
 from baselmap.workspace.inputs import Inputs, Stamp, stamp
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.reuse import PUBLISHED, software_version
@@ -117,7 +117,7 @@ class NewWarehouse:
     def record(self) -> Record:
         """What the finished file holds, by which the next refresh knows what it can keep."""
         checksums = {table.name: self._checksum(table) for table in staged_tables()}
-        checksums[_WHOLE_FILE] = file_checksum(self.path)
+        checksums[_WHOLE_FILE] = damage_checksum(self.path)
         return Record(checksums=checksums, uses=self._stage.entries_used())
 
     def _write(self, table: Table) -> None:
@@ -151,7 +151,7 @@ class NewWarehouse:
             return
         if last.checksums.get(SOURCE_FILES.name) == self._checksum(SOURCE_FILES):
             shutil.copyfile(self._workspace.warehouse, self.path)
-            if file_checksum(self.path) == last.checksums.get(_WHOLE_FILE):
+            if damage_checksum(self.path) == last.checksums.get(_WHOLE_FILE):
                 self._copied, self._copied_stamp = last.checksums, before
             else:
                 self.path.unlink()

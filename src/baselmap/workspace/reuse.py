@@ -8,7 +8,9 @@ import ast
 import platform
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from copy import deepcopy
 from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date, time
 from enum import Enum
@@ -24,7 +26,7 @@ from baselmap.ingest.files.inbox import InboxFile
 from baselmap.ingest.reading import Reading, ReadOptions
 from baselmap.ingest.statements import FileGroup, read_group
 from baselmap.schemas.section import Reads, Section, watching_reads
-from baselmap.workspace.cache import Cache, Record, digest, folder_checksum, remove
+from baselmap.workspace.cache import Cache, Record, damage_checksum, digest, remove
 from baselmap.workspace.inputs import Inputs, code_version
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.stage import Stage
@@ -43,10 +45,8 @@ def software_version() -> str:
     for requirement in requires("baselmap") or ():
         name = re.split(r"[^\w.-]", requirement)[0]
         if "extra ==" not in requirement:
-            try:
+            with suppress(PackageNotFoundError):
                 libraries.append((name, version(name)))
-            except PackageNotFoundError:
-                continue
     return digest([code_version(), platform.python_version(), platform.machine(), libraries])
 
 
@@ -71,6 +71,8 @@ class StepCache:
     parsed: list[str] = field(default_factory=list)
     """The files that were parsed, rather than taken from the cache."""
     _uses: list[str] = field(default_factory=list)
+    _thread: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(1))
+    _storing: list[Future[None]] = field(default_factory=list)
 
     def restore(self) -> bool:
         """Stage the tables of an earlier run that had the same inputs, if they are whole."""
@@ -90,8 +92,10 @@ class StepCache:
     def computing(self) -> Iterator[Settings]:
         """The settings to compute with. The tables that are staged meanwhile enter the cache."""
         settings = self._fresh_settings()
-        with watching_reads() as reads:
+        with self._thread, watching_reads() as reads:
             yield settings
+        for storing in self._storing:
+            storing.result()
         record = Record(
             checksums={table: self.stage.checksum(table) for table in self.tables},
             reads=sorted(reads),
@@ -109,20 +113,22 @@ class StepCache:
         self._note(name)
         self._uses.append(name)
         record, folder = self.cache.record(name), self.cache.folder / name / _READINGS
-        try:
-            if record and record.checksums == {_READINGS: folder_checksum(folder)}:
+        with suppress(OSError):
+            if record and record.checksums == {_READINGS: damage_checksum(folder)}:
                 return _load_readings(folder)
-        except OSError:
-            pass
         readings = read_group(group, options)
         self.inputs.require_unchanged(files)
         self.parsed += [file.name for file in files if file.name not in self.parsed]
+        # A copy shares the frames' memory, and is safe from what the step does to the readings.
+        self._storing.append(self._thread.submit(self._store, name, deepcopy(readings)))
+        return readings
+
+    def _store(self, name: str, readings: list[Reading]) -> None:
         draft = self.cache.workspace.scratch / uuid4().hex
         if _save_readings(readings, draft):
-            record = Record(checksums={_READINGS: folder_checksum(draft)})
+            record = Record(checksums={_READINGS: damage_checksum(draft)})
             self.cache.store(name, record, {_READINGS: draft})
         remove(draft)
-        return readings
 
     def _files_of(self, group: FileGroup) -> list[InboxFile]:
         """A part's name starts with that of its file, or of the archive that holds it."""

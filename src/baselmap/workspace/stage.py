@@ -11,7 +11,7 @@ from baselmap.errors import BaselmapError
 from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.sources import SOURCE_FILES
 from baselmap.schemas.validation import problems
-from baselmap.workspace.cache import folder_checksum, link_files, remove
+from baselmap.workspace.cache import content_checksum, link_files, remove
 
 # Left to itself, Polars cuts a file where the frame happens to be cut in memory, so that equal
 # tables would differ in their bytes. This size is also DuckDB's.
@@ -49,7 +49,7 @@ class Stage:
     def checksum(self, name: str) -> str:
         """That of the table's files as they are, worked out once in a run."""
         if name not in self._checksums:
-            self._checksums[name] = folder_checksum(self.files(name)[0].parent)
+            self._checksums[name] = content_checksum(self.files(name)[0].parent)
         return self._checksums[name]
 
     def is_synthetic(self) -> bool:
@@ -68,7 +68,7 @@ class Stage:
         draft = self.draft_folder(name)
         try:
             link_files(source, draft)
-            found = folder_checksum(draft)
+            found = content_checksum(draft)
         except OSError:
             return False
         if found == checksum:
