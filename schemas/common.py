@@ -49,7 +49,7 @@ def status(**meanings: str) -> Column:
 
 
 _FROM_THE_BANKS = {
-    "missing_component": "the files lack investments or wholesale funding.",
+    "missing_component": "the input files lack investments or wholesale funding.",
     "partial_coverage": "some banks lack a figure, which is taken over the others.",
 }
 

@@ -7,7 +7,8 @@ WITH wide AS (
     FROM representative_banks
 
     UNION ALL BY NAME
-    SELECT country, year, scenario, nsfr FROM nsfr_estimates
+    SELECT country, year, scenario, nsfr, estimated_nsfr, nsfr_p05, nsfr_p95, reported_share
+    FROM nsfr_estimates
 
     UNION ALL BY NAME
     SELECT country, year, scenario, nim_change_bp FROM nim_impacts
@@ -21,7 +22,8 @@ WITH wide AS (
     SELECT
         country, year, thresholds, bank_count AS shortfall_bank_count, noncompliant_count,
         cet1_ratio_before_pct, leverage_ratio_before_pct, lcr_before_pct, nsfr_before_pct,
-        cost_m, cost_to_exposure_bp, noncompliant_without_lcr_proxy_count, cost_without_lcr_proxy_m
+        cost_m, cost_to_exposure_bp, noncompliant_without_lcr_proxy_count, cost_without_lcr_proxy_m,
+        failing_bank_count, uncertain_bank_count
     FROM country_shortfalls
 
     UNION ALL BY NAME

@@ -96,9 +96,9 @@ def test_a_bank_whose_range_spans_the_target_is_uncertain_and_details_narrow_it(
     loans = {"net_loans_m": 950, "investments_m": 0, "deposits_m": 520}
     details = KNOWN | {"residential_mortgages_m": 0, "stable_deposits_m": 520}
     weak = loans | {"deposits_m": 50, "wholesale_funding_m": 0}
-    banks = bank("totals", **loans), bank("details", **loans, **details), bank("weak", **weak)
+    banks = bank("plain", **loans), bank("details", **loans, **details), bank("weak", **weak)
     modelled = Modelled(cleaned(*banks))
-    totals, detailed = (modelled.row("bank_nsfr", bank_id=name) for name in ("totals", "details"))
+    totals, detailed = (modelled.row("bank_nsfr", bank_id=name) for name in ("plain", "details"))
     assert totals["nsfr"] < 1 and detailed["nsfr"] == pytest.approx(744 / 807.5)
     assert detailed["nsfr_p95"] / detailed["nsfr_p05"] < totals["nsfr_p95"] / totals["nsfr_p05"]
     spread = modelled.row("nsfr_distribution")
