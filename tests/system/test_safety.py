@@ -118,7 +118,7 @@ def _years_and_refreshes_seen(workspace):
         "(SELECT count(*) FROM representative_banks), (SELECT refresh_id FROM warehouse_info)"
     )
     with connect(workspace) as connection:
-        return connection.sql(counts).fetchone()
+        return connection.sql(counts).fetchall()[0]
 
 
 def test_a_warehouse_that_the_system_will_not_replace(workspace, monkeypatch):

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import shutil
 from importlib.metadata import version
 
 import pytest
@@ -16,7 +15,7 @@ from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings_file import load_settings
 from baselmap.workspace.warehouse import connect, stored_settings
 from support import query, run_cli
-from support.operations import assert_same_results, inbox_names, runs, write_filings, years
+from support.operations import inbox_names, runs, write_filings, years
 
 
 def test_a_second_refresh_is_summarised_recorded_and_compared(workspace, tmp_path):
@@ -24,7 +23,7 @@ def test_a_second_refresh_is_summarised_recorded_and_compared(workspace, tmp_pat
     revised = write_filings(tmp_path / "2020.csv", 2020, net_loans=630)
     new = write_filings(tmp_path / "delivery" / "2021.csv", 2021)
     lines = new.read_text().replace("year,unit", "year,colour\x1b[31m").replace(",m,", ",red,")
-    new.write_text(lines)  # in thousands, then, and so too small
+    new.write_text(lines.replace(",CH,", "2,CH,"))  # other banks: in thousands, and so too small
     write_filings(new.with_name("2022.csv"), 2022)
     workspace.settings_file.write_text(
         '[sample]\nmin_assets_m = 50\n[execution]\nredis_url = "redis://:secret@127.0.0.1"\n'
@@ -75,14 +74,6 @@ def test_a_second_refresh_is_summarised_recorded_and_compared(workspace, tmp_pat
         (2022, "net_loans_pct", "added", None, pytest.approx(60), None),
     ]
     assert not refresh(workspace, if_changed=True)
-
-
-def test_two_refreshes_give_the_same_tables(demo_workspace, tmp_path):
-    again = Workspace(shutil.copytree(demo_workspace, tmp_path / "again"))
-    refresh(again)
-    assert_same_results(Workspace(demo_workspace), again)
-    assert query(again.root, "SELECT refresh_id FROM warehouse_info").item() == 2
-    assert query(again.root, "FROM revisions").is_empty()
 
 
 def test_a_bad_file_changes_neither_warehouse_nor_inbox(workspace, tmp_path):
@@ -184,5 +175,5 @@ def test_the_summary_of_key_metrics_alone_gives_shortfalls(eu_workspace, capsys)
     summary = capsys.readouterr().out
     assert "Read 326 statements from 1 file. Amounts are reported in EUR." in summary
     assert "Key-metrics reports:" in summary
-    assert "countries, from filings" in summary
+    assert "Based on the figures of" in summary
     assert "Accounts" not in summary

@@ -10,7 +10,6 @@ import duckdb
 import pytest
 
 from baselmap import BaselmapError
-from baselmap.cli.summary import print_summary
 from baselmap.pipelines import instance as history
 from baselmap.pipelines.refresh import refresh
 from baselmap.workspace.attempts import attempt
@@ -111,18 +110,20 @@ def bytes_in(folder):
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
-def test_a_loss_is_told_and_dagsters_records_stay_small(workspace, capsys, monkeypatch):
+def test_a_full_refresh_tells_of_a_loss_and_leaves_a_small_record(workspace, monkeypatch):
     size = bytes_in(workspace.dagster_home)
     path = write_filings(workspace.inbox / "2020.csv", 2020)
     path.write_text("\n".join(path.read_text().splitlines()[:2]))
-    refresh(workspace)
-    print_summary(workspace)
-    assert "lost 2 of the 3 banks" in " ".join(capsys.readouterr().out.split())
+    summary = run_cli("refresh", "--full", "-w", workspace.root).stdout
+    assert "lost 2 of the 3 banks" in " ".join(summary.split())
     assert "lost 2 of the 3 banks" in read_status(workspace).losses[0]
     assert bytes_in(workspace.dagster_home) - size < 450_000
 
     first, second = runs(workspace)
     with history.open_instance(workspace) as instance:
+        made = instance.all_logs(second.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)
+        details = [each.asset_materialization.metadata for each in made]
+        assert {each["reused"].value for each in details if "reused" in each} == {False}
         made = instance.all_logs(first.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)
         (thinned,) = [each for each in made if each.dagster_event.asset_key.path == ["filings"]]
         assert {*thinned.asset_materialization.metadata} >= {"dagster/row_count", "reused"}
@@ -135,15 +136,6 @@ def test_a_loss_is_told_and_dagsters_records_stay_small(workspace, capsys, monke
         assert instance.get_run_ids() == [second.run_id]
     assert not list(workspace.dagster_home.rglob(f"{first.run_id}*"))
     assert query(workspace.root, "SELECT count(*) FROM refresh_history").item() == 2
-
-
-def test_full_reuses_nothing(workspace):
-    run_cli("refresh", "--full", "-w", workspace.root)
-    (*_, run) = runs(workspace)
-    with history.open_instance(workspace) as instance:
-        made = instance.all_logs(run.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)
-    details = [each.asset_materialization.metadata for each in made]
-    assert {each["reused"].value for each in details if "reused" in each} == {False}
 
 
 def test_nothing_private_is_taken_from_dagster():

@@ -69,9 +69,10 @@ def test_the_history_keeps_every_figure_of_country_summary(published):
     kept = query(
         published.root,
         "SELECT measure, measured_value FROM refresh_results "
-        "WHERE coalesce(scenario, thresholds, 'basel3') = 'basel3'",
+        "WHERE coalesce(scenario, thresholds, 'basel3') = 'basel3' AND policy IS NULL",
     )
-    assert dict(kept.rows()) == summary.row(0, named=True)
+    figures = summary.row(0, named=True).items()
+    assert dict(kept.rows()) == {name: value for name, value in figures if value is not None}
     assert query(published.root, "FROM revisions").is_empty()
 
 
