@@ -44,6 +44,7 @@ def command(workspace: WorkspaceOption = Path("baselmap-demo")) -> None:
 def _other_data(workspace: Workspace) -> Path | None:
     """A file in the inbox, or a warehouse, that the demo did not make."""
     from baselmap.ingest.files.inbox import inbox_paths
+    from baselmap.sql import script
     from baselmap.workspace.warehouse import connect
 
     for path in inbox_paths(workspace.inbox):
@@ -51,7 +52,7 @@ def _other_data(workspace: Workspace) -> Path | None:
             return path
     if workspace.warehouse.exists():
         with connect(workspace) as connection:
-            if connection.sql("FROM source_files WHERE NOT synthetic").fetchall():
+            if connection.sql(script("warehouse/real_files")).fetchall():
                 return workspace.warehouse
     return None
 

@@ -14,7 +14,7 @@ from baselmap.errors import BaselmapError, unknown_name
 from baselmap.models.nsfr.bank_buckets import funding_reports
 from baselmap.models.policy import tables as priced
 from baselmap.models.policy.bank_sums import INPUT_COLUMNS, bank_sums, filing_columns
-from baselmap.models.policy.settings import Economy, Policy, Rules
+from baselmap.models.policy.settings import EconomyLinks, Policy, Rules
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 from baselmap.schemas.registry import Table
 from baselmap.schemas.section import explain
@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Selection:
+class ChosenYears:
     """Some countries of an open warehouse, each in one year."""
 
     connection: duckdb.DuckDBPyConnection
@@ -90,7 +90,7 @@ def _as_of_today(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 @contextmanager
-def selected(workspace: Workspace, country: str | None, year: int | None) -> Iterator[Selection]:
+def selected(workspace: Workspace, country: str | None, year: int | None) -> Iterator[ChosenYears]:
     """One country or all, in one year or each in its latest full one."""
     with connect(workspace) as connection:
         ((synthetic, currency, is_older),) = connection.sql(script("questions/about")).fetchall()
@@ -105,7 +105,7 @@ def selected(workspace: Workspace, country: str | None, year: int | None) -> Ite
         )
         years = _chosen(priced.country_years(counts, headline), country, year)
         countries, settings = set(counts["country"]), stored_settings(connection)
-        yield Selection(connection, years, countries, settings, synthetic, currency, is_older)
+        yield ChosenYears(connection, years, countries, settings, synthetic, currency, is_older)
 
 
 def _chosen(held: pl.DataFrame, country: str | None, year: int | None) -> pl.DataFrame:
@@ -136,7 +136,7 @@ class PricedPolicy:
     """A policy with its rows of `policy_impacts` and `size_class_policy_impacts`."""
 
     policy: Policy
-    economy: Economy
+    economy: EconomyLinks
     synthetic: bool
     currency: str
     impacts: pl.DataFrame

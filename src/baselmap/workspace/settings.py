@@ -11,7 +11,7 @@ from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.models.loans.settings import LoanPricingSettings
 from baselmap.models.overlays import NamedScenario, Overlay, resolve_scenarios
-from baselmap.models.policy.settings import Economy, Policies, Rules, with_built_in
+from baselmap.models.policy.settings import EconomyLinks, Policies, Rules, with_built_in
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.settings import ShortfallSettings, ThresholdOverlay
 from baselmap.models.shortfall.thresholds import resolve_thresholds
@@ -68,7 +68,7 @@ class Settings(Section):
     shortfall: ShortfallSettings = Field(default_factory=ShortfallSettings)
     loan_pricing: LoanPricingSettings = Field(default_factory=LoanPricingSettings)
     policies: Policies = Field(default_factory=dict)
-    economy: Economy = Field(default_factory=Economy)
+    economy: EconomyLinks = Field(default_factory=EconomyLinks)
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
     execution: ExecutionSettings = Field(default_factory=ExecutionSettings)
 

@@ -5,11 +5,11 @@ import pytest
 from pydantic import ValidationError
 
 from baselmap.models.policy import equations
-from baselmap.models.policy.settings import Economy, Policy
+from baselmap.models.policy.settings import EconomyLinks, Policy
 from baselmap.schemas.section import explain
 from baselmap.workspace.settings import Settings
 
-LEI = Economy()
+LEI = EconomyLinks()
 
 
 def one_bank(cet1, tier1, total):
@@ -111,8 +111,8 @@ def test_a_policy_in_words():
 
 
 def test_a_link_names_its_study_until_it_is_changed():
-    economy = Economy(crisis_loss_pct=100)
+    economy = EconomyLinks(crisis_loss_pct=100)
     assert economy.source("crisis_loss_pct") == "baselmap.toml"
     assert "Cosimano" in economy.source("loan_fall_pct")
     with pytest.raises(ValidationError, match="must lie between"):
-        Economy(crisis_loss_pct=200)
+        EconomyLinks(crisis_loss_pct=200)

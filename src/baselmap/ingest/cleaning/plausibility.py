@@ -35,7 +35,7 @@ _FEWEST_FOR_A_COLUMN = 3
 _SAMPLE_ROWS = 1000
 
 
-class Range(NamedTuple):
+class PossibleRange(NamedTuple):
     """What an item can be, in per cent of total assets."""
 
     lowest: float
@@ -58,7 +58,7 @@ def is_fee_business() -> pl.Expr:
     return (lives_on_fees | (share_pct("equity") > 25)).fill_null(False)
 
 
-def _ranges(sample: SampleSettings) -> dict[str, Range]:
+def _ranges(sample: SampleSettings) -> dict[str, PossibleRange]:
     # Sums of a vendor's parts can round below zero, and rates can be negative.
     nil = -sample.max_negative_pct
     income, capital, whole = (
@@ -67,22 +67,22 @@ def _ranges(sample: SampleSettings) -> dict[str, Range]:
         100 - LOWEST_RESIDUAL_PCT,
     )
     ranges = {
-        **{item.name: Range(nil, whole) for item in items_in("assets")},
-        **{item.name: Range(nil, 300) for item in items_in("funding", "detail")},
-        **{item.name: Range(-income, income) for item in items_in("income")},
-        **{item.name: Range(-300, capital) for item in items_in("capital")},
-        **{item.name: Range(0, 500) for item in items_in("regulatory")},
-        "net_loans": Range(0, whole),
-        "deposits": Range(0, 300),
-        "equity": Range(-300, capital),
-        "rwa": Range(0, sample.max_rwa_pct),
-        **dict.fromkeys(("interest_income", "interest_income_loans"), Range(nil, income)),
-        "non_interest_income": Range(-income, 3 * income),
-        "operating_expenses": Range(nil, 3 * income),
-        "interest_expense": Range(5 * nil, income),
+        **{item.name: PossibleRange(nil, whole) for item in items_in("assets")},
+        **{item.name: PossibleRange(nil, 300) for item in items_in("funding", "detail")},
+        **{item.name: PossibleRange(-income, income) for item in items_in("income")},
+        **{item.name: PossibleRange(-300, capital) for item in items_in("capital")},
+        **{item.name: PossibleRange(0, 500) for item in items_in("regulatory")},
+        "net_loans": PossibleRange(0, whole),
+        "deposits": PossibleRange(0, 300),
+        "equity": PossibleRange(-300, capital),
+        "rwa": PossibleRange(0, sample.max_rwa_pct),
+        **dict.fromkeys(("interest_income", "interest_income_loans"), PossibleRange(nil, income)),
+        "non_interest_income": PossibleRange(-income, 3 * income),
+        "operating_expenses": PossibleRange(nil, 3 * income),
+        "interest_expense": PossibleRange(5 * nil, income),
         **dict.fromkeys(
             ("committed_credit_lines", "other_contingent_liabilities", "leverage_exposure"),
-            Range(nil, 2000),
+            PossibleRange(nil, 2000),
         ),
     }
     unchecked = ("other_assets", "other_liabilities", *sample.trusted_columns)

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from baselmap.ingest.reading import Reading, ReadOptions
-from baselmap.ingest.tables.table import Table, read_table
+from baselmap.ingest.tables.table import FilingsTable, read_table
 
 READS_TABLES = True
 
 
-def recognise(tables: list[Table]) -> list[list[Table]]:
+def recognise(tables: list[FilingsTable]) -> list[list[FilingsTable]]:
     return [[table] for table in tables if not (table.layout.periods or table.layout.has_codes)]
 
 
-def read(tables: list[Table], options: ReadOptions) -> Iterator[Reading]:
+def read(tables: list[FilingsTable], options: ReadOptions) -> Iterator[Reading]:
     return (read_table(table, "long", options.input) for table in tables)

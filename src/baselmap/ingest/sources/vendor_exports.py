@@ -15,7 +15,7 @@ from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.tables.cells import as_fields
 from baselmap.ingest.tables.headers import Period
 from baselmap.ingest.tables.layout import DATING_FIELDS, KnownColumn, Layout
-from baselmap.ingest.tables.table import Table, read_table
+from baselmap.ingest.tables.table import FilingsTable, read_table
 from baselmap.wording import listed
 
 READS_TABLES = True
@@ -25,11 +25,11 @@ _CUT_OFF_MONTH = 3
 _GROSS_INCOME = ("interest_income", "net_interest_income", "interest_expense", "operating_expenses")
 
 
-def recognise(tables: list[Table]) -> list[list[Table]]:
+def recognise(tables: list[FilingsTable]) -> list[list[FilingsTable]]:
     return [[table] for table in tables if table.layout.periods or table.layout.has_codes]
 
 
-def read(tables: list[Table], options: ReadOptions) -> Iterator[Reading]:
+def read(tables: list[FilingsTable], options: ReadOptions) -> Iterator[Reading]:
     for table in tables:
         if table.layout.periods:
             reading = _read_wide(table, options.input)
@@ -39,7 +39,7 @@ def read(tables: list[Table], options: ReadOptions) -> Iterator[Reading]:
         yield reading
 
 
-def _read_wide(table: Table, settings: InputSettings) -> Reading:
+def _read_wide(table: FilingsTable, settings: InputSettings) -> Reading:
     layout = table.layout
     is_year_to_date = settings.income_period in (None, "year_to_date")
     reshape = partial(_statements_by_period, is_year_to_date=is_year_to_date)

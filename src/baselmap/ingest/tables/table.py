@@ -46,7 +46,7 @@ Reshape = Callable[[pl.DataFrame, Layout, str], pl.DataFrame]
 
 
 @dataclass(frozen=True)
-class Table:
+class FilingsTable:
     """A sheet whose header has been understood, and whose cells are yet to be read."""
 
     sheet: Sheet
@@ -55,9 +55,9 @@ class Table:
     code_rows: int
 
 
-def as_table(sheet: Sheet, vocabulary: Vocabulary) -> Table:
+def as_table(sheet: Sheet, vocabulary: Vocabulary) -> FilingsTable:
     sheet, code_rows = with_whole_header(sheet, vocabulary)
-    return Table(sheet, find_layout(sheet, vocabulary), vocabulary, code_rows)
+    return FilingsTable(sheet, find_layout(sheet, vocabulary), vocabulary, code_rows)
 
 
 def _statement_per_row(values: pl.DataFrame, layout: Layout, default_unit: str) -> pl.DataFrame:
@@ -65,7 +65,10 @@ def _statement_per_row(values: pl.DataFrame, layout: Layout, default_unit: str) 
 
 
 def read_table(
-    table: Table, layout_name: str, settings: InputSettings, reshape: Reshape = _statement_per_row
+    table: FilingsTable,
+    layout_name: str,
+    settings: InputSettings,
+    reshape: Reshape = _statement_per_row,
 ) -> Reading:
     sheet, layout, vocabulary = table.sheet, table.layout, table.vocabulary
     reading = _reading_of_header(sheet, layout, layout_name)

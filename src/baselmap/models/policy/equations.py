@@ -9,7 +9,7 @@ from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.nsfr.buckets import Buckets
 from baselmap.models.nsfr.ladder import pull_levers_in_order
 from baselmap.models.nsfr.ratio import stable_funding
-from baselmap.models.policy.settings import Economy, Policy
+from baselmap.models.policy.settings import EconomyLinks, Policy
 from baselmap.models.scenario import Scenario
 
 
@@ -90,33 +90,33 @@ def capital_cost(capital: Array, equity_premium: Array, mm_offset: Array) -> Arr
     return np.where(dearer == 0, 0.0, dearer * equity_premium)
 
 
-def loan_change_pct(spread_bp: Array, economy: Economy) -> Array:
+def loan_change_pct(spread_bp: Array, economy: EconomyLinks) -> Array:
     return -spread_bp * economy.loan_fall_pct / economy.loan_spread_bp
 
 
-def gdp_cost_pct(spread_bp: Array, economy: Economy) -> Array:
+def gdp_cost_pct(spread_bp: Array, economy: EconomyLinks) -> Array:
     return spread_bp * economy.gdp_fall_pct / economy.gdp_spread_bp
 
 
-def crisis_probability_pct(ratio_pct: Array, economy: Economy) -> Array:
+def crisis_probability_pct(ratio_pct: Array, economy: EconomyLinks) -> Array:
     """The yearly probability. NaN for a ratio that is not positive."""
     power = np.maximum(ratio_pct, 0) ** economy.crisis_curve_exponent
     return np.minimum(ratio(economy.crisis_curve_scale, power), 100)
 
 
-def crises_avoided(before_pct: Array, after_pct: Array, economy: Economy) -> Array:
+def crises_avoided(before_pct: Array, after_pct: Array, economy: EconomyLinks) -> Array:
     """The fall in the yearly probability of a crisis. Times the loss, it is the benefit."""
     before, after = (crisis_probability_pct(each, economy) for each in (before_pct, after_pct))
     return (before - after) / 100
 
 
-def is_extrapolated(economy: Economy, *ratios_pct: Array) -> Mask:
+def is_extrapolated(economy: EconomyLinks, *ratios_pct: Array) -> Mask:
     low, high = economy.crisis_curve_from_pct, economy.crisis_curve_to_pct
     outside: Mask = np.logical_or.reduce([(each < low) | (each > high) for each in ratios_pct])
     return outside
 
 
-def peak_ratio_pct(spread_per_point_bp: Array, loss_pct: float, economy: Economy) -> Array:
+def peak_ratio_pct(spread_per_point_bp: Array, loss_pct: float, economy: EconomyLinks) -> Array:
     """Where a further point of capital saves what it costs. NaN if it costs nothing."""
     exponent = economy.crisis_curve_exponent
     slope = loss_pct / 100 * economy.crisis_curve_scale * exponent

@@ -209,7 +209,7 @@ def _nearest(written: str, spellings: Mapping[str, str], which: str = "valid one
     return f"; the nearest {which} is {names[found[0]]!r}" if found else ""
 
 
-class Economy(Section):
+class EconomyLinks(Section):
     """The [economy] section: how spreads and capital reach lending and GDP.
 
     The defaults were read in secondary accounts of the studies, and are orders of magnitude.

@@ -9,7 +9,7 @@ from baselmap.models.arrays import BP, Array, ratio
 from baselmap.models.frames import array, labelled, sum_by
 from baselmap.models.policy import equations
 from baselmap.models.policy.bank_sums import CELL, COUNTRY_YEAR, NEEDED
-from baselmap.models.policy.settings import Economy, Policy, Rules
+from baselmap.models.policy.settings import EconomyLinks, Policy, Rules
 from baselmap.schemas import needs
 from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.tables.policy import POLICIES, POLICY_LINKS
@@ -91,7 +91,7 @@ def _terms(name: str, country: str, rules: Rules) -> dict[str, object]:
 
 
 def impacts(
-    sums: pl.DataFrame, terms: pl.DataFrame, economy: Economy
+    sums: pl.DataFrame, terms: pl.DataFrame, economy: EconomyLinks
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`policy_impacts` and `size_class_policy_impacts`."""
     totals = _by_country(sums)
@@ -110,7 +110,7 @@ def _ratio_before_pct(countries: pl.DataFrame) -> Array:
     return 100 * ratio(array(countries, "cet1_m"), array(countries, "rwa_with_cet1_m"))
 
 
-def _with_crises(countries: pl.DataFrame, economy: Economy) -> pl.DataFrame:
+def _with_crises(countries: pl.DataFrame, economy: EconomyLinks) -> pl.DataFrame:
     """Both ratios are on the RWA before the policy, since new weights change no risk."""
     capital, before = array(countries, "capital_change_m"), _ratio_before_pct(countries)
     after = before + 100 * _per(capital, array(countries, "economy_rwa_m"))
@@ -144,7 +144,7 @@ def _per(amount: Array, base: Array) -> Array:
     return np.where(amount == 0, 0.0, ratio(amount, base))
 
 
-def _priced(rows: pl.DataFrame, economy: Economy) -> pl.DataFrame:
+def _priced(rows: pl.DataFrame, economy: EconomyLinks) -> pl.DataFrame:
     """Rows of countries or of size classes, with their costs, benefits and status."""
 
     def of(name: str) -> Array:
@@ -186,7 +186,7 @@ def _priced(rows: pl.DataFrame, economy: Economy) -> pl.DataFrame:
     )
 
 
-def _in_gdp(spread_bp: Array, crises_avoided: Array, economy: Economy) -> dict[str, Array]:
+def _in_gdp(spread_bp: Array, crises_avoided: Array, economy: EconomyLinks) -> dict[str, Array]:
     values = {"gdp_cost_pct": equations.gdp_cost_pct(spread_bp, economy)}
     for infix, loss_pct in economy.losses_pct.items():
         benefit_pct = crises_avoided * loss_pct
@@ -235,7 +235,7 @@ def _first(*statuses: tuple[pl.Expr, pl.Expr | str]) -> pl.Expr:
 
 
 def net_benefits(
-    sums: pl.DataFrame, terms: pl.DataFrame, economy: Economy
+    sums: pl.DataFrame, terms: pl.DataFrame, economy: EconomyLinks
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`net_benefit_curves` and `net_benefit_peaks`."""
     rows = _by_country(sums).join(terms, on=_KEY, maintain_order="left")
@@ -261,13 +261,13 @@ def net_benefits(
     return curves.with_columns(crisis_curve_extrapolated=outside), _peaks(rows, economy)
 
 
-def _of_moving_to(ratio_pct: Array, rows: pl.DataFrame, economy: Economy) -> dict[str, Array]:
+def _of_moving_to(ratio_pct: Array, rows: pl.DataFrame, economy: EconomyLinks) -> dict[str, Array]:
     before = array(rows, "capital_ratio_before_pct")
     spread_bp = (ratio_pct - before) * array(rows, "spread_per_point_bp")
     return _in_gdp(spread_bp, equations.crises_avoided(before, ratio_pct, economy), economy)
 
 
-def _peaks(rows: pl.DataFrame, economy: Economy) -> pl.DataFrame:
+def _peaks(rows: pl.DataFrame, economy: EconomyLinks) -> pl.DataFrame:
     values = {}
     for infix, loss_pct in economy.losses_pct.items():
         peak = equations.peak_ratio_pct(array(rows, "spread_per_point_bp"), loss_pct, economy)
@@ -304,10 +304,10 @@ def policy_table(policies: Mapping[str, Policy], in_settings: Collection[str]) -
     return pl.DataFrame(rows, schema=POLICIES.schema)
 
 
-def link_table(economy: Economy) -> pl.DataFrame:
+def link_table(economy: EconomyLinks) -> pl.DataFrame:
     """The `policy_links` table."""
     rows = [
-        (link, float(value), Economy.model_fields[link].description, economy.source(link))
+        (link, float(value), EconomyLinks.model_fields[link].description, economy.source(link))
         for link, value in economy
     ]
     return pl.DataFrame(rows, schema=POLICY_LINKS.schema, orient="row")

@@ -220,7 +220,7 @@ class Effect:
         )
         crises = benefit and by_sign(benefit, "rarer crises save", "more frequent crises cost")
         if net is None:
-            if benefit:
+            if benefit and not self.has_few_banks:  # alone, it would be quoted as the result
                 opening = self._opening("gdp_benefit_pct", crises)
                 yield f"{opening} {gdp(abs(benefit))} of GDP a year."
         elif len(having(self.rows, "net_benefit_pct")) > 1:

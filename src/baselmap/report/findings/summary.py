@@ -191,8 +191,8 @@ def _standing_figures(view: View) -> Iterator[Figure]:
         count, failing = total(assessed, "bank_count"), total(assessed, "failing_bank_count")
         within = f"On {shortfalls.basis(assessed)} figures, before any policy"
         if uncertain := total(assessed, "uncertain_bank_count"):
-            within = f"Before any policy; {uncertain:,} more in doubt, on estimated liquidity"
-        yield Figure("Banks under a minimum", f"{failing:,} of {count:,}", within)
+            within = f"For {uncertain:,} more, estimated liquidity is too rough to tell"
+        yield Figure("Banks already under a minimum", f"{failing:,} of {count:,}", within)
     yield from _ratio_figure(view, "cet1_ratio")
     if rows := ranked(funding.estimates(view), "nsfr_pct"):
         value = " to ".join(dict.fromkeys(map(funding.nsfr, (rows[-1], rows[0]))))
@@ -252,14 +252,17 @@ def _caveats(view: View, lead: Effect | None) -> Iterator[str]:
         )
     yield from filter(None, [trust.thin_years(view)])
     if lead:
-        yield " ".join([*islice(_doubts_about(lead), 1), *_about_gdp(lead)]) or trust.BASIS
+        has_cost = lead.figures["spread_bp"] is not None
+        # Without a cost, the capital is the answer, so the gravest caution about that follows.
+        said = islice(_cautions_about(lead), 1 if has_cost else 2)
+        yield " ".join([*said, *(_about_gdp(lead) if has_cost else ())]) or trust.BASIS
     rows = having(funding.estimates(view), "nsfr_pct")
     if rows and (basis := funding.basis(rows)) != "reported":
         yield f"The NSFR is {basis} from accounts, and can be far out for a single bank."
     yield f"These figures show where banks stand, not what a new rule would cost. {trust.BASIS}"
 
 
-def _doubts_about(effect: Effect) -> Iterator[str]:
+def _cautions_about(effect: Effect) -> Iterator[str]:
     figures = effect.figures
     if figures["spread_bp"] is None:
         yield f"The cost to borrowers and to GDP is not known, as {effect.why_not('spread_bp')}."
