@@ -85,6 +85,10 @@ def test_batches_are_staged_counted_and_warned_about(run):
     assert checks["old"].severity == dg.AssetCheckSeverity.WARN
     assert checks["old"].metadata["warnings"].value == r"- \*very\* old"
 
+    (again,) = materialise(run, years).asset_materializations_for_node("years")
+    assert [each.metadata["reused"].value for each in (made, again)] == [False, True]
+    assert again.metadata["dagster/row_count"].value == 3
+
 
 def test_no_batch_is_an_empty_table(run):
     def years():

@@ -1,9 +1,11 @@
 """A refresh reuses what it can, and its results are those of a fresh workspace, bit for bit."""
 
+import inspect
 import os
 import random
 import shutil
 import zipfile
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import dagster as dg
@@ -11,8 +13,8 @@ import duckdb
 import polars as pl
 import pytest
 
-from baselmap import assets
-from baselmap.assets.run import RUN, Run
+from baselmap import BaselmapError, assets
+from baselmap.assets.run import Run
 from baselmap.assets.table_asset import REUSED, table_asset
 from baselmap.ingest.statements import read_statements
 from baselmap.replication.demo.filings import synthetic_filings
@@ -20,35 +22,42 @@ from baselmap.schemas.common import YEAR
 from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
 from baselmap.workspace import cache, reuse
-from baselmap.workspace.contents import NewWarehouse, staged_tables
+from baselmap.workspace.contents import staged_tables
 from baselmap.workspace.inputs import read_inputs
 from baselmap.workspace.lock import exclusive
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.publishing import publish
 from baselmap.workspace.stage import Stage
 from support.operations import write_filings
 
 # For a longer search: BASELMAP_REUSE_LENGTH=10 pytest tests/pipeline/operations/test_reuse.py
 LENGTH = int(os.environ.get("BASELMAP_REUSE_LENGTH", 1))
-PIPELINE = [
-    asset for asset in dg.load_assets_from_package_module(assets) if asset.op.name != "report"
-]
+
+
+def steps_of(*definitions):
+    """The steps inside table assets, in order. Dagster would double the time of these tests."""
+    closures = (inspect.getclosurevars(each.op.compute_fn.decorated_fn) for each in definitions)
+    steps = [closure.nonlocals["step"] for closure in closures if "step" in closure.nonlocals]
+    maker = {table.name: step for step in steps for table in step.tables}
+    order = TopologicalSorter({name: step.sources for name, step in maker.items()}).static_order()
+    return list({id(maker[name]): maker[name] for name in order}.values())
+
+
+PIPELINE = steps_of(*dg.load_assets_from_package_module(assets))
 
 
 def refresh(workspace, steps=PIPELINE):
-    """Run the steps in this process, and return what each table's materialisation says."""
+    """Run the steps, and return what each table's materialisation says."""
     with exclusive(workspace):
         inputs = read_inputs(workspace)
         stage = Stage(workspace.stages / inputs.fingerprint)
         stage.remove_others()
-        with NewWarehouse(workspace, stage) as new_warehouse:
-            run = Run(workspace, inputs, stage, new_warehouse)
-            quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-            result = dg.materialize(steps, resources={RUN: run}, run_config=quiet)
-    made = (event.materialization for event in result.get_asset_materialization_events())
-    return {
-        each.asset_key.path[0]: {name: entry.value for name, entry in each.metadata.items()}
-        for each in made
-    }
+        run = Run(workspace, inputs, stage)
+        events = [event for step in steps for event in step.execute(run)]
+        if steps is PIPELINE:
+            assert list(publish(workspace, inputs, stage)) == []
+    made = (event for event in events if isinstance(event, dg.MaterializeResult))
+    return {each.asset_key.path[0]: each.metadata for each in made}
 
 
 def computed(said):
@@ -217,7 +226,7 @@ def years(raw_filings: pl.DataFrame):
     return raw_filings.select(pl.col("year").unique().sort())
 
 
-STEPS = [reading, years]
+STEPS = steps_of(reading, years)
 
 
 @pytest.fixture
@@ -290,11 +299,11 @@ def test_a_file_that_changes_while_it_is_parsed_does_not_enter_the_cache(small, 
         write_filings(path, 2022)
         return parse(group, options)
 
-    with monkeypatch.context() as patch, pytest.raises(dg.Failure, match="changed while"):
+    with monkeypatch.context() as patch, pytest.raises(BaselmapError, match="changed while"):
         patch.setattr(reuse, "read_group", parse_too_late)
         refresh(small, STEPS)
     write_filings(path, 2021)
-    assert "2021" in refresh(small, STEPS)["years"]["preview"]
+    assert "2021" in refresh(small, STEPS)["years"]["preview"].value
 
 
 def test_the_cache_keeps_what_is_in_use_and_the_latest_of_the_rest(small, monkeypatch):
