@@ -9,10 +9,9 @@ import dagster as dg
 
 from baselmap.errors import BaselmapError
 from baselmap.workspace.contents import NewWarehouse
-from baselmap.workspace.disk import disk_errors_explained
 from baselmap.workspace.inputs import Inputs, pinned_inputs
-from baselmap.workspace.memory import memory_errors_explained
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.resources import disk_errors_explained, memory_errors_explained
 from baselmap.workspace.stage import Stage
 
 RUN = "run"

@@ -8,7 +8,7 @@ from baselmap.models.spreads import tables as spreads
 from baselmap.models.uncertainty.tables import percentiles, pools
 from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import spreads as tables
-from baselmap.schemas.tables.uncertainty import UNCERTAINTY
+from baselmap.schemas.tables.spreads import UNCERTAINTY
 from baselmap.workspace.settings import Settings
 
 _RESULTS = {

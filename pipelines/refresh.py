@@ -10,9 +10,8 @@ from pathlib import Path
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.workspace.attempts import attempt, mend
-from baselmap.workspace.disk import disk_errors_explained
-from baselmap.workspace.memory import memory_errors_explained
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.resources import disk_errors_explained, memory_errors_explained
 
 _BRIEF_SETTLE_SECONDS = 2
 _log = logging.getLogger(__name__)

@@ -22,8 +22,8 @@ from baselmap.pipelines.automation import automation
 from baselmap.pipelines.instance import close_dead_runs, open_instance
 from baselmap.workspace.attempts import Attempt, attempt, recorded
 from baselmap.workspace.lock import is_held
-from baselmap.workspace.memory import thrifty_environment
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.resources import thrifty_environment
 from baselmap.workspace.settings_file import load_settings
 
 _HOST = "127.0.0.1"

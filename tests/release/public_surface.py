@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 import baselmap
 from baselmap.cli.app import app
-from baselmap.models.nsfr.levers import LEVERS
+from baselmap.models.nsfr.ladder import LEVERS
 from baselmap.models.scenario import Scenario, built_in_scenarios, calibrations
 from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.schemas.buckets import BUCKETS

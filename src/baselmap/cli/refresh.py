@@ -13,7 +13,7 @@ import typer
 from baselmap.cli.options import WorkspaceOption
 from baselmap.cli.output import show_progress
 from baselmap.errors import BaselmapError
-from baselmap.workspace import memory
+from baselmap.workspace import resources as memory
 from baselmap.workspace.paths import Workspace
 
 _WATCHED = "BASELMAP_WATCHED"

@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import Array, Mask, ratio
-from baselmap.models.bank import BucketedBank
 from baselmap.models.frames import array, arrays, labelled, with_constants
 from baselmap.models.nsfr.bank_buckets import (
     Banks,
@@ -17,7 +16,7 @@ from baselmap.models.nsfr.bank_buckets import (
     summands,
     with_reported_figures,
 )
-from baselmap.models.nsfr.buckets import split
+from baselmap.models.nsfr.buckets import BucketedBank, split
 from baselmap.models.nsfr.ladder import Strategy, pull_levers_in_order
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.representative import AggregationSettings

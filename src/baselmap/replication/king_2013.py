@@ -9,8 +9,7 @@ from baselmap.models.arrays import Array
 from baselmap.models.cases import Case, typed_case
 from baselmap.models.nsfr import ratio_tables as nsfr
 from baselmap.models.nsfr.buckets import Buckets, total
-from baselmap.models.nsfr.ladder import Step, Strategy, pull, pull_levers_in_order
-from baselmap.models.nsfr.levers import LEVERS
+from baselmap.models.nsfr.ladder import LEVERS, Step, Strategy, pull, pull_levers_in_order
 from baselmap.models.nsfr.margin import earning_assets, margin_impact
 from baselmap.models.nsfr.ratio import liquid_assets, stable_funding, weighted
 from baselmap.models.representative import AggregationSettings

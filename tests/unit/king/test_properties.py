@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 from baselmap import banks
 from baselmap.models.nsfr.buckets import split, total
-from baselmap.models.nsfr.ladder import pull_levers_in_order
+from baselmap.models.nsfr.ladder import LEVERS, pull_levers_in_order
 from baselmap.models.nsfr.least_cost import least_cost
-from baselmap.models.nsfr.levers import LEVERS
 from baselmap.models.nsfr.ratio import stable_funding
 from baselmap.models.scenario import built_in_scenario, built_in_scenarios, calibrations
 from baselmap.schemas.buckets import ASSETS, FUNDING, OTHER_SECURITIES

@@ -1,4 +1,7 @@
-"""Splitting a balance sheet into the NSFR's buckets (King 2010, 6.1; King 2013, 5.1)."""
+"""A balance sheet in the NSFR's buckets, and the bank that the margin and spread models see.
+
+King (2010), section 6.1; King (2013), section 5.1.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -207,3 +210,24 @@ def _off_balance_sheet(figures: _Figures, scenario: Scenario) -> dict[str, _Part
             "other_contingent_liabilities", scenario.other_contingent_share * assets
         ),
     }
+
+
+@dataclass(frozen=True)
+class BucketedBank:
+    """Amounts in any one unit and rates as fractions: one element per bank, NaN if unknown."""
+
+    buckets: Buckets
+    loans: Array
+    rwa: Array
+    interest_income: Array
+    interest_expense: Array
+    interest_income_loans: Array
+    non_interest_income: Array
+    operating_expenses: Array
+    target_pre_tax_roe: Array
+    tax_rate: Array
+
+    @property
+    def capital_ratio(self) -> Array:
+        """King (2010), equation 11: all equity counts as capital."""
+        return ratio(self.buckets["equity"], self.rwa)

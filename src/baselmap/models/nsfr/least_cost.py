@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from baselmap.models.arrays import Array, ratio
 from baselmap.models.nsfr.buckets import Buckets, total
-from baselmap.models.nsfr.ladder import Step, Strategy, pull
-from baselmap.models.nsfr.levers import LEVERS
+from baselmap.models.nsfr.ladder import LEVERS, Step, Strategy, pull
 from baselmap.models.nsfr.ratio import stable_funding
 from baselmap.models.scenario import LeverName, Scenario
 from baselmap.schemas.buckets import ASSETS, BUCKETS

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from baselmap.models.arrays import BP, Array, ratio
-from baselmap.models.bank import BucketedBank
-from baselmap.models.nsfr.buckets import Buckets, total
+from baselmap.models.nsfr.buckets import BucketedBank, Buckets, total
 from baselmap.models.nsfr.ladder import Strategy
 from baselmap.models.scenario import Scenario
 from baselmap.schemas.buckets import LOANS, SECURITIES

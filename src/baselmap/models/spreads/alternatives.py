@@ -6,8 +6,7 @@ King (2010), section 5.4; Swamy (2014), section 3.2.
 from dataclasses import dataclass
 
 from baselmap.models.arrays import Array, ratio
-from baselmap.models.bank import BucketedBank
-from baselmap.models.nsfr.buckets import total
+from baselmap.models.nsfr.buckets import BucketedBank, total
 from baselmap.models.spreads.mapping import spread_bp
 from baselmap.schemas.buckets import LIABILITIES
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from baselmap.models.arrays import BP, Array, Mask, ratio
-from baselmap.models.bank import BucketedBank
-from baselmap.models.nsfr.buckets import total
+from baselmap.models.nsfr.buckets import BucketedBank, total
 from baselmap.models.nsfr.ladder import Strategy
 from baselmap.models.nsfr.margin import rwa_freed
 from baselmap.models.scenario import Scenario

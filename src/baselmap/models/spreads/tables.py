@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import BP, Array, Mask, ratio
-from baselmap.models.bank import BucketedBank
 from baselmap.models.cases import Case
+from baselmap.models.nsfr.buckets import BucketedBank
 from baselmap.models.nsfr.ladder import Strategy, pull_levers_in_order
 from baselmap.models.nsfr.ratio import stable_funding
 from baselmap.models.spreads.alternatives import alternatives, equity_premium, oecd_spread_bp

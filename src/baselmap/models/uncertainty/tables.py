@@ -12,10 +12,9 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import Array, Mask
-from baselmap.models.bank import BucketedBank
 from baselmap.models.cases import Case
 from baselmap.models.frames import arrays, row_batches
-from baselmap.models.nsfr.buckets import SPLIT_ITEMS, Buckets, split
+from baselmap.models.nsfr.buckets import SPLIT_ITEMS, BucketedBank, Buckets, split
 from baselmap.models.nsfr.ladder import pull_levers_in_order
 from baselmap.models.nsfr.margin import margin_impact
 from baselmap.models.nsfr.ratio import stable_funding
@@ -26,7 +25,7 @@ from baselmap.models.uncertainty.draws import UncertaintySettings, draw, varianc
 from baselmap.schemas.buckets import BUCKETS, DIFFERENCES
 from baselmap.schemas.items import items_in
 from baselmap.schemas.needs import CAPITAL_SPREAD, MARGIN, NSFR_FROM_ACCOUNTS
-from baselmap.schemas.tables.uncertainty import METRICS
+from baselmap.schemas.tables.spreads import METRICS
 
 _COUNTRY_YEAR = ["country", "year"]
 _AMOUNTS = [f"{item}_m" for item in SPLIT_ITEMS]
