@@ -1,9 +1,9 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt
 # One tree of links to the five source folders, which editors, mypy and the import rules can follow.
 EDITABLE := --config-settings editable_mode=strict --editable
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
+PYTEST := $(BIN)/pytest --dist loadfile --numprocesses
 
 .PHONY: demo install install-dev test test-fast test-install lint docs bench FORCE
 
@@ -15,14 +15,15 @@ install: .venv/installed ## Install into .venv; run it again after adding a sour
 
 install-dev: .venv/installed-dev install
 
+# The tests of real processes spend much of their time waiting, so they start first, on a third worker.
 test: install-dev ## Set up, and run the tests
-	$(PYTEST) --dist loadfile -m "not install"
+	$(PYTEST) 3 --no-loadscope-reorder -m "not install"
 
 test-fast: install-dev ## The unit tests alone
-	$(PYTEST) --dist loadfile tests/unit
+	$(PYTEST) 2 tests/unit
 
 test-install: install-dev ## Install a wheel and a git URL into clean environments
-	$(PYTEST) -m install tests/system/test_packaging.py
+	$(PYTEST) 2 --dist load -m install tests/system/test_packaging.py
 
 lint: install-dev ## Style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -21,7 +21,7 @@ NOT_RUN = ("baselmap ui", "baselmap demo")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, demo_workspace, tmp_path, monkeypatch):
     folder = tmp_path / "workspace"
-    shutil.copytree(demo_workspace, folder, ignore=shutil.ignore_patterns(".baselmap"))
+    shutil.copytree(demo_workspace, folder, ignore=shutil.ignore_patterns("dagster"))
     monkeypatch.chdir(folder)
     names = {}
     for block in BLOCK.finditer(page.read_text("utf-8")):

@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 
@@ -25,7 +24,7 @@ def run(*command, **options):
 
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
-    """A copy of the checkout without symlinks, as on Windows, and the files that it holds."""
+    """A copy of the checkout, so that building leaves nothing in it, and its files."""
     if not (REPOSITORY / ".git").exists():
         pytest.skip("this is not a git checkout")
     copy = tmp_path_factory.mktemp("source")
@@ -47,11 +46,7 @@ def wheel(source, tmp_path_factory):
 
 def test_the_wheel_holds_every_source_file(source, wheel):
     expected = {f"baselmap/{name}" for name in source[1] if name.split("/")[0] in CODE_FOLDERS}
-    expected |= {
-        name.removeprefix("src/")
-        for name in source[1]
-        if name.startswith("src/") and Path(name).name not in CODE_FOLDERS
-    }
+    expected |= {name.removeprefix("src/") for name in source[1] if name.startswith("src/")}
     with zipfile.ZipFile(wheel) as archive:
         assert {name for name in archive.namelist() if name.startswith("baselmap/")} == expected
 

@@ -6,7 +6,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from baselmap.schemas import labels
-from baselmap.sql import script
+from baselmap.sql import script, template
 
 Row = dict[str, Any]
 
@@ -49,10 +49,8 @@ class PublishedResults:
         self._has_todays_columns = True
         for name, table in all_tables().items():
             if table.published and set(table.column_names) - set(self.dictionary.get(name, ())):
-                types = {c.name: "double" if c.kind == "number" else c.kind for c in table.columns}
-                nulls = ", ".join(f'NULL::{kind} AS "{column}"' for column, kind in types.items())
-                old = f"UNION ALL BY NAME FROM warehouse.{name}" if name in self.dictionary else ""
-                view = f"CREATE OR REPLACE TEMP VIEW {name} AS SELECT {nulls} WHERE false {old}"
+                is_stored = name in self.dictionary
+                view = template("report/todays_columns").render(table=table, is_stored=is_stored)
                 self.connection.execute(view)
 
     @cached_property

@@ -5,16 +5,14 @@ import shutil
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import UTC, datetime
-from functools import cache
 from pathlib import Path
 from typing import Self
 from uuid import uuid4
 
 import duckdb
-import jinja2
 
 from baselmap.schemas.catalogue import all_tables
-from baselmap.schemas.registry import Kind, Table
+from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.sources import SOURCE_FILES
 from baselmap.schemas.tables.warehouse import (
     DATA_DICTIONARY,
@@ -23,25 +21,17 @@ from baselmap.schemas.tables.warehouse import (
     VIEWS,
     WAREHOUSE_INFO,
 )
-from baselmap.sql import script
+from baselmap.sql import script, template
 from baselmap.workspace.cache import Cache, Record, damage_checksum, digest
 from baselmap.workspace.inputs import Inputs, Stamp, stamp
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.reuse import PUBLISHED, software_version
 from baselmap.workspace.stage import Stage
-from baselmap.workspace.warehouse import FORMAT_VERSION, attach, literal, open_engine
+from baselmap.workspace.warehouse import FORMAT_VERSION, attach, open_engine
 
 _WHOLE_FILE = "warehouse.duckdb"
 _LARGE_TABLE_BYTES = 2_000_000
 _MOST_THREADS = 4  # each holds a group of rows in memory
-_SQL_TYPES: dict[Kind, str] = {
-    "text": "VARCHAR",
-    "integer": "BIGINT",
-    "number": "DOUBLE",
-    "boolean": "BOOLEAN",
-    "date": "DATE",
-    "timestamp": "TIMESTAMP",
-}
 
 
 def published_tables() -> list[Table]:
@@ -161,17 +151,8 @@ class NewWarehouse:
 
     def _run(self, name: str, **values: object) -> None:
         label = "[This warehouse holds SYNTHETIC data.] " if self._stage.is_synthetic() else ""
-        self._opened().execute(_template(name).render(values, label=label))
+        self._opened().execute(template(f"warehouse/{name}").render(values, label=label))
 
 
 def log_of(database: Path) -> Path:
     return database.with_name(f"{database.name}.wal")
-
-
-@cache
-def _template(name: str) -> jinja2.Template:
-    """The files in sql/warehouse/ are templates, since they serve every declared table."""
-    templates = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True)
-    templates.filters["literal"] = literal
-    templates.globals |= {"script": script, "sql_types": _SQL_TYPES}
-    return templates.from_string(script(f"warehouse/{name}"))

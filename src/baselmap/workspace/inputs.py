@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import InboxFile, inbox_paths, reason_to_skip, scan_inbox
+from baselmap.sql import script
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.settings_file import load_settings
@@ -126,7 +127,7 @@ def published_fingerprint(workspace: Workspace) -> str | None:
     if not workspace.warehouse.exists():
         return None
     with connect(workspace) as connection:
-        ((fingerprint,),) = connection.sql("SELECT fingerprint FROM warehouse_info").fetchall()
+        ((*_, fingerprint),) = connection.sql(script("warehouse/last_refresh")).fetchall()
     return str(fingerprint)
 
 

@@ -10,7 +10,7 @@ from uuid import uuid4
 import duckdb
 
 from baselmap.errors import BaselmapError
-from baselmap.sql import script
+from baselmap.sql import literal, script
 from baselmap.workspace.paths import Workspace
 
 if TYPE_CHECKING:
@@ -70,8 +70,3 @@ def stored_settings(connection: duckdb.DuckDBPyConnection) -> "Settings":
 
     ((stored,),) = connection.sql(script("warehouse/settings")).fetchall()
     return Settings.model_validate(json.loads(stored))
-
-
-def literal(value: object) -> str:
-    """Text as an SQL string, for the statements that take no parameters."""
-    return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"
