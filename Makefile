@@ -1,9 +1,12 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # One tree of links to the five source folders, which editors, mypy and the import rules can follow.
 EDITABLE := --config-settings editable_mode=strict --editable
 PYTEST := $(BIN)/pytest --dist loadfile --numprocesses
+
+# The tests start many processes, and each would compile the same files again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo install install-dev test test-fast test-install lint docs bench FORCE
 
@@ -54,6 +57,7 @@ $(BIN)/python:
 .venv/linked: .venv/sources .venv/installed
 	rm -rf build
 	$(PIP) --no-deps --no-build-isolation $(EDITABLE) .
+	$(BIN)/python -m compileall -q build
 	@touch $@
 
 .venv/sources: FORCE
