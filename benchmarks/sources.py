@@ -4,7 +4,6 @@ The banks are invented. The files have the rows and columns of real downloads, a
 """
 
 import json
-import os
 import sys
 import tempfile
 import zipfile
@@ -23,9 +22,15 @@ RANDOM = np.random.default_rng(0)
 
 
 def figures(rows, used, width, prefix):
-    """Random amounts under the used headers and others."""
+    """Random figures under the used headers and others, of sizes that pass the cleaning."""
     headers = dict.fromkeys([*used, *(f"{prefix}{n:04X}" for n in range(0xF000, 0xF000 + width))])
-    return pl.DataFrame({h: RANDOM.integers(1, 10**5, rows) for h in list(headers)[:width]})
+    return pl.DataFrame({h: RANDOM.integers(*bounds(h), rows) for h in list(headers)[:width]})
+
+
+def bounds(header):
+    if header.endswith(("2170", "ASSET")):
+        return 5 * 10**6, 10**7
+    return (10, 20) if header.endswith(("P793", "7205", "7206")) else (10**4, 10**5)
 
 
 def with_ids(table, **identity):
@@ -94,9 +99,8 @@ def main():
                 for name, text in source():
                     archive.writestr(name, text)
                 size = sum(entry.file_size for entry in archive.infolist())
-            before = sum(os.times()[2:4])
             span = run_python("-m", "baselmap", "check", download, "-w", folder)
-        seconds = f"{span.seconds:.1f} | {sum(os.times()[2:4]) - before:.1f}"
+        seconds = f"{span.seconds:.1f} | {span.cpu_seconds:.1f}"
         print(
             f"| {source.__name__} | {size / 1e6:.0f} | {seconds} | {span.peak_gb:.2f} |", flush=True
         )

@@ -1,13 +1,14 @@
 """Which results the statements can give, and what to add for the others."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
 from baselmap.ingest.description import vendors_labels
+from baselmap.ingest.reading import USERS_LAYOUTS
 from baselmap.schemas.needs import FUNDING_RATE_SETTING, NSFR, RESULTS, ROE_SETTING, Needs
 from baselmap.sql import script
 from baselmap.wording import counted, listed
@@ -65,6 +66,9 @@ def unanswered(connection: DuckDBPyConnection) -> list[str]:
     ]
     lines += [f"{_titles(closed)}: no."] if closed else []
     columns = dict.fromkeys(name for answer in open_ones for name in answer.to_add)
+    layouts = connection.table("source_files").select("layout").fetchall()
+    if not _can_add_columns(layout for (layout,) in layouts):
+        return [*lines, f"What is lacking: {_typed(list(columns))}."]
     labelled = (f"`{name}` ({vendors_labels(name)})".removesuffix(" ()") for name in columns)
     return [
         *lines,
@@ -91,11 +95,18 @@ def verdicts(answers: list[Answer]) -> Iterator[str]:
         )
 
 
-def to_export(answers: list[Answer]) -> dict[str, str]:
+def to_export(answers: list[Answer], layouts: Iterable[str]) -> dict[str, str]:
     """The vendor's labels for each column to add."""
+    if not _can_add_columns(layouts):
+        return {}
     columns = [name for answer in answers for name in answer.to_add]
     columns += ["nsfr_pct"] if _lacks_nsfr(answers) else []
     return {name: vendors_labels(name) for name in columns if vendors_labels(name)}
+
+
+def _can_add_columns(layouts: Iterable[str]) -> bool:
+    """A vendor's labels are no help with a public register's download."""
+    return any(layout in USERS_LAYOUTS for layout in layouts)
 
 
 def _lacks_nsfr(answers: list[Answer]) -> bool:

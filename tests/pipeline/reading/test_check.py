@@ -79,6 +79,7 @@ def test_a_warehouse_counts_the_statements_that_answer():
     connection = duckdb.connect()
     connection.execute("""
         CREATE TABLE warehouse_info AS SELECT '{}' AS settings;
+        CREATE TABLE source_files AS SELECT 'long' AS layout;
         CREATE TABLE key_metrics (country TEXT, rwa_m DOUBLE);
         CREATE TABLE filings AS
             FROM (VALUES ('DE', 95), ('DE', 120), ('FR', NULL)) t(country, nsfr_pct)
@@ -87,3 +88,8 @@ def test_a_warehouse_counts_the_statements_that_answer():
     assert "Stable funding (NSFR): for 2 of 3 statements." in text
     assert "loan rates by risk: no." in text
     assert '`tier1_capital` ("Tier 1 Capital")' in text
+
+    connection.execute("UPDATE source_files SET layout = 'fry9c'")
+    text = " ".join(unanswered(connection))
+    assert "`tier1_capital`" in text
+    assert "Tier 1 Capital" not in text

@@ -13,6 +13,7 @@ from baselmap.ingest.cleaning.plausibility import (
     is_fee_business,
     share_pct,
 )
+from baselmap.ingest.reading import USERS_LAYOUTS
 from baselmap.schemas.items import CAPITAL_RATIOS
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE
@@ -28,7 +29,6 @@ _OFTEN_TINY = (
     "stable_deposits",
     "non_interest_income",
 )
-_TYPED_LAYOUTS = ("long", "wide", "wrds")
 _HIGH_INCOME_PCT = 30
 _WEIGHTY_BANK_SHARE = 0.01
 _OUTSIZED = 20
@@ -81,7 +81,7 @@ def odd_figures(
 ) -> Iterator[DataWarning]:
     """Some small banks really have such figures, so most count only where they move a country.
     What comes from a public register has passed the supervisor's own checks."""
-    typed = source_files.filter(pl.col("layout").is_in(_TYPED_LAYOUTS))["source_file"]
+    typed = source_files.filter(pl.col("layout").is_in(USERS_LAYOUTS))["source_file"]
     filings = filings.filter(pl.col("source_file").is_in(typed.implode()))
 
     def is_tiny(name: str) -> pl.Expr:
@@ -151,8 +151,8 @@ def absent_components(
             yield DataWarning("missing_component", message, source_file=file)
         elif absent:
             message = (
-                f"{file} lacks {as_code(absent)}. Any such amounts count as other assets or other "
-                "liabilities, which moves the estimated NSFR."
+                f"{file} lacks {as_code(absent)}. Such amounts count as other assets or other "
+                "liabilities unless another item holds them, which moves the estimated NSFR."
             )
             yield DataWarning("absent_column", message, source_file=file)
 

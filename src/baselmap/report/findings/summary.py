@@ -114,9 +114,10 @@ def _headline(effect: Effect) -> str:
             effect.has_few_banks or (effect.figures["affected_assets_share"] or 0) < _MOST_SHARE
         )
         banks = f"at {reached} " * is_narrow
+        offset = ", if safer banks pay less for funds" * bool(effect.policy["mm_offset_share"])
         return (
             f"{effect.subject} would {by_sign(spread, 'raise', 'lower')} loan rates by about "
-            f"{basis_points(abs(spread))} basis points {banks}{effect.where('spread_bp')}"
+            f"{basis_points(abs(spread))} basis points {banks}{effect.where('spread_bp')}{offset}"
         )
     banks = f"{reached} {effect.where('capital_change_m')}"
     change = by_sign(capital, f"lead {banks} to raise", f"let {banks} release")
