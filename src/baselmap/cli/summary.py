@@ -1,5 +1,7 @@
 """What a refresh read, kept, left out and found, as the warehouse tells it."""
 
+from collections import Counter
+
 from baselmap.cli.output import plain, print_line, say
 from baselmap.report.findings import trust
 from baselmap.report.findings.summary import summary
@@ -12,6 +14,7 @@ from baselmap.workspace.warehouse import connect
 
 _MOST_LISTED = 10
 _MOST_CHARACTERS = 300
+_LEADING_OF_A_KIND = 3
 
 
 def print_summary(workspace: Workspace) -> None:
@@ -22,9 +25,7 @@ def print_summary(workspace: Workspace) -> None:
         alerts = trust.alerts(results)
         _print_files(results)
         _print_statements(results)
-        warnings = [
-            it["message"] for it in results.table("data_warnings") if it["message"] not in alerts
-        ]
+        warnings = [it for it in _each_kind_first(results) if it not in alerts]
         _print_list(warnings, "data_warnings", f"{counted(len(warnings), 'warning')}:")
         _print_list(unanswered(connection), "the report", "What these files can and cannot answer:")
         _print_findings(results)
@@ -36,6 +37,16 @@ def print_summary(workspace: Workspace) -> None:
     print_line(plain(f"Warehouse: {workspace.warehouse}"))
     if workspace.report.exists():
         print_line(plain(f"Report: {workspace.report}"))
+
+
+def _each_kind_first(results: PublishedResults) -> list[str]:
+    """The warnings, so ordered that many of one kind do not crowd out the others."""
+    seen = Counter[str]()
+    leading, further = list[str](), list[str]()
+    for row in results.table("data_warnings"):
+        seen[row["kind"]] += 1
+        (leading if seen[row["kind"]] <= _LEADING_OF_A_KIND else further).append(row["message"])
+    return leading + further
 
 
 def _print_files(results: PublishedResults) -> None:

@@ -173,6 +173,7 @@ def test_thirty_countries_with_capital_figures_for_one_year(tmp_path, capsys):
     printed = " ".join(capsys.readouterr().out.split())
     assert answer.title in printed
     assert re.search("cannot answer:.*`net_loans`", printed)
+    assert printed.partition("How sure.")[2].count("input files lack") == 1
     assert "results.xlsx" in run_cli("export", "-w", tmp_path).stdout
 
 

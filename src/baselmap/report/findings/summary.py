@@ -268,7 +268,8 @@ def _cautions_about(effect: Effect) -> Iterator[str]:
     if figures["spread_bp"] is None:
         yield f"The cost to borrowers and to GDP is not known, as {effect.why_not('spread_bp')}."
     yield from filter(None, [trust.left_out(effect, _MANY_LEFT_OUT_SHARE)])
-    yield from effect.main_caution()
+    if figures["spread_bp"] is not None:  # or it would give the same reason again
+        yield from effect.main_caution()
     value, forced = figures["capital_change_m"], figures["capital_change_forced_m"]
     if (
         value
@@ -276,10 +277,11 @@ def _cautions_about(effect: Effect) -> Iterator[str]:
         and effect.policy["headroom_kept_share"] == 1
         and forced / value < _MOST_SHARE
     ):
+        part = forced / value
+        outcome = f"be {share(100 * part)} of this" if part > 0 else "not be needed"
         yield (
             "The figures assume that banks keep their headroom over the minimum, as the standard "
-            f"method does. If they only met the new minimum, the change in capital would be "
-            f"{share(100 * max(forced / value, 0))} of this."
+            f"method does. If they only met the new minimum, the change in capital would {outcome}."
         )
     yield from trust.crisis_curve(effect)
 
