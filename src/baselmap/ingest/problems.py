@@ -57,7 +57,7 @@ def require_few_bad_values(reading: Reading) -> None:
     is_nobodys = pl.any_horizontal(
         pl.col(name).is_null() & pl.col(name).is_not_null().any() for name in ("bank_id", "country")
     )
-    bad_date = pl.col(BAD_CELL).str.extract("^closing_date: (.*)")
+    bad_date = pl.col(BAD_CELL).str.extract("^(?:closing_date|year): (.*)")
     is_total = names_a_total(bad_date) | (names_a_total(pl.col("bank_id")) & bad_date.is_not_null())
     bad = reading.statements.filter(pl.col(BAD_CELL).is_not_null(), ~is_nobodys, ~is_total)
     if (count := bad.height) > MOST_BAD_SHARE * total:

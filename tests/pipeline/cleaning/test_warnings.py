@@ -45,6 +45,7 @@ def warnings_for(*statements, absent_columns=None):
             "`interest_expense` is -0.3%",
         ),
         ([bank("a", rwa_m=400, equity_m=-80, tier1_capital_m=70)], "odd_figure", "`equity` is -8"),
+        ([bank("a", rwa_m=40)], "odd_figure", "`rwa` is 4.0%"),
         ([bank("a", times=61, rwa_m=40_000)], "outsized_bank", "row 5 (bank a, 2020)"),
         ([bank("a", times=0.2, taxes_m=900)], "impossible_statement", "taxes is 450% of"),
         ([bank("Total", times=3)], "total_row", "row 5"),

@@ -30,6 +30,7 @@ _OFTEN_TINY = (
     "non_interest_income",
 )
 _HIGH_INCOME_PCT = 30
+_LOW_RWA_PCT = 5
 _WEIGHTY_BANK_SHARE = 0.01
 _OUTSIZED = 20
 
@@ -102,6 +103,9 @@ def odd_figures(
     # A bank can break even, but then it pays little tax.
     if_weighty["net_income"] &= dwarfs("taxes", "net_income", 50)
     if_weighty["taxes"] &= dwarfs("net_income", "taxes", 300)
+    # As when the column holds RWA in per cent of assets. Some public lenders do have so little.
+    under_equity = (share_pct("rwa") < _LOW_RWA_PCT) & (pl.col("rwa_m") < pl.col("equity_m"))
+    if_weighty["rwa"] |= under_equity & pl.col("tier1_ratio_pct").is_null()
     for name in ("interest_expense", "net_income", "taxes"):
         if_weighty[name] |= (share_pct(name).abs() > _HIGH_INCOME_PCT) & ~is_fee_business()
     is_weighty = pl.col("total_assets_m") > _WEIGHTY_BANK_SHARE * pl.col("country_m")

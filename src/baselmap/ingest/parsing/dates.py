@@ -16,7 +16,7 @@ _MONTH_NAMES = (
     "jun juin giu", "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov",
     "dec dez dic",
 )  # fmt: skip
-_FILLERS = ("st", "nd", "rd", "th", "of", "de", "er", "fy", "fye", "ye")
+_FILLERS = ("st", "nd", "rd", "th", "of", "de", "er", "fy", "fye", "ye", *"年月日")
 _WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME_OF_DAY = re.compile(r"(?i)(,? |T|:)\d\d?:\d\d.*$")
 _EXCEL_EPOCH = date(1899, 12, 30)

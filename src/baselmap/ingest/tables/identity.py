@@ -93,7 +93,8 @@ def type_identity(statements: pl.DataFrame, order: DateOrder | None) -> pl.DataF
         currency = currency.zip_with(texts["currency"].is_not_null(), beside)
     problems = (
         *bad_cells("bank_id", texts["bank_id"], texts["bank_id"].str.contains(_ROUNDED_IDENTIFIER)),
-        *bad_cells("closing_date", when, closing.is_null()),
+        *bad_cells("closing_date", texts["closing_date"], closing.is_null()),
+        *bad_cells("year", texts["year"], closing.is_null()),
         *bad_cells("currency", texts["currency"], currency.is_null()),
     )
     return texts.with_columns(
