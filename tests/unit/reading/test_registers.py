@@ -306,6 +306,9 @@ REFUSALS = {
     "item 21217 to 1,050m": eba_with((21217, 0, 0, 0, 0), 1050),
     "column Amount: 'many'": eba_with((21001, 0, 0, 0, 0), "many"),
     "a second amount": eba_with((21001, 0, 0, 0, 0), 101, eba_rows()),
+    "eba.csv .* saved again": {"eba.csv": eba_file(eba_rows()).replace(b",", b";")},
+    "y9c.csv .* saved again": {"y9c.csv": older_bulk_file(COMPANY).replace(",", "\t")},
+    "sdi.csv .* saved again": {"sdi.csv": SDI["c.csv"].replace(",", ";")},
     "autumn 2020 or later": {"a.csv": eba_file(eba_rows(items={(20301, 0, 0, 0, 0): 24}))},
 }
 

@@ -48,9 +48,18 @@ def peek(part: Part) -> str:
 
 def peek_header(part: Part, delimiter: str) -> list[str]:
     """In upper case. Empty for a table with a country, which is the user's and no register's."""
-    first_line = re.split("[\r\n]", peek(part), maxsplit=1)[0]
-    header = [cell.strip(' "').upper() for cell in first_line.split(delimiter)]
+    line = _first_line(part)
+    header = [cell.strip(' "').upper() for cell in line.split(_as_saved(delimiter, line))]
     return [] if "COUNTRY" in header and "NSA" not in header else header
+
+
+def _first_line(part: Part) -> str:
+    return re.split("[\r\n]", peek(part), maxsplit=1)[0]
+
+
+def _as_saved(delimiter: str, header: str) -> str:
+    """A spreadsheet may have saved a CSV file again, with another delimiter."""
+    return max(",;\t", key=header.count) if delimiter == "," else delimiter
 
 
 @dataclass(frozen=True)
@@ -62,13 +71,20 @@ class Download:
 
     def columns(self, part: Part, wanted: Collection[str]) -> pl.DataFrame:
         """The wanted columns as text, under headers in upper case, and the number of each row."""
+        if _as_saved(self.delimiter, _first_line(part)) != self.delimiter:
+            raise BaselmapError(
+                f"{part.name} is a public source's file, but not as it was published: it has been "
+                "saved again without commas between its cells, which may have changed its numbers "
+                "and dates. Use the file as it was downloaded."
+            )
         rows = self._rows(part)
         header = [cell.strip(' "').upper() for cell in next(rows, (0, []))[1]]
         width = max((at + 1 for at, cell in enumerate(header) if cell), default=0)
         used = {cell: at for at, cell in enumerate(header) if cell in wanted}
         records = []
         for number, row in rows:
-            if not any(row) or (number == 2 and not row[0].strip("-")):  # labels, or dashes
+            is_blank = not any(map(str.strip, row))
+            if is_blank or (number == 2 and not row[0].strip("-")):  # labels, or dashes
                 continue
             if len(row) < width and not self._is_quoted:  # a line break inside a text
                 if not any(row[1:]) and not row[0].isdigit():  # in the last column
