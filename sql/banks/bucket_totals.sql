@@ -9,30 +9,36 @@ WITH memberships AS (
     FROM bucket_subtotals
 ),
 
+sums AS (
+    SELECT scenario, group_kind, country AS area, year, bank_group, sum(COLUMNS('_m$'))
+    FROM memberships
+    WHERE bank_group IS NOT NULL
+    GROUP BY scenario, group_kind, country, year, bank_group
+),
+
+coverages AS (
+    SELECT
+        *,
+        percent_of(sheet_assets_m, size_m - coalesce(no_accounts_rated_m, 0)) AS sheet_coverage_pct,
+        percent_of(rated_assets_m, size_m) AS coverage_pct,
+        if(is_covered(sheet_coverage_pct), sheet_assets_m, NULL) AS covered_sheet_assets,
+        if(is_covered(coverage_pct), rated_assets_m, NULL) AS covered_rated_assets
+    FROM sums
+),
+
 yearly AS (
     SELECT
         scenario,
         group_kind,
-        country AS area,
+        area,
         year,
         bank_group,
-        percent_of(sum(sheet_assets_m), sum(size_m) - coalesce(sum(no_accounts_rated_m), 0))
-            AS sheet_coverage_pct,
-        percent_of(sum(rated_assets_m), sum(size_m)) AS coverage_pct,
-        if(
-            is_covered(sheet_coverage_pct),
-            100 * sum(COLUMNS('^(.*_(bucket|assumed))_m$')) / sum(sheet_assets_m),
-            NULL
-        ) AS '\1_pct',
-        if(
-            is_covered(coverage_pct),
-            100 * sum(COLUMNS('^(.*_rated)_m$')) / sum(rated_assets_m),
-            NULL
-        ) AS '\1_pct',
-        percent_of(sum(rated_assets_m) - sum(estimated_rated_m), sum(size_m)) AS reported_pct
-    FROM memberships
-    WHERE bank_group IS NOT NULL
-    GROUP BY scenario, group_kind, country, year, bank_group
+        sheet_coverage_pct,
+        coverage_pct,
+        100 * COLUMNS('^(.*_(bucket|assumed))_m$') / covered_sheet_assets AS '\1_pct',
+        100 * COLUMNS('^(.*_rated)_m$') / covered_rated_assets AS '\1_pct',
+        percent_of(rated_assets_m - estimated_rated_m, size_m) AS reported_pct
+    FROM coverages
 ),
 
 long_run AS (
