@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # One tree of links to the five source folders, which editors, mypy and the import rules can follow.
 EDITABLE := --config-settings editable_mode=strict --editable
-PYTEST := $(BIN)/pytest --dist loadfile --numprocesses
+PYTEST := $(BIN)/pytest --numprocesses
 
 # The tests start many processes, and each would compile the same files again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -20,13 +20,13 @@ install-dev: .venv/installed-dev install
 
 # The tests of real processes spend much of their time waiting, so they start first, on a third worker.
 test: install-dev ## Set up, and run the tests
-	$(PYTEST) 3 --no-loadscope-reorder -m "not install"
+	$(PYTEST) 3 --dist loadfile --no-loadscope-reorder -m "not install"
 
 test-fast: install-dev ## The unit tests alone
-	$(PYTEST) 2 tests/unit
+	$(PYTEST) 2 --dist worksteal tests/unit
 
 test-install: install-dev ## Install a wheel and a git URL into clean environments
-	$(PYTEST) 2 --dist load -m install tests/system/test_packaging.py
+	$(PYTEST) 2 -m install tests/system/test_packaging.py
 
 lint: install-dev ## Style, types and the direction of imports
 	$(BIN)/ruff check .
