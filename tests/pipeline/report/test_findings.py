@@ -9,8 +9,9 @@ import pytest
 import baselmap
 from baselmap.cli.summary import print_summary
 from baselmap.ingest.sources.eba import _UNTRIED
-from baselmap.report.findings import funding, policies, shortfalls, trust
+from baselmap.report.findings import funding, lending, policies, shortfalls, trust
 from baselmap.report.findings.blocks import Chart, Text
+from baselmap.report.findings.effect import Effect
 from baselmap.report.findings.summary import summary
 from baselmap.report.findings.views import Selection
 from baselmap.report.html.page import PARTS, write_report
@@ -74,7 +75,7 @@ def test_capital_figures_alone_give_capital_and_no_cost(views, read):
     assert "The cost to borrowers and to GDP is not known" in words(answer.paragraphs)
     assert not re.search("loan rates|GDP", str(answer.figures))  # two banks are no economy
     assert answer.chart.title == "Banks of EUR 1 to 10 billion in assets release 67% of the capital"
-    ratio = words(policies.capital_ratio(policies.Effect(views["PT", "2020"], EASING)))
+    ratio = words(policies.capital_ratio(Effect(views["PT", "2020"], EASING)))
     assert ratio == "These banks' CET1 ratio would fall from 10.0% to 8.0%"
     # Ratios of 12% and 6%, against 10.5%.
     assert "1 of 2 banks holds more capital than" in read(policies.headroom, "PT", "one_more_point")
@@ -135,8 +136,8 @@ def test_levers_that_fall_short_are_not_said_to_close_the_gap(read):
 
 def test_each_status_is_put_in_words(read):
     assert "no NSFR for Spain: " in read(funding.stable_funding, "ES", "plain")
-    assert "Caution: the target return on equity is below" in read(funding.spreads, "FR", "plain")
-    assert "cannot be priced by risk: the long-run return on" in read(funding.loan_rates, "FR")
+    assert "Caution: the target return on equity is below" in read(lending.spreads, "FR", "plain")
+    assert "cannot be priced by risk: the long-run return on" in read(lending.loan_rates, "FR")
     assert "This year has no results for" in read(trust.trust, "ALL", year="2019")
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
-from baselmap.report.findings import funding, policies, shortfalls, trust
+from baselmap.report.findings import funding, lending, policies, shortfalls, trust
 from baselmap.report.findings.blocks import (
     Block,
     Chart,
@@ -19,7 +19,7 @@ from baselmap.report.findings.blocks import (
     span,
     total,
 )
-from baselmap.report.findings.policies import Effect, signed_gdp
+from baselmap.report.findings.effect import Effect, signed_gdp
 from baselmap.report.findings.views import View
 from baselmap.schemas.labels import RATIOS, capitalized
 from baselmap.wording import by_sign, counted, money, share
@@ -85,7 +85,7 @@ def summary(view: View) -> Summary:
         paragraphs = [lead.in_words(), *_who_pays(lead), caveat, *rest]
     else:
         nothing = "These files hold too little to assess the banks"
-        title = funding.spreads_in_words(view) or next(iter(standing), nothing)
+        title = lending.spreads_in_words(view) or next(iter(standing), nothing)
         figures, paragraphs = _kings_figure(view), [*rest, caveat]
     return Summary(
         title,

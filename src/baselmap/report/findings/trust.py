@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from baselmap.report.findings import funding, shortfalls
 from baselmap.report.findings.blocks import Block, Chart, Text, countries, having, span, whole
-from baselmap.report.findings.policies import Effect
+from baselmap.report.findings.effect import Effect
 from baselmap.report.findings.views import View
 from baselmap.report.source import PublishedResults, Row
 from baselmap.schemas.buckets import BUCKETS

@@ -13,7 +13,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from baselmap.report.files import replacing
-from baselmap.report.findings import funding, policies, shortfalls, trust
+from baselmap.report.findings import funding, lending, policies, shortfalls, trust
 from baselmap.report.findings.blocks import Block, Chart
 from baselmap.report.findings.summary import summary
 from baselmap.report.findings.views import LATEST, Selection, View
@@ -38,8 +38,8 @@ PARTS: dict[str, tuple[Callable[..., Iterable[Block]], str | None]] = {
     "stable_funding": (funding.stable_funding, "scenario"),
     "balance_sheet": (funding.balance_sheet, None),
     "bearers": (policies.bearers, "policy"),
-    "spreads": (funding.spreads, "scenario"),
-    "loan_rates": (funding.loan_rates, None),
+    "spreads": (lending.spreads, "scenario"),
+    "loan_rates": (lending.loan_rates, None),
     "trust": (trust.trust, None),
 }
 
