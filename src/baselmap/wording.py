@@ -71,6 +71,11 @@ def listed(names: Iterable[str], most: int | None = None) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def as_code(names: Iterable[str]) -> str:
+    """Columns or settings for the user to type."""
+    return listed(f"`{name}`" for name in names)
+
+
 def alphabetical(name: str) -> str:
     """A sort key that puts Åland among the As."""
     return unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()

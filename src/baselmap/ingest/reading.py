@@ -17,7 +17,6 @@ YEAR_TEXT = "year_text"
 YEARS_BACK = "years_back"
 
 SKIPPED = "skipped"
-USERS_LAYOUTS = ("long", "wide", "wrds")  # the user chose their columns, and may have typed in them
 _LONGEST_BAD_TEXT = 80
 _STAND_INS = {"bank_id": "bank_name", "closing_date": "year"}
 

@@ -1,17 +1,17 @@
 """Which results the statements can give, and what to add for the others."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
 from baselmap.ingest.description import vendors_labels
-from baselmap.ingest.reading import USERS_LAYOUTS
+from baselmap.ingest.sources import users_layouts
 from baselmap.schemas.needs import FUNDING_RATE_SETTING, NSFR, RESULTS, ROE_SETTING, Needs
 from baselmap.sql import script
-from baselmap.wording import counted, listed
+from baselmap.wording import as_code, counted, listed
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.warehouse import stored_settings
 
@@ -37,7 +37,7 @@ class Answer:
             return "yes"
         whole = counted(self.statement_count, "statement")
         part = f"for {self.answered_count:,} of {whole}; the rest need"
-        return f"{part if self.answered_count else 'no; add'} {_typed(self.to_add)}"
+        return f"{part if self.answered_count else 'no; add'} {as_code(self.to_add)}"
 
 
 def answers_of_statements(statements: pl.DataFrame, settings: Settings) -> list[Answer]:
@@ -68,7 +68,7 @@ def unanswered(connection: DuckDBPyConnection) -> list[str]:
     columns = dict.fromkeys(name for answer in open_ones for name in answer.to_add)
     layouts = connection.table("source_files").select("layout").fetchall()
     if not _can_add_columns(layout for (layout,) in layouts):
-        return [*lines, f"What is lacking: {_typed(list(columns))}."]
+        return [*lines, f"What is lacking: {as_code(columns)}."]
     labelled = (f"`{name}` ({vendors_labels(name)})".removesuffix(" ()") for name in columns)
     return [
         *lines,
@@ -90,7 +90,7 @@ def verdicts(answers: list[Answer]) -> Iterator[str]:
         yield "The reported NSFR, `nsfr_pct`, would do for the ratio itself."
     if keys := [key for key in _STAND_INS if any(key in a.stand_ins for a in answers)]:
         yield (
-            f"For lending costs, {_typed(keys)} under `[scenarios.{_SCENARIO}]` in baselmap.toml "
+            f"For lending costs, {as_code(keys)} under `[scenarios.{_SCENARIO}]` in baselmap.toml "
             "can stand in for income and funding items."
         )
 
@@ -106,7 +106,7 @@ def to_export(answers: list[Answer], layouts: Iterable[str]) -> dict[str, str]:
 
 def _can_add_columns(layouts: Iterable[str]) -> bool:
     """A vendor's labels are no help with a public register's download."""
-    return any(layout in USERS_LAYOUTS for layout in layouts)
+    return not set(layouts).isdisjoint(users_layouts())
 
 
 def _lacks_nsfr(answers: list[Answer]) -> bool:
@@ -151,7 +151,3 @@ def _answer(
         if any(needs.lacking(has | {key}) != needs.lacking(has) for has in accounts)
     ]
     return Answer(needs.title, answered, statements.total(), to_add, tuple(stand_ins))
-
-
-def _typed(names: Sequence[str]) -> str:
-    return listed(f"`{name}`" for name in names)

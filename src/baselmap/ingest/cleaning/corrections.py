@@ -2,11 +2,12 @@
 
 import polars as pl
 
-from baselmap.ingest.cleaning.data_warnings import Note, as_code, firsts_per_file
+from baselmap.ingest.cleaning.data_warnings import Note, firsts_per_file
 from baselmap.ingest.cleaning.income_period import with_months
 from baselmap.ingest.cleaning.plausibility import POSSIBLE_RATIOS, require_possible_columns
 from baselmap.ingest.cleaning.settings import SampleSettings
 from baselmap.ingest.settings import InputSettings
+from baselmap.wording import as_code
 
 _FILE = "source_file"
 _WHERE = (_FILE, "source_row")

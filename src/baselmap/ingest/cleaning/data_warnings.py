@@ -46,11 +46,6 @@ def firsts_per_file(statements: pl.LazyFrame) -> Iterator[dict[str, Any]]:
         yield first | {"statements": counted(first["count"], "statement")}
 
 
-def as_code(names: Iterable[str]) -> str:
-    """Columns or settings for the user to type."""
-    return listed(f"`{name}`" for name in names)
-
-
 def year_spans(years: Iterable[int]) -> str:
     """For example: 2001 to 2004 and 2009."""
     spans = []

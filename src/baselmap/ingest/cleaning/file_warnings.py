@@ -6,18 +6,18 @@ import polars as pl
 
 from baselmap.ingest.cleaning.accounts import MAY_BE_NIL, SIDES, files_lacking
 from baselmap.ingest.cleaning.corrections import MOST_RWA_PER_ASSETS
-from baselmap.ingest.cleaning.data_warnings import DataWarning, as_code, firsts_per_file
+from baselmap.ingest.cleaning.data_warnings import DataWarning, firsts_per_file
 from baselmap.ingest.cleaning.plausibility import (
     UNIT_ERROR_FACTOR,
     USUAL_FLOORS_PCT,
     is_fee_business,
     share_pct,
 )
-from baselmap.ingest.reading import USERS_LAYOUTS
+from baselmap.ingest.sources import users_layouts
 from baselmap.schemas.items import CAPITAL_RATIOS
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE
-from baselmap.wording import counted
+from baselmap.wording import as_code, counted
 
 _WHERE = ("source_file", "source_row", "bank_id", "country", "year")
 _DETAIL = pl.col("detail").str.replace_all(r"\b([a-z0-9]+(?:_[a-z0-9]+)+|rwa)\b", "`$1`")
@@ -82,7 +82,7 @@ def odd_figures(
 ) -> Iterator[DataWarning]:
     """Some small banks really have such figures, so most count only where they move a country.
     What comes from a public register has passed the supervisor's own checks."""
-    typed = source_files.filter(pl.col("layout").is_in(USERS_LAYOUTS))["source_file"]
+    typed = source_files.filter(pl.col("layout").is_in(users_layouts()))["source_file"]
     filings = filings.filter(pl.col("source_file").is_in(typed.implode()))
 
     def is_tiny(name: str) -> pl.Expr:

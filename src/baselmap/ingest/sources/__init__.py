@@ -1,7 +1,8 @@
 """A module for each layout of filings. Adding one here is all that it takes to have it read.
 
-A source is offered the files that no source before it has claimed. One that sets `READS_TABLES`
-is a last resort: it is offered the tables in the files that are left, with their headers parsed.
+A source is offered the files that no source before it has claimed. One that names its
+`TABLE_LAYOUTS` is a last resort: it is offered the tables in the files that are left, with their
+headers parsed.
 A module without `recognise` is a helper.
 """
 
@@ -33,12 +34,17 @@ def claims(
     """Each group with its source, and what no source recognises."""
     claimed = []
     for source in _sources():
-        if getattr(source, "READS_TABLES", False) == are_tables:
+        if hasattr(source, "TABLE_LAYOUTS") == are_tables:
             groups = source.recognise(offered)
             claimed += [(source, group) for group in groups]
             taken = {id(member) for group in groups for member in group}
             offered = [member for member in offered if id(member) not in taken]
     return claimed, offered
+
+
+def users_layouts() -> list[str]:
+    """The layouts whose columns the user chose, and may have typed in."""
+    return [layout for source in _sources() for layout in getattr(source, "TABLE_LAYOUTS", ())]
 
 
 @cache

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from baselmap.ingest.reading import Reading, ReadOptions
 from baselmap.ingest.tables.table import FilingsTable, read_table
 
-READS_TABLES = True
+TABLE_LAYOUTS = ("long",)
 
 
 def recognise(tables: list[FilingsTable]) -> list[list[FilingsTable]]:

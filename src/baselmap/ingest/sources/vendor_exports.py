@@ -18,7 +18,7 @@ from baselmap.ingest.tables.layout import DATING_FIELDS, KnownColumn, Layout
 from baselmap.ingest.tables.table import FilingsTable, read_table
 from baselmap.wording import listed
 
-READS_TABLES = True
+TABLE_LAYOUTS = ("wide", "wrds")
 
 # The vendors count a year that closes by 31 March as the one before.
 _CUT_OFF_MONTH = 3
