@@ -12,7 +12,7 @@ from baselmap.ingest.sources.eba import _UNTRIED
 from baselmap.report.findings import funding, lending, policies, shortfalls, trust
 from baselmap.report.findings.blocks import Chart, Text
 from baselmap.report.findings.effect import Effect
-from baselmap.report.findings.summary import summary
+from baselmap.report.findings.summary import _headline, summary
 from baselmap.report.findings.views import Selection
 from baselmap.report.html.page import PARTS, write_report
 from baselmap.report.source import PublishedResults
@@ -61,6 +61,27 @@ def test_an_easing_reads_as_one(views):
     assert "would fall by 58 bp, and lending rise by 4.7%. That adds 0.40% of GDP" in text
     assert "more frequent crises cost" in text
     assert "Who gains. Borrowers save about EUR 1.4 million a year" in text
+
+
+def test_the_title_names_an_offset_only_where_it_bears_on_the_cost(views):
+    effect = Effect(views["DE", "2020"], EASING)
+    effect.policy = effect.policy | {"mm_offset_share": 0.5}
+    assert _headline(effect).endswith(", if safer banks pay less for funds")
+    effect.figures = effect.figures | {"capital_change_m": 0}  # as for a change in the NSFR
+    assert _headline(effect).endswith("in Germany")
+
+
+def test_many_warnings_of_one_kind_do_not_crowd_out_another(awkward_copy, capsys):
+    change(
+        awkward_copy,
+        """DELETE FROM data_warnings;
+        INSERT INTO data_warnings (warning_number, kind, message)
+        SELECT n, if(n < 20, 'few_banks', 'unused_setting'), 'Warning ' || n || '.'
+        FROM range(1, 21) t(n)""",
+    )
+    print_summary(Workspace(awkward_copy))
+    listed = re.findall(r"Warning (\d+)\.", capsys.readouterr().out)
+    assert list(map(int, listed)) == [1, 2, 3, 20, 4, 5, 6, 7, 8, 9]
 
 
 def test_every_policy_has_a_sentence_under_its_own_name(views):

@@ -114,7 +114,8 @@ def _headline(effect: Effect) -> str:
             effect.has_few_banks or (effect.figures["affected_assets_share"] or 0) < _MOST_SHARE
         )
         banks = f"at {reached} " * is_narrow
-        offset = ", if safer banks pay less for funds" * bool(effect.policy["mm_offset_share"])
+        is_offset = bool(capital and effect.policy["mm_offset_share"])  # it spares no NSFR cost
+        offset = ", if safer banks pay less for funds" * is_offset
         return (
             f"{effect.subject} would {by_sign(spread, 'raise', 'lower')} loan rates by about "
             f"{basis_points(abs(spread))} basis points {banks}{effect.where('spread_bp')}{offset}"
@@ -278,7 +279,7 @@ def _cautions_about(effect: Effect) -> Iterator[str]:
         and forced / value < _MOST_SHARE
     ):
         part = forced / value
-        outcome = f"be {share(100 * part)} of this" if part > 0 else "not be needed"
+        outcome = f"be {share(100 * part)} of this" if part > 0 else "be nil"
         yield (
             "The figures assume that banks keep their headroom over the minimum, as the standard "
             f"method does. If they only met the new minimum, the change in capital would {outcome}."
