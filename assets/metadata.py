@@ -6,7 +6,7 @@ import dagster as dg
 import polars as pl
 
 from baselmap.schemas.registry import Table
-from baselmap.workspace.stage import Stage
+from baselmap.workspace.store.stage import Stage
 
 # Every refresh stores a preview of every table, so each is kept small.
 _PREVIEW_ROWS = 3

@@ -8,11 +8,11 @@ from pathlib import Path
 import dagster as dg
 
 from baselmap.errors import BaselmapError
-from baselmap.workspace.contents import NewWarehouse
-from baselmap.workspace.inputs import Inputs, pinned_inputs
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.resources import disk_errors_explained, memory_errors_explained
-from baselmap.workspace.stage import Stage
+from baselmap.workspace.refreshes.inputs import Inputs, pinned_inputs
+from baselmap.workspace.store.stage import Stage
+from baselmap.workspace.system_errors import disk_errors_explained, memory_errors_explained
+from baselmap.workspace.warehouse.contents import NewWarehouse
 
 RUN = "run"
 NOTE = "note"  # the key of an observation that the command line passes on to the user

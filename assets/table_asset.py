@@ -20,9 +20,9 @@ from baselmap.assets.metadata import (
 )
 from baselmap.assets.run import RUN, Run, short_failures
 from baselmap.schemas.registry import Table
-from baselmap.workspace.cache import Cache
-from baselmap.workspace.reuse import StepCache, trim
-from baselmap.workspace.stage import Draft, InvalidTableError, Stage
+from baselmap.workspace.store.cache import Cache
+from baselmap.workspace.store.reuse import StepCache, trim
+from baselmap.workspace.store.stage import Draft, InvalidTableError, Stage
 
 Batch = pl.DataFrame | tuple[pl.DataFrame, ...]
 Compute = Callable[..., Batch | Iterable[Batch]]

@@ -12,9 +12,9 @@ from baselmap.assets.run import NOTE, RUN, short_failures
 from baselmap.errors import BaselmapError
 from baselmap.report.html.page import write_report
 from baselmap.report.html.toolkit import making_ahead
-from baselmap.workspace.contents import staged_tables
-from baselmap.workspace.incoming import admit
-from baselmap.workspace.publishing import publish
+from baselmap.workspace.refreshes.incoming import admit
+from baselmap.workspace.warehouse.contents import staged_tables
+from baselmap.workspace.warehouse.publishing import publish
 
 
 @dg.asset(

@@ -22,7 +22,7 @@ from polars.testing import assert_frame_equal
 
 from baselmap.replication.demo.filings import synthetic_filings
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.warehouse.connection import connect
 
 HERE = Path(__file__).parent
 STATEMENTS = {"small": 56_000, "medium": 560_000, "large": 5_600_000}

@@ -6,12 +6,12 @@ import dagster as dg
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.job import JOB_NAME, SETTLE_TAG
-from baselmap.workspace.attempts import attempt, mend, recorded
-from baselmap.workspace.inputs import is_published, read_inputs
-from baselmap.workspace.lock import is_held
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.refreshes.attempts import attempt, mend, recorded
+from baselmap.workspace.refreshes.inputs import is_published, read_inputs
+from baselmap.workspace.refreshes.lock import is_held
+from baselmap.workspace.refreshes.status import has_report, inputs_stamp, settle
 from baselmap.workspace.settings import ScheduleSettings
-from baselmap.workspace.status import has_report, inputs_stamp, settle
 
 Decision = dg.RunRequest | dg.SkipReason
 Context = dg.SensorEvaluationContext | dg.ScheduleEvaluationContext

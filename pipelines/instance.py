@@ -17,8 +17,8 @@ import sqlalchemy
 
 from baselmap.errors import BaselmapError
 from baselmap.sql import script
-from baselmap.workspace.attempts import recorded
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.refreshes.attempts import recorded
 
 RUNS_KEPT_DAYS = 30
 MOST_RUNS_KEPT = 200

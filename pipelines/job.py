@@ -13,18 +13,18 @@ from baselmap.assets.run import NOTE, RUN, WORKSPACE_TAG, run_resource
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.instance import close_dead_runs, lightened, trim_history
 from baselmap.pipelines.workers import Workers
-from baselmap.workspace.attempts import INTERRUPTED, Attempt, attempt, mend
-from baselmap.workspace.cache import Cache
-from baselmap.workspace.inputs import Inputs, is_published, pin_inputs, read_inputs
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.stage import Stage
-from baselmap.workspace.status import (
+from baselmap.workspace.refreshes.attempts import INTERRUPTED, Attempt, attempt, mend
+from baselmap.workspace.refreshes.inputs import Inputs, is_published, pin_inputs, read_inputs
+from baselmap.workspace.refreshes.status import (
     has_report,
     inputs_stamp,
     present_fingerprint,
     remember_fingerprint,
     settle,
 )
+from baselmap.workspace.store.cache import Cache
+from baselmap.workspace.store.stage import Stage
 
 JOB_NAME = "refresh"
 FULL_TAG = "baselmap/full"  # "true": reuse nothing

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import inbox_paths
-from baselmap.workspace.attempts import attempt, mend
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.resources import disk_errors_explained, memory_errors_explained
+from baselmap.workspace.refreshes.attempts import attempt, mend
+from baselmap.workspace.system_errors import disk_errors_explained, memory_errors_explained
 
 _BRIEF_SETTLE_SECONDS = 2
 _log = logging.getLogger(__name__)
@@ -42,10 +42,10 @@ def refresh(
 
 
 def _refresh(workspace: Workspace, files: Sequence[Path], if_changed: bool, full: bool) -> bool:
-    from baselmap.workspace.incoming import receive
-    from baselmap.workspace.inputs import is_published, published_fingerprint, read_inputs
+    from baselmap.workspace.refreshes.incoming import receive
+    from baselmap.workspace.refreshes.inputs import is_published, published_fingerprint, read_inputs
+    from baselmap.workspace.refreshes.status import has_report
     from baselmap.workspace.settings_file import load_settings
-    from baselmap.workspace.status import has_report
 
     schedule = load_settings(workspace.settings_file).schedule
     published_fingerprint(workspace)  # refuses a damaged warehouse before any work is done
@@ -73,6 +73,6 @@ def _require_input(workspace: Workspace, files: Sequence[Path]) -> None:
     if missing := [path for path in files if not path.exists()]:
         raise BaselmapError(f"{missing[0]} does not exist.")
     if not files and not inbox_paths(workspace.inbox):
-        from baselmap.workspace.inputs import EMPTY_INBOX
+        from baselmap.workspace.refreshes.inputs import EMPTY_INBOX
 
         raise BaselmapError(EMPTY_INBOX)

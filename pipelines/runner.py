@@ -10,9 +10,9 @@ from sqlalchemy.exc import OperationalError
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.instance import instance_for_one_run
 from baselmap.pipelines.job import FULL_TAG, SETTLE_TAG, cause_of, refresh_job
-from baselmap.workspace.attempts import attempt
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.resources import disk_errors_explained
+from baselmap.workspace.refreshes.attempts import attempt
+from baselmap.workspace.system_errors import disk_errors_explained
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 # The UI lists a run under its job only if the run names the code location.

@@ -20,11 +20,11 @@ import dagster as dg
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.automation import automation
 from baselmap.pipelines.instance import close_dead_runs, open_instance
-from baselmap.workspace.attempts import Attempt, attempt, recorded
-from baselmap.workspace.lock import is_held
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.resources import thrifty_environment
+from baselmap.workspace.refreshes.attempts import Attempt, attempt, recorded
+from baselmap.workspace.refreshes.lock import is_held
 from baselmap.workspace.settings_file import load_settings
+from baselmap.workspace.system_errors import thrifty_environment
 
 _HOST = "127.0.0.1"
 _LOOK_SECONDS = 2

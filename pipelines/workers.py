@@ -15,8 +15,8 @@ import dagster as dg
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.instance import connections_reused
-from baselmap.workspace.inputs import code_version
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.refreshes.inputs import code_version
 from baselmap.workspace.settings import ExecutionSettings
 from baselmap.workspace.settings_file import load_settings
 

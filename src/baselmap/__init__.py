@@ -50,8 +50,8 @@ def refresh(
 
 def read_table(name: str, workspace: str | Path = ".") -> "pl.DataFrame":
     """A table or view of the warehouse."""
+    from baselmap.queries.user_sql import whole_table
     from baselmap.workspace.paths import Workspace
-    from baselmap.workspace.queries import whole_table
 
     return whole_table(Workspace(Path(workspace)), name)
 
@@ -65,8 +65,8 @@ def query(
 
     It can read other files, and write none.
     """
+    from baselmap.queries.user_sql import as_frame
     from baselmap.workspace.paths import Workspace
-    from baselmap.workspace.queries import as_frame
 
     return as_frame(Workspace(Path(workspace)), sql, parameters)
 
@@ -84,8 +84,8 @@ def price_policy(
     `keys` are those of [policies.NAME], and change the `policy` of that name if one is given.
     There is a row for `country`, or for each; it is for `year`, or for the latest full one.
     """
+    from baselmap.queries.questions import price
     from baselmap.workspace.paths import Workspace
-    from baselmap.workspace.questions import price
 
     return price(Workspace(Path(workspace)), policy, keys, country, year).impacts
 

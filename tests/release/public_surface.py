@@ -14,8 +14,8 @@ from baselmap.models.nsfr.ladder import LEVERS
 from baselmap.models.scenario import Scenario, built_in_scenarios, calibrations
 from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.schemas.buckets import BUCKETS
-from baselmap.workspace.contents import published_tables
 from baselmap.workspace.settings import Settings
+from baselmap.workspace.warehouse.contents import published_tables
 
 PINNED = Path(__file__).with_suffix(".txt")
 

@@ -7,7 +7,7 @@ import duckdb
 
 import baselmap
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect, stored_settings
+from baselmap.workspace.warehouse.connection import connect, stored_settings
 
 HERE = Path(__file__).parent
 SURFACE = runpy.run_path(str(HERE / "public_surface.py"))

@@ -13,9 +13,9 @@ from polars.testing import assert_frame_equal
 
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.job import refresh_job
-from baselmap.workspace.contents import staged_tables
-from baselmap.workspace.inputs import published_fingerprint
-from baselmap.workspace.stage import Stage
+from baselmap.workspace.refreshes.inputs import published_fingerprint
+from baselmap.workspace.store.stage import Stage
+from baselmap.workspace.warehouse.contents import staged_tables
 from support import REPOSITORY, query
 
 HEADER = (

@@ -14,9 +14,9 @@ from baselmap import BaselmapError
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.refresh import refresh
 from baselmap.pipelines.runner import run_job
-from baselmap.workspace import publishing
-from baselmap.workspace.status import read_status
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.refreshes.status import read_status
+from baselmap.workspace.warehouse import publishing
+from baselmap.workspace.warehouse.connection import connect
 from support import query, run_cli
 from support.operations import dying_cli, inbox_names, runs, start_cli, write_filings, years
 

@@ -26,7 +26,7 @@ from baselmap.pipelines.refresh import refresh
 from baselmap.pipelines.runner import run_job
 from baselmap.pipelines.ui import serve
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.status import read_status
+from baselmap.workspace.refreshes.status import read_status
 from support import REPOSITORY, run_cli
 from support.operations import (
     assert_same_results,

@@ -35,7 +35,7 @@ def command(
     from baselmap.ingest.description import describe
     from baselmap.ingest.reading import ReadOptions
     from baselmap.ingest.statements import combine, read_files, reading_warnings
-    from baselmap.workspace.answers import answers_of_statements, to_export, verdicts
+    from baselmap.queries.data_needs import answers_of_statements, to_export, verdicts
     from baselmap.workspace.paths import Workspace
     from baselmap.workspace.settings_file import load_settings
 

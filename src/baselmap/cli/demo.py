@@ -24,7 +24,7 @@ min_assets_m = 100_000
 def command(workspace: WorkspaceOption = Path("baselmap-demo")) -> None:
     """Make a workspace of synthetic filings, refresh it and print the headline figures."""
     from baselmap.replication.demo.filings import synthetic_filings
-    from baselmap.workspace.lock import exclusive
+    from baselmap.workspace.refreshes.lock import exclusive
     from baselmap.workspace.templates import settings_template
 
     demo = Workspace(workspace.resolve())
@@ -45,7 +45,7 @@ def _other_data(workspace: Workspace) -> Path | None:
     """A file in the inbox, or a warehouse, that the demo did not make."""
     from baselmap.ingest.files.inbox import inbox_paths
     from baselmap.sql import script
-    from baselmap.workspace.warehouse import connect
+    from baselmap.workspace.warehouse.connection import connect
 
     for path in inbox_paths(workspace.inbox):
         if path != workspace.inbox / _FILE_NAME or not _has_synthetic_column(path):

@@ -57,7 +57,7 @@ def command(
 ) -> None:
     """Write the results as an Excel workbook, or as CSV or Parquet files."""
     from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
-    from baselmap.workspace.warehouse import connect
+    from baselmap.workspace.warehouse.connection import connect
 
     given = {"scenario": scenario, "thresholds": thresholds, "year": year}
     chosen = {key: value for key, value in given.items() if value is not None}

@@ -9,7 +9,7 @@ from baselmap.workspace.paths import Workspace
 
 def command(workspace: WorkspaceOption = Path()) -> None:
     """Start a workspace: commented settings, an inbox and a template CSV. Overwrites nothing."""
-    from baselmap.workspace.resources import disk_errors_explained
+    from baselmap.workspace.system_errors import disk_errors_explained
     from baselmap.workspace.templates import filings_template, settings_template
 
     paths = Workspace(workspace)

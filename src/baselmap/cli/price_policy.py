@@ -14,7 +14,7 @@ from baselmap.wording import by_sign, counted, money, number, rough, share
 from baselmap.workspace.paths import Workspace
 
 if TYPE_CHECKING:
-    from baselmap.workspace.questions import PricedPolicy
+    from baselmap.queries.questions import PricedPolicy
 
 Row = dict[str, Any]
 SYNTHETIC = "SYNTHETIC DATA: these figures describe no real bank."
@@ -59,7 +59,7 @@ def command(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Price a change in the rules, from banks' capital to GDP, without a refresh."""
-    from baselmap.workspace.questions import price
+    from baselmap.queries.questions import price
 
     keys = {
         "capital_increase_pp": capital_increase_pp,

@@ -13,7 +13,7 @@ import typer
 from baselmap.cli.options import WorkspaceOption
 from baselmap.cli.output import show_progress
 from baselmap.errors import BaselmapError
-from baselmap.workspace import resources as memory
+from baselmap.workspace import system_errors as memory
 from baselmap.workspace.paths import Workspace
 
 _WATCHED = "BASELMAP_WATCHED"
@@ -60,7 +60,7 @@ def refresh_and_summarise(
 
 def _refresh_in_watched_process(workspace: Workspace, arguments: Sequence[str | Path]) -> None:
     """Native code aborts when it is refused memory, so only another process can say why."""
-    from baselmap.workspace.attempts import recorded
+    from baselmap.workspace.refreshes.attempts import recorded
 
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "baselmap", "refresh", "-w", workspace.root, *arguments],

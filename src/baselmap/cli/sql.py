@@ -19,7 +19,7 @@ def command(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Query the warehouse, read-only. `from data_dictionary` lists what it holds."""
-    from baselmap.workspace.queries import reading
+    from baselmap.queries.user_sql import reading
 
     with reading(Workspace(workspace), query, one_query=True) as connection:
         columns = [name for name, *_ in connection.execute(query).description]

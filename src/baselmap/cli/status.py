@@ -20,7 +20,7 @@ def command(
     output_format: FormatOption = OutputFormat.TABLE, workspace: WorkspaceOption = Path()
 ) -> None:
     """Say how the last refreshes went. Exits with 0 if all is well, 1 if failed, 3 if stale."""
-    from baselmap.workspace.status import read_status
+    from baselmap.workspace.refreshes.status import read_status
 
     status = read_status(Workspace(workspace.resolve()))
     exit_status, headline = _STATES[status.state]

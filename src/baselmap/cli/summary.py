@@ -3,14 +3,14 @@
 from collections import Counter
 
 from baselmap.cli.output import plain, print_line, say
+from baselmap.queries.data_needs import unanswered
 from baselmap.report.findings import trust
 from baselmap.report.findings.summary import summary
 from baselmap.report.findings.views import Selection
 from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.wording import counted
-from baselmap.workspace.answers import unanswered
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.warehouse.connection import connect
 
 _MOST_LISTED = 10
 _MOST_CHARACTERS = 300

@@ -15,7 +15,7 @@ from baselmap.wording import counted, number
 from baselmap.workspace.paths import Workspace
 
 if TYPE_CHECKING:
-    from baselmap.workspace.what_if import Comparison
+    from baselmap.queries.what_if import Comparison
 
 _OVER_ASSETS = ("asf_pct", "rsf_pct")
 
@@ -47,7 +47,7 @@ def command(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Show what other assumptions change in one country's results, without a refresh."""
-    from baselmap.workspace.what_if import compare
+    from baselmap.queries.what_if import compare
 
     if not abs(capital_increase_pp) <= 100:
         raise typer.BadParameter("give -100 to 100", param_hint="--capital-increase-pp")
@@ -70,7 +70,7 @@ def command(
 
 def _show(found: "Comparison", *, is_comparison: bool) -> None:
     """The figures that changed, or all of them if nothing was set."""
-    from baselmap.workspace.what_if import meanings
+    from baselmap.queries.what_if import meanings
 
     rows = found.rows.to_dicts()
     shown = [row for row in rows if _differs(row) or not is_comparison]

@@ -17,11 +17,11 @@ from baselmap.models.nsfr.ratio import stable_funding
 from baselmap.models.scenario import built_in_scenario
 from baselmap.models.uncertainty.draws import UncertaintySettings, draw
 from baselmap.models.uncertainty.tables import percentiles, pools
+from baselmap.queries.what_if import FIGURES
 from baselmap.replication.ledger import ledger
 from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables.nsfr import FUNDING_REPORTS
 from baselmap.workspace.settings import Settings
-from baselmap.workspace.what_if import FIGURES
 from support import query, run_cli
 
 SETTINGS = """

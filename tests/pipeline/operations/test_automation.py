@@ -10,8 +10,8 @@ from baselmap.pipelines import automation
 from baselmap.pipelines.definitions import build_definitions
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.runner import run_job
-from baselmap.workspace import status
-from baselmap.workspace.lock import exclusive
+from baselmap.workspace.refreshes import status
+from baselmap.workspace.refreshes.lock import exclusive
 from support import query
 from support.operations import write_filings
 

@@ -15,8 +15,8 @@ from baselmap.pipelines.runner import run_job
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.common import YEAR
 from baselmap.schemas.registry import Table
-from baselmap.workspace.inputs import read_inputs
-from baselmap.workspace.stage import Draft, InvalidTableError, Stage
+from baselmap.workspace.refreshes.inputs import read_inputs
+from baselmap.workspace.store.stage import Draft, InvalidTableError, Stage
 from support import query
 from support.operations import spoil_rwa, write_filings
 

@@ -8,7 +8,7 @@ import pytest
 from baselmap.pipelines.definitions import defs
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.tables.warehouse import OWN_TABLES
-from baselmap.workspace.contents import staged_tables
+from baselmap.workspace.warehouse.contents import staged_tables
 from support import REPOSITORY, query
 
 GROUPS = {

@@ -13,7 +13,7 @@ from baselmap.pipelines.refresh import refresh
 from baselmap.pipelines.runner import run_job
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings_file import load_settings
-from baselmap.workspace.warehouse import connect, stored_settings
+from baselmap.workspace.warehouse.connection import connect, stored_settings
 from support import query, run_cli
 from support.operations import inbox_names, runs, write_filings, years
 

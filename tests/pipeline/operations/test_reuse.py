@@ -21,13 +21,13 @@ from baselmap.replication.demo.filings import synthetic_filings
 from baselmap.schemas.common import YEAR
 from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
-from baselmap.workspace import cache, reuse
-from baselmap.workspace.contents import staged_tables
-from baselmap.workspace.inputs import read_inputs
-from baselmap.workspace.lock import exclusive
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.publishing import publish
-from baselmap.workspace.stage import Stage
+from baselmap.workspace.refreshes.inputs import read_inputs
+from baselmap.workspace.refreshes.lock import exclusive
+from baselmap.workspace.store import cache, reuse
+from baselmap.workspace.store.stage import Stage
+from baselmap.workspace.warehouse.contents import staged_tables
+from baselmap.workspace.warehouse.publishing import publish
 from support.operations import write_filings
 
 # For a longer search: BASELMAP_REUSE_LENGTH=10 pytest tests/pipeline/operations/test_reuse.py

@@ -12,9 +12,9 @@ import pytest
 from baselmap import BaselmapError
 from baselmap.pipelines import instance as history
 from baselmap.pipelines.refresh import refresh
-from baselmap.workspace.attempts import attempt
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.status import losses, read_status
+from baselmap.workspace.refreshes.attempts import attempt
+from baselmap.workspace.refreshes.status import losses, read_status
 from support import REPOSITORY, query, run_cli
 from support.operations import runs, write_filings, write_unusable_filings
 

@@ -4,8 +4,8 @@ import dagster as dg
 import pytest
 
 from baselmap.pipelines.instance import open_instance
-from baselmap.workspace.contents import published_tables
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.warehouse.contents import published_tables
 from support import query
 
 COLUMNS = (

@@ -8,7 +8,7 @@ import pytest
 
 from baselmap.cli.check import command
 from baselmap.errors import BaselmapError
-from baselmap.workspace.answers import unanswered
+from baselmap.queries.data_needs import unanswered
 from support import run_cli
 from support.filing_samples import as_csv, long_rows, wide_rows
 

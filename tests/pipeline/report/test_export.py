@@ -13,7 +13,7 @@ from baselmap.report.excel import sheets
 from baselmap.report.excel.workbook import write_tables
 from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.warehouse.connection import connect
 from support import query, run_cli
 from support.awkward_filings import EASING, FORMULA, MARKUP, SCRIPT
 

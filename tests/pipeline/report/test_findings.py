@@ -17,7 +17,7 @@ from baselmap.report.findings.views import Selection
 from baselmap.report.html.page import PARTS, write_report
 from baselmap.report.source import PublishedResults
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.warehouse.connection import connect
 from support import run_cli
 from support.awkward_filings import EASING
 

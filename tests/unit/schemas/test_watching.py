@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from baselmap.schemas.section import watching_reads
-from baselmap.workspace.reuse import described
 from baselmap.workspace.settings import Settings
+from baselmap.workspace.store.reuse import described
 
 STEEP = {"scenarios": {"basel3": {"term_premium_bp": 333}}}
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from duckdb import ColumnExpression, ConstantExpression
 
 from baselmap.errors import BaselmapError, unknown_name
+from baselmap.queries.data_needs import unanswered
 from baselmap.report.excel.sheets import Line, WorksheetContent, new_book
 from baselmap.report.findings import trust
 from baselmap.report.findings.summary import summary
@@ -19,7 +20,6 @@ from baselmap.report.source import DEFAULT_CHOICE, SYNTHETIC_LABEL, PublishedRes
 from baselmap.schemas import labels
 from baselmap.schemas.common import MISSING, OK
 from baselmap.wording import alphabetical
-from baselmap.workspace.answers import unanswered
 
 _BATCH_ROWS = 10_000
 _STYLES_BY_TYPE = {"DATE": "date", "TIMESTAMP": "timestamp"}

@@ -12,7 +12,7 @@ from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.common import ALL_COUNTRIES
 from baselmap.schemas.labels import words
 from baselmap.wording import counted, listed, rough, share
-from baselmap.workspace.status import losses
+from baselmap.workspace.refreshes.status import losses
 
 # A name with underscores or a file's ending, which is for typing and not for reading.
 _CODE_NAME = re.compile(

@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
+from baselmap.queries.data_needs import unanswered
 from baselmap.report.files import replacing
 from baselmap.report.findings import funding, lending, policies, shortfalls, trust
 from baselmap.report.findings.blocks import Block, Chart
@@ -22,9 +23,8 @@ from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.schemas import labels
 from baselmap.schemas.common import ALL_COUNTRIES
 from baselmap.wording import FORMULA_PATTERN, alphabetical
-from baselmap.workspace.answers import unanswered
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.warehouse.connection import connect
 
 # Every country and year on offer is written out in full, which takes a refresh about 6 ms each.
 _MOST_CASES = 45

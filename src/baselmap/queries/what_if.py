@@ -16,6 +16,7 @@ from baselmap.models.nsfr.bank_tables import bank_nsfr, distribution
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.spreads import tables as spreads
+from baselmap.queries.questions import selected
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.common import COUNTRY_LEVEL, OK
 from baselmap.schemas.labels import meaning
@@ -23,7 +24,6 @@ from baselmap.schemas.section import explain
 from baselmap.schemas.tables.filings import FILINGS
 from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.questions import selected
 from baselmap.workspace.settings import Settings
 
 

@@ -26,10 +26,10 @@ from baselmap.ingest.files.inbox import InboxFile
 from baselmap.ingest.reading import Reading, ReadOptions
 from baselmap.ingest.statements import FileGroup, read_group
 from baselmap.schemas.section import Reads, Section, watching_reads
-from baselmap.workspace.cache import Cache, Record, damage_checksum, digest, remove
-from baselmap.workspace.inputs import Inputs, code_version
+from baselmap.workspace.refreshes.inputs import Inputs, code_version
 from baselmap.workspace.settings import Settings
-from baselmap.workspace.stage import Stage
+from baselmap.workspace.store.cache import Cache, Record, damage_checksum, digest, remove
+from baselmap.workspace.store.stage import Stage
 
 PUBLISHED = "published"
 """The entry that describes the warehouse, and names the entries behind it."""

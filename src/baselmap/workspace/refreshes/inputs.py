@@ -16,7 +16,7 @@ from baselmap.sql import script
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.settings_file import load_settings
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.warehouse.connection import connect
 
 Stamp = tuple[int, int, int]
 EMPTY_INBOX = "the inbox is empty. Put your filings in it, or name them: baselmap refresh FILE"

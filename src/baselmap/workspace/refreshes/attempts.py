@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Self
 
 from baselmap.errors import BaselmapError
-from baselmap.workspace.lock import exclusive, is_held
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.refreshes.lock import exclusive, is_held
 
 INTERRUPTED = "the refresh was interrupted."
 _FAILURES_KEPT = 50

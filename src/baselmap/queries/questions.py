@@ -28,7 +28,7 @@ from baselmap.sql import script
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.settings_file import load_settings
-from baselmap.workspace.warehouse import connect, stored_settings
+from baselmap.workspace.warehouse.connection import connect, stored_settings
 
 _UNNAMED = "proposal"
 _log = logging.getLogger(__name__)

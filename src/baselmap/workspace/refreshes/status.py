@@ -13,12 +13,12 @@ import duckdb
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.sql import script
-from baselmap.workspace.attempts import recorded
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.refreshes.attempts import recorded
+from baselmap.workspace.warehouse.connection import connect
 
 _LARGE_LOSS_SHARE = 0.2
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 
 
 @dataclass
@@ -84,7 +84,7 @@ def present_fingerprint(workspace: Workspace) -> str:
         stamp, fingerprint = workspace.last_look.read_text().split()
         if stamp == inputs_stamp(workspace):
             return fingerprint
-    from baselmap.workspace.inputs import read_inputs
+    from baselmap.workspace.refreshes.inputs import read_inputs
 
     return read_inputs(workspace).fingerprint
 

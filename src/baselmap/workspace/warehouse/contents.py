@@ -22,12 +22,12 @@ from baselmap.schemas.tables.warehouse import (
     WAREHOUSE_INFO,
 )
 from baselmap.sql import script, template
-from baselmap.workspace.cache import Cache, Record, damage_checksum, digest
-from baselmap.workspace.inputs import Inputs, Stamp, stamp
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.reuse import PUBLISHED, software_version
-from baselmap.workspace.stage import Stage
-from baselmap.workspace.warehouse import FORMAT_VERSION, attach, open_engine
+from baselmap.workspace.refreshes.inputs import Inputs, Stamp, stamp
+from baselmap.workspace.store.cache import Cache, Record, damage_checksum, digest
+from baselmap.workspace.store.reuse import PUBLISHED, software_version
+from baselmap.workspace.store.stage import Stage
+from baselmap.workspace.warehouse.connection import FORMAT_VERSION, attach, open_engine
 
 _WHOLE_FILE = "warehouse.duckdb"
 _LARGE_TABLE_BYTES = 2_000_000

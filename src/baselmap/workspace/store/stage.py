@@ -11,7 +11,7 @@ from baselmap.errors import BaselmapError
 from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.sources import SOURCE_FILES
 from baselmap.schemas.validation import problems
-from baselmap.workspace.cache import content_checksum, link_files, remove
+from baselmap.workspace.store.cache import content_checksum, link_files, remove
 
 # Left to itself, Polars cuts a file where the frame happens to be cut in memory, so that equal
 # tables would differ in their bytes. This size is also DuckDB's.

@@ -10,7 +10,7 @@ import duckdb
 from baselmap.errors import BaselmapError, unknown_name
 from baselmap.sql import script
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse import connect
+from baselmap.workspace.warehouse.connection import connect
 
 if TYPE_CHECKING:
     import polars as pl

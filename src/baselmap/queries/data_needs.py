@@ -13,7 +13,7 @@ from baselmap.schemas.needs import FUNDING_RATE_SETTING, NSFR, RESULTS, ROE_SETT
 from baselmap.sql import script
 from baselmap.wording import as_code, counted, listed
 from baselmap.workspace.settings import Settings
-from baselmap.workspace.warehouse import stored_settings
+from baselmap.workspace.warehouse.connection import stored_settings
 
 _SCENARIO = "basel3"
 _STAND_INS = (ROE_SETTING, FUNDING_RATE_SETTING)

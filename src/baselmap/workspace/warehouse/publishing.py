@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from baselmap.errors import BaselmapError
-from baselmap.workspace.cache import Cache
-from baselmap.workspace.contents import NewWarehouse, log_of
-from baselmap.workspace.incoming import keeping_place
-from baselmap.workspace.inputs import Inputs
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.reuse import PUBLISHED, trim
-from baselmap.workspace.stage import Stage
+from baselmap.workspace.refreshes.incoming import keeping_place
+from baselmap.workspace.refreshes.inputs import Inputs
+from baselmap.workspace.store.cache import Cache
+from baselmap.workspace.store.reuse import PUBLISHED, trim
+from baselmap.workspace.store.stage import Stage
+from baselmap.workspace.warehouse.contents import NewWarehouse, log_of
 
 _SWAP_PAUSES_SECONDS = (0.1, 0.4, 1.5)
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH

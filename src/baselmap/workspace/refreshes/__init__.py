@@ -1,0 +1,1 @@
+"""What a refresh reads, whose turn it is, and how it ended."""

@@ -1,0 +1,1 @@
+"""The warehouse file: reading it, building it and putting it in place."""
