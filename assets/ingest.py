@@ -9,8 +9,11 @@ from baselmap.ingest.cleaning import clean_tables
 from baselmap.ingest.cleaning.corrections import corrected
 from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
 from baselmap.ingest.cleaning.screening import require_usable, screen
+from baselmap.ingest.cleaning.settings import SampleSettings
 from baselmap.ingest.files.inbox import InboxFile
+from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.ingest.statements import GroupReader, read_statements
+from baselmap.models.representative import AggregationSettings
 from baselmap.schemas.tables.filings import (
     FILINGS,
     KEY_METRICS,
@@ -22,41 +25,43 @@ from baselmap.schemas.tables.filings import (
     WINSORIZED_RATIOS,
 )
 from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
-from baselmap.workspace.settings import Settings
 
 _BATCH_ROWS = 500_000
 
 
 @table_asset(SOURCE_FILES, RAW_FILINGS, group="reading")
 def read_inbox(
-    inbox: list[InboxFile], settings: Settings, read: GroupReader
+    inbox: list[InboxFile],
+    input: InputSettings,
+    columns: ColumnMap,
+    exchange_rates: ExchangeRates,
+    sample: SampleSettings,
+    read: GroupReader,
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """Every statement in the inbox, typed and in millions of the reporting currency. Slips that
     have one certain reading are read that way."""
-    sources, filings = read_statements(
-        inbox, settings.input, settings.columns, settings.exchange_rates, read
-    )
-    sources, filings = corrected(sources, filings, settings.input, settings.sample)
+    sources, filings = read_statements(inbox, input, columns, exchange_rates, read)
+    sources, filings = corrected(sources, filings, input, sample)
     for index, batch in enumerate(filings.iter_slices(_BATCH_ROWS)):
         yield (sources.clear() if index else sources), batch
 
 
 @table_asset(SCREENED_STATEMENTS, group="cleaning")
 def screened_statements(
-    raw_filings: pl.LazyFrame, source_files: pl.DataFrame, settings: Settings
+    raw_filings: pl.LazyFrame, source_files: pl.DataFrame, sample: SampleSettings
 ) -> pl.DataFrame:
     """Leaves out unusable statements, non-banks, duplicates, subsidiaries and small banks, in
     that order (King 2010, section 4.2)."""
-    return require_usable(screen(raw_filings, source_files, settings.sample), settings.sample)
+    return require_usable(screen(raw_filings, source_files, sample), sample)
 
 
 @table_asset(WINSORIZED_RATIOS, group="cleaning")
 def winsorized_ratios(
-    raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, settings: Settings
+    raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, sample: SampleSettings
 ) -> pl.DataFrame:
     """Clips the capital ratios at percentiles of the cleaned sample (King 2010, section 4.2)."""
     accounts = clean_tables.kept_accounts(raw_filings, screened_statements)
-    return winsorize_ratios(accounts, settings.sample)
+    return winsorize_ratios(accounts, sample)
 
 
 @table_asset(RISK_WEIGHTED_ASSETS, group="cleaning")
@@ -72,24 +77,25 @@ def filings(
     raw_filings: pl.LazyFrame,
     source_files: pl.DataFrame,
     risk_weighted_assets: pl.LazyFrame,
-    settings: Settings,
+    sample: SampleSettings,
+    aggregation: AggregationSettings,
 ) -> Iterator[pl.DataFrame]:
     """The kept accounts with their residuals, annual income, RWA, peer group and size class."""
     return clean_tables.filing_batches(
         raw_filings,
         source_files,
         risk_weighted_assets,
-        settings.sample.zero_if_absent,
-        settings.aggregation.size_class_limits_bn,
+        sample.zero_if_absent,
+        aggregation.size_class_limits_bn,
     )
 
 
 @table_asset(KEY_METRICS, REJECTED_FILINGS, REJECTED_KEY_METRICS, group="cleaning")
 def key_metrics_and_rejections(
-    raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, settings: Settings
+    raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, aggregation: AggregationSettings
 ) -> tuple[pl.DataFrame, ...]:
     """The kept key-metrics reports, and the statements left out with their reasons."""
-    limits_bn = settings.aggregation.size_class_limits_bn
+    limits_bn = aggregation.size_class_limits_bn
     return (
         clean_tables.kept_reports(raw_filings, screened_statements, limits_bn),
         *clean_tables.left_out(raw_filings, screened_statements),

@@ -1,6 +1,6 @@
 """NSFR estimates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
@@ -8,10 +8,11 @@ from baselmap.assets.table_asset import table_asset
 from baselmap.models import scenario_parameters as parameters
 from baselmap.models.cases import cases, tabulate
 from baselmap.models.nsfr import bank_buckets, bank_tables, ratio_tables
-from baselmap.models.representative import shown_sql
+from baselmap.models.overlays import NamedAssumptions, NamedScenario
+from baselmap.models.representative import AggregationSettings, shown_sql
+from baselmap.models.uncertainty.draws import UncertaintySettings
 from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import nsfr as tables
-from baselmap.workspace.settings import Settings
 
 
 @table_asset(tables.FUNDING_REPORTS, group="nsfr")
@@ -22,21 +23,33 @@ def funding_reports(filings: pl.LazyFrame, key_metrics: pl.DataFrame) -> pl.Data
 
 @table_asset(tables.BUCKET_TOTALS, group="nsfr", sql=shown_sql("bucket_subtotals", "bucket_totals"))
 def bucket_totals(
-    filings: pl.LazyFrame, funding_reports: pl.DataFrame, settings: Settings
+    filings: pl.LazyFrame,
+    funding_reports: pl.DataFrame,
+    aggregation: AggregationSettings,
+    ratio_assumptions: Mapping[str, NamedAssumptions],
 ) -> pl.DataFrame:
     """Splits each bank by reported detail or assumed shares (King 2013, section 5.1)."""
-    scenarios = settings.resolved_scenarios
-    return bank_buckets.bucket_totals(filings, scenarios, funding_reports, settings.aggregation)
+    return bank_buckets.bucket_totals(filings, ratio_assumptions, funding_reports, aggregation)
 
 
 @table_asset(tables.NSFR_ESTIMATES, tables.NSFR_COMPONENTS, tables.NSFR_RANKINGS, group="nsfr")
 def nsfr_estimates(
-    representative_banks: pl.DataFrame, bucket_totals: pl.DataFrame, settings: Settings
+    representative_banks: pl.DataFrame,
+    bucket_totals: pl.DataFrame,
+    aggregation: AggregationSettings,
+    resolved_scenarios: Mapping[str, NamedScenario],
 ) -> tuple[pl.DataFrame, ...]:
     """Weights the buckets by the scenario's factors (King 2013, equation 1)."""
-    banks = cases(COUNTRY_LEVEL, representative_banks, bucket_totals, settings)
+    banks = cases(
+        COUNTRY_LEVEL, representative_banks, bucket_totals, resolved_scenarios, aggregation
+    )
     everyone = cases(
-        COUNTRY_LEVEL, representative_banks, bucket_totals, settings, without_accounts=True
+        COUNTRY_LEVEL,
+        representative_banks,
+        bucket_totals,
+        resolved_scenarios,
+        aggregation,
+        without_accounts=True,
     )
     return (
         tabulate(tables.NSFR_ESTIMATES, everyone, ratio_tables.estimates),
@@ -47,18 +60,23 @@ def nsfr_estimates(
 
 @table_asset(tables.BANK_NSFR, group="nsfr")
 def bank_nsfr(
-    filings: pl.LazyFrame, funding_reports: pl.DataFrame, settings: Settings
+    filings: pl.LazyFrame,
+    funding_reports: pl.DataFrame,
+    ratio_assumptions: Mapping[str, NamedAssumptions],
 ) -> Iterator[pl.DataFrame]:
     """The same split and factors, bank by bank (King 2013, equation 1)."""
-    return bank_tables.bank_nsfr(filings, funding_reports, settings.resolved_scenarios)
+    return bank_tables.bank_nsfr(filings, funding_reports, ratio_assumptions)
 
 
 @table_asset(tables.NSFR_DISTRIBUTION, group="nsfr", sql=shown_sql("nsfr_distribution"))
-def nsfr_distribution(bank_nsfr: pl.LazyFrame, settings: Settings) -> Iterator[pl.DataFrame]:
+def nsfr_distribution(
+    bank_nsfr: pl.LazyFrame,
+    aggregation: AggregationSettings,
+    ratio_assumptions: Mapping[str, NamedAssumptions],
+) -> Iterator[pl.DataFrame]:
     """Shows the banks that a representative bank above the target hides (King 2013, 5.1)."""
     return (
-        bank_tables.distribution(bank_nsfr, name, settings.aggregation)
-        for name in sorted(settings.resolved_scenarios)
+        bank_tables.distribution(bank_nsfr, name, aggregation) for name in sorted(ratio_assumptions)
     )
 
 
@@ -69,6 +87,8 @@ def estimate_errors(bank_nsfr: pl.LazyFrame) -> pl.DataFrame:
 
 
 @table_asset(tables.SCENARIO_PARAMETERS, group="nsfr")
-def scenario_parameters(settings: Settings) -> pl.DataFrame:
+def scenario_parameters(
+    resolved_scenarios: Mapping[str, NamedScenario], uncertainty: UncertaintySettings
+) -> pl.DataFrame:
     """The built-in parameter files, overlaid with baselmap.toml."""
-    return parameters.scenario_parameters(settings.resolved_scenarios, settings.uncertainty)
+    return parameters.scenario_parameters(resolved_scenarios, uncertainty)

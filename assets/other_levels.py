@@ -1,11 +1,15 @@
 """King's models for the peer groups, the size classes and the long run."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.models.cases import cases, tabulate
 from baselmap.models.nsfr import margin_tables as margins
 from baselmap.models.nsfr import ratio_tables as nsfr
+from baselmap.models.overlays import NamedScenario
+from baselmap.models.representative import AggregationSettings
 from baselmap.models.spreads import tables as spreads
 from baselmap.schemas.common import GROUP_LEVEL, LONG_RUN_LEVEL
 from baselmap.schemas.tables.margins import GROUP_NIM_IMPACTS, LONG_RUN_NIM_IMPACTS
@@ -16,7 +20,6 @@ from baselmap.schemas.tables.spreads import (
     LONG_RUN_FUNDING_COSTS,
     LONG_RUN_SPREAD_MAPPINGS,
 )
-from baselmap.workspace.settings import Settings
 
 _GROUP_RESULTS = {
     GROUP_NSFR_ESTIMATES: nsfr.estimates,
@@ -34,17 +37,23 @@ _LONG_RUN_RESULTS = {
 
 @table_asset(*_GROUP_RESULTS, group="groups_and_long_run")
 def group_results(
-    group_banks: pl.DataFrame, bucket_totals: pl.DataFrame, settings: Settings
+    group_banks: pl.DataFrame,
+    bucket_totals: pl.DataFrame,
+    aggregation: AggregationSettings,
+    resolved_scenarios: Mapping[str, NamedScenario],
 ) -> tuple[pl.DataFrame, ...]:
     """King's (2010, 2013) models per bank group, as in Swamy (2014), section 5."""
-    banks = cases(GROUP_LEVEL, group_banks, bucket_totals, settings)
+    banks = cases(GROUP_LEVEL, group_banks, bucket_totals, resolved_scenarios, aggregation)
     return tuple(tabulate(table, banks, results) for table, results in _GROUP_RESULTS.items())
 
 
 @table_asset(*_LONG_RUN_RESULTS, group="groups_and_long_run")
 def long_run_results(
-    long_run_banks: pl.DataFrame, bucket_totals: pl.DataFrame, settings: Settings
+    long_run_banks: pl.DataFrame,
+    bucket_totals: pl.DataFrame,
+    aggregation: AggregationSettings,
+    resolved_scenarios: Mapping[str, NamedScenario],
 ) -> tuple[pl.DataFrame, ...]:
     """King's (2010, 2013) models on the steady-state banks of King (2010), section 4.2."""
-    banks = cases(LONG_RUN_LEVEL, long_run_banks, bucket_totals, settings)
+    banks = cases(LONG_RUN_LEVEL, long_run_banks, bucket_totals, resolved_scenarios, aggregation)
     return tuple(tabulate(table, banks, results) for table, results in _LONG_RUN_RESULTS.items())

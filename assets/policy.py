@@ -5,15 +5,17 @@ import polars as pl
 from baselmap.assets.table_asset import table_asset
 from baselmap.models.policy import tables as priced
 from baselmap.models.policy.bank_sums import COUNTRY_YEAR, bank_sums
+from baselmap.models.policy.settings import EconomyLinks, Policies, Rules
 from baselmap.schemas.tables import policy as tables
-from baselmap.workspace.settings import Settings
 
 
 @table_asset(tables.POLICIES, tables.POLICY_LINKS, group="policies")
-def policies(settings: Settings) -> tuple[pl.DataFrame, pl.DataFrame]:
+def policies(
+    policies: Policies, economy: EconomyLinks, policy_rules: Rules
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The [policies] and [economy] sections, with their defaults."""
-    defined = priced.policy_table(settings.policy_rules.policies, settings.policies)
-    return defined, priced.link_table(settings.economy)
+    defined = priced.policy_table(policy_rules.policies, policies)
+    return defined, priced.link_table(economy)
 
 
 @table_asset(
@@ -30,11 +32,12 @@ def policy_impacts(
     funding_reports: pl.DataFrame,
     representative_banks: pl.DataFrame,
     spread_mappings: pl.DataFrame,
-    settings: Settings,
+    economy: EconomyLinks,
+    policy_rules: Rules,
 ) -> tuple[pl.DataFrame, ...]:
     """Each bank's new capital and stable funding, their cost by King (2010), and the effect on
     GDP by the links of the Basel Committee's long-term economic impact study."""
-    rules, economy = settings.policy_rules, settings.economy
+    rules = policy_rules
     rules.require_peer_groups(
         filings.select("peer_group").unique().collect()["peer_group"].to_list()
     )

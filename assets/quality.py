@@ -1,18 +1,22 @@
 """Warnings about the data, as a table and as checks that do not block."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from baselmap.assets.table_asset import Warner, table_asset
 from baselmap.ingest.cleaning.data_warnings import warning_table
 from baselmap.ingest.cleaning.overlaps import overlap_warnings
+from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
 from baselmap.models.data_warnings import (
     banks_without_shortfall,
     doubtful_nsfr,
     review,
     unused_settings,
 )
+from baselmap.models.overlays import NamedScenario
+from baselmap.models.policy.settings import Rules
 from baselmap.schemas.tables.quality import DATA_WARNINGS, WARNING_KINDS
-from baselmap.workspace.settings import Settings
 
 
 def _check(kind: str) -> Warner:
@@ -40,7 +44,10 @@ def data_warnings(
     shortfall_inputs: pl.LazyFrame,
     compliance_portfolios: pl.LazyFrame,
     surcharges: pl.LazyFrame,
-    settings: Settings,
+    sample: SampleSettings,
+    quality: QualitySettings,
+    resolved_scenarios: Mapping[str, NamedScenario],
+    policy_rules: Rules,
 ) -> pl.DataFrame:
     """Looks for what would make a result misleading without making it invalid."""
     of_the_data = review(
@@ -50,17 +57,17 @@ def data_warnings(
         key_metrics,
         rejected_key_metrics,
         representative_banks,
-        settings.sample,
-        settings.quality,
+        sample,
+        quality,
     )
     unsolved = banks_without_shortfall(shortfall_inputs, compliance_portfolios)
     unused = unused_settings(
-        settings.resolved_scenarios,
-        settings.policy_rules,
+        resolved_scenarios,
+        policy_rules,
         representative_banks,
         shortfall_inputs,
         surcharges,
     )
     overlaps = overlap_warnings(raw_filings, screened_statements)
-    of_the_nsfr = doubtful_nsfr(source_files, nsfr_components, nsfr_estimates, settings.quality)
+    of_the_nsfr = doubtful_nsfr(source_files, nsfr_components, nsfr_estimates, quality)
     return warning_table([*of_the_data, *overlaps, *of_the_nsfr, *unsolved, *unused])

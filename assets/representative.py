@@ -5,14 +5,13 @@ from pathlib import Path
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.models.representative import aggregate, shown_sql
+from baselmap.models.representative import AggregationSettings, aggregate, shown_sql
 from baselmap.schemas.tables.representative import (
     GROUP_BANKS,
     LONG_RUN_BANKS,
     REPRESENTATIVE_BANKS,
     SAMPLE_COMPOSITION,
 )
-from baselmap.workspace.settings import Settings
 
 
 @table_asset(
@@ -23,7 +22,9 @@ from baselmap.workspace.settings import Settings
     group="representative_banks",
     sql=shown_sql(),
 )
-def representative_banks(filings: list[Path], settings: Settings) -> tuple[pl.DataFrame, ...]:
+def representative_banks(
+    filings: list[Path], aggregation: AggregationSettings
+) -> tuple[pl.DataFrame, ...]:
     """Asset-weighted banks per country, group and year (King 2013, Tables 1 and 2), and their
     plain means over years and countries (King 2010)."""
-    return aggregate(filings, settings.aggregation)
+    return aggregate(filings, aggregation)

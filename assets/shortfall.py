@@ -1,18 +1,21 @@
 """The integrated Basel III shortfall."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
+from baselmap.models.overlays import NamedScenario
+from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.inputs import gather_inputs
 from baselmap.models.shortfall.positions import resolve_positions
+from baselmap.models.shortfall.settings import ShortfallSettings
 from baselmap.models.shortfall.tables import (
     shortfall_tables,
     surcharge_table,
     threshold_table,
 )
-from baselmap.models.shortfall.thresholds import resolve_thresholds
+from baselmap.models.shortfall.thresholds import ThresholdOverlay, resolve_thresholds
 from baselmap.schemas.tables.shortfall import (
     COMPLIANCE_PORTFOLIOS,
     COUNTRY_SHORTFALLS,
@@ -23,7 +26,6 @@ from baselmap.schemas.tables.shortfall import (
     SURCHARGES,
     THRESHOLD_SETS,
 )
-from baselmap.workspace.settings import Settings
 
 
 @table_asset(SHORTFALL_INPUTS, group="shortfall")
@@ -31,19 +33,20 @@ def shortfall_inputs(
     filings: pl.LazyFrame,
     key_metrics: pl.DataFrame,
     funding_reports: pl.DataFrame,
-    settings: Settings,
+    resolved_scenarios: Mapping[str, NamedScenario],
+    shortfall: ShortfallSettings,
 ) -> Iterator[pl.DataFrame]:
     """The numerators and denominators of Torchiani, Heidorn and Schmaltz (2017), equation 1."""
-    scenario = settings.resolved_scenarios[settings.shortfall.scenario]
-    return gather_inputs(filings, key_metrics, funding_reports, scenario, settings.shortfall)
+    scenario = resolved_scenarios[shortfall.scenario]
+    return gather_inputs(filings, key_metrics, funding_reports, scenario, shortfall)
 
 
 @table_asset(SURCHARGES, THRESHOLD_SETS, group="shortfall")
 def threshold_sets(
-    shortfall_inputs: pl.LazyFrame, settings: Settings
+    shortfall_inputs: pl.LazyFrame, thresholds: Mapping[str, ThresholdOverlay]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The built-in threshold sets and those of the settings."""
-    sets = resolve_thresholds(settings.thresholds)
+    sets = resolve_thresholds(thresholds)
     return surcharge_table(sets, shortfall_inputs), threshold_table(sets)
 
 
@@ -56,11 +59,12 @@ def threshold_sets(
     group="shortfall",
 )
 def compliance_portfolios(
-    shortfall_inputs: pl.LazyFrame, settings: Settings
+    shortfall_inputs: pl.LazyFrame,
+    aggregation: AggregationSettings,
+    thresholds: Mapping[str, ThresholdOverlay],
+    shortfall: ShortfallSettings,
 ) -> Iterator[tuple[pl.DataFrame, ...]]:
     """The linear programme of Torchiani, Heidorn and Schmaltz (2017), equation 6, for each bank."""
-    sets = resolve_thresholds(settings.thresholds)
-    positions = resolve_positions(settings.shortfall.positions)
-    return shortfall_tables(
-        shortfall_inputs, sets, positions, settings.aggregation.min_coverage_pct
-    )
+    sets = resolve_thresholds(thresholds)
+    positions = resolve_positions(shortfall.positions)
+    return shortfall_tables(shortfall_inputs, sets, positions, aggregation.min_coverage_pct)

@@ -1,15 +1,19 @@
 """Lending spreads, and how uncertain the results are."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.models.cases import cases, tabulate
+from baselmap.models.overlays import NamedScenario
+from baselmap.models.representative import AggregationSettings
 from baselmap.models.spreads import tables as spreads
+from baselmap.models.uncertainty.draws import UncertaintySettings
 from baselmap.models.uncertainty.tables import percentiles, pools
 from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import spreads as tables
 from baselmap.schemas.tables.spreads import UNCERTAINTY
-from baselmap.workspace.settings import Settings
 
 _RESULTS = {
     tables.SPREAD_MAPPINGS: spreads.mappings,
@@ -22,10 +26,15 @@ _RESULTS = {
 
 @table_asset(*_RESULTS, group="spreads")
 def spread_mappings(
-    representative_banks: pl.DataFrame, bucket_totals: pl.DataFrame, settings: Settings
+    representative_banks: pl.DataFrame,
+    bucket_totals: pl.DataFrame,
+    aggregation: AggregationSettings,
+    resolved_scenarios: Mapping[str, NamedScenario],
 ) -> tuple[pl.DataFrame, ...]:
     """Raises capital, meets the NSFR and reprices the loans (King 2010, equations 5 to 19)."""
-    banks = cases(COUNTRY_LEVEL, representative_banks, bucket_totals, settings)
+    banks = cases(
+        COUNTRY_LEVEL, representative_banks, bucket_totals, resolved_scenarios, aggregation
+    )
     return tuple(tabulate(table, banks, results) for table, results in _RESULTS.items())
 
 
@@ -35,11 +44,13 @@ def uncertainty(
     funding_reports: pl.DataFrame,
     representative_banks: pl.DataFrame,
     bucket_totals: pl.DataFrame,
-    settings: Settings,
+    aggregation: AggregationSettings,
+    resolved_scenarios: Mapping[str, NamedScenario],
+    uncertainty: UncertaintySettings,
 ) -> pl.DataFrame:
     """Runs King's (2010, 2013) models on every draw of the [uncertainty] ranges."""
-    banks = cases(COUNTRY_LEVEL, representative_banks, bucket_totals, settings)
-    pooled = pools(filings, funding_reports)
-    return tabulate(
-        UNCERTAINTY, banks, lambda case: percentiles(case, pooled, settings.uncertainty)
+    banks = cases(
+        COUNTRY_LEVEL, representative_banks, bucket_totals, resolved_scenarios, aggregation
     )
+    pooled = pools(filings, funding_reports)
+    return tabulate(UNCERTAINTY, banks, lambda case: percentiles(case, pooled, uncertainty))

@@ -31,7 +31,7 @@ Event = dg.MaterializeResult[Any] | dg.AssetCheckResult
 
 SCHEMA_CHECK = "schema"
 REUSED = "reused"
-_GIVEN = ("settings", "inbox", "read")
+_GIVEN = ("inbox", "read")
 _MOST_WARNINGS_SHOWN = 50
 _READERS: dict[object, Callable[[Stage, str], object]] = {
     pl.DataFrame: lambda stage, name: stage.scan(name).collect(),
@@ -97,7 +97,7 @@ class _Step:
 
     @property
     def sources(self) -> list[str]:
-        return [name for name in self.parameters if name not in _GIVEN]
+        return [name for name in self.parameters if self.parameters[name] in list(_READERS)]
 
     def asset_spec(self, table: Table, group: str, sql: str | None) -> dg.AssetSpec:
         paragraphs = [
@@ -170,7 +170,11 @@ class _Step:
 
     def _stage_tables(self, run: Run, given: Mapping[str, object]) -> None:
         arguments = {
-            name: given[name] if name in _GIVEN else _READERS[annotation](run.stage, name)
+            name: _READERS[annotation](run.stage, name)
+            if name in self.sources
+            else given[name]
+            if name in _GIVEN
+            else getattr(given["settings"], name)
             for name, annotation in self.parameters.items()
         }
         drafts = [Draft(run.stage, table) for table in self.tables]

@@ -36,7 +36,11 @@ class Modelled:
 
     def cases(self, **options):
         banks = self.cleaned.representative_banks
-        return cases(COUNTRY_LEVEL, banks, self.totals, self.cleaned.settings, **options)
+        scenarios, aggregation = (
+            self.cleaned.settings.resolved_scenarios,
+            self.cleaned.settings.aggregation,
+        )
+        return cases(COUNTRY_LEVEL, banks, self.totals, scenarios, aggregation, **options)
 
     def __getitem__(self, name):
         table = all_tables()[name]

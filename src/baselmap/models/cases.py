@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 import polars as pl
@@ -205,21 +204,12 @@ class Case:
         return array(self.rows, "pre_tax_roe_pct" if own_year else "long_run_pre_tax_roe_pct")
 
 
-class CaseSettings(Protocol):
-    """The part of a workspace's settings that makes cases."""
-
-    @property
-    def resolved_scenarios(self) -> Mapping[str, NamedScenario]: ...
-
-    @property
-    def aggregation(self) -> AggregationSettings: ...
-
-
 def cases(
     level: Level,
     banks: pl.DataFrame,
     bucket_totals: pl.DataFrame,
-    settings: CaseSettings,
+    scenarios: Mapping[str, NamedScenario],
+    aggregation: AggregationSettings,
     *,
     without_accounts: bool = False,
 ) -> list[Case]:
@@ -232,11 +222,11 @@ def cases(
     totals = bucket_totals.filter(pl.col("group_kind").is_in(kinds)).rename({"area": key[0]})
     rows = totals.join(banks, on=key, how="left" if without_accounts else "inner").sort(key)
     found = []
-    for name, scenario in settings.resolved_scenarios.items():
+    for name, scenario in scenarios.items():
         own = rows.filter(pl.col("scenario") == name)
         for version, applies in by_override(own[key[0]], scenario):
             part = own.filter(applies)
-            found.append(Case(part.select("scenario", *key), part, version, settings.aggregation))
+            found.append(Case(part.select("scenario", *key), part, version, aggregation))
     return found
 
 

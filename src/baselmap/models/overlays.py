@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
 from baselmap.errors import unknown_name
 from baselmap.models.scenario import (
     DEFAULT_SCENARIO,
+    RatioAssumptions,
     Scenario,
     built_in_scenario,
     built_in_scenarios,
@@ -16,21 +17,35 @@ from baselmap.models.scenario import (
 from baselmap.schemas.section import explain
 
 Overlay = dict[str, Any]
+Values = TypeVar("Values", bound=RatioAssumptions, covariant=True)
 
 
 @dataclass(frozen=True)
-class NamedScenario:
-    """A scenario as it applies in general and in the countries that override it."""
+class ByCountry(Generic[Values]):
+    """A scenario or its ratio assumptions, in general and in the countries that override it."""
 
     name: str
     built_on: str
-    general: Scenario
+    general: Values
     overrides: Mapping[str, Overlay] = field(default_factory=dict)
 
-    def in_country(self, country: str) -> Scenario:
+    def in_country(self, country: str) -> Values:
         if country not in self.overrides:
             return self.general
         return self.general.overlaid(self.overrides[country])
+
+
+NamedScenario = ByCountry[Scenario]
+NamedAssumptions = ByCountry[RatioAssumptions]
+
+
+def without_costs(scenario: NamedScenario) -> NamedAssumptions:
+    """Return the scenario's ratio assumptions, with the countries that override any of them."""
+    overrides = {}
+    for country, changes in scenario.overrides.items():
+        if kept := {key: changes[key] for key in changes if key in RatioAssumptions.model_fields}:
+            overrides[country] = kept
+    return ByCountry(scenario.name, scenario.built_on, scenario.general.without_costs(), overrides)
 
 
 def resolve_scenarios(overlays: Mapping[str, Overlay]) -> dict[str, NamedScenario]:
@@ -54,7 +69,7 @@ def _resolve(name: str, overlays: Mapping[str, Overlay], chain: tuple[str, ...])
         inherited = overrides.get(country, {})
         factors = inherited.get("factors_pct", {}) | own.get("factors_pct", {})
         overrides[country] = inherited | own | ({"factors_pct": factors} if factors else {})
-    return NamedScenario(name, base.built_on, general, overrides)
+    return ByCountry(name, base.built_on, general, overrides)
 
 
 def _base(
@@ -63,7 +78,7 @@ def _base(
     if name in built_in_scenarios():
         if base not in (None, name):
             raise ValueError(f"scenarios.{name}.base: {name} is built in; give yours another name")
-        return NamedScenario(name, name, built_in_scenario(name))
+        return ByCountry(name, name, built_in_scenario(name))
     base_name = DEFAULT_SCENARIO if base is None else str(base)
     known = [*built_in_scenarios(), *overlays]
     if base_name not in known:

@@ -76,8 +76,11 @@ LeverName = Literal[
 ]
 
 
-class Scenario(Section):
-    """Everything that the NSFR, margin and spread models need besides a bank."""
+class RatioAssumptions(Section):
+    """The part of a scenario that decides a bank's buckets and its NSFR.
+
+    The steps that go through every bank take only this, so a changed cost does not repeat them.
+    """
 
     calibration: str
     """The factors: bcbs_2009, bcbs_2010, basel3, eu_crr2 or us_2021."""
@@ -115,6 +118,66 @@ class Scenario(Section):
     """Undrawn credit lines over total assets."""
     other_contingent_share: Share
     """Other contingent liabilities over total assets."""
+
+    @field_validator("calibration")
+    @classmethod
+    def _known_calibration(cls, name: str) -> str:
+        if name not in calibrations():
+            raise ValueError(unknown_name("calibration", name, calibrations()))
+        return name
+
+    @field_validator("factors_pct")
+    @classmethod
+    def _known_buckets(cls, factors: dict[str, float]) -> dict[str, float]:
+        for name in factors:
+            if name not in BUCKETS:
+                raise ValueError(unknown_name("bucket", name, BUCKETS))
+        return factors
+
+    @property
+    def is_final_standard(self) -> bool:
+        """Whether the calibration is one under which banks report."""
+        return self.calibration not in _DRAFT_CALIBRATIONS
+
+    @property
+    def prefers_reports(self) -> bool:
+        return self.use_reported_nsfr and self.is_final_standard
+
+    def weight(self, component: str) -> float:
+        """What one unit of a bucket, or of a difference to a report, adds to ASF or RSF."""
+        if component in DIFFERENCES:
+            return 1.0
+        return self.factor(component) * (1 if component in FUNDING else self.rsf_scale_share)
+
+    def factor(self, bucket: str) -> float:
+        """The bucket's ASF or RSF factor, from 0 to 1."""
+        return self.factors_pct.get(bucket, calibrations()[self.calibration][bucket].value) / 100
+
+    def factor_is_assumed(self, bucket: str) -> bool:
+        """Whether the factor is our blend rather than the rule's or the user's."""
+        in_calibration = calibrations()[self.calibration][bucket]
+        return in_calibration.is_assumption and bucket not in self.factors_pct
+
+    def overlaid(self, changes: Mapping[str, Any]) -> Self:
+        """Return a validated copy with some keys changed. Factors are merged bucket by bucket."""
+        merged = dict(self) | dict(changes)
+        if isinstance(changes.get("factors_pct"), dict):
+            merged["factors_pct"] = self.factors_pct | changes["factors_pct"]
+        return self.model_validate(merged)
+
+    def varied(self, values: Mapping[str, Array | float]) -> Self:
+        """Return an unvalidated copy whose numbers, or buckets' factors, may be arrays of draws.
+
+        The models broadcast over them, so one formula serves the point estimate and the draws.
+        """
+        factors = {name: value for name, value in values.items() if name in BUCKETS}
+        others = {name: value for name, value in values.items() if name not in BUCKETS}
+        return self.model_copy(update={**others, "factors_pct": self.factors_pct | factors})
+
+
+class Scenario(RatioAssumptions):
+    """Everything that the NSFR, margin and spread models need besides a bank: the assumptions
+    behind the ratio, and the costs and limits of changing it."""
 
     short_debt_premium_bp: Cost
     """What short debt costs over deposits."""
@@ -191,21 +254,6 @@ class Scenario(Section):
     tax_rate_change_pp: float = Field(ge=-50, le=50)
     """A change in the tax rate on profits."""
 
-    @field_validator("calibration")
-    @classmethod
-    def _known_calibration(cls, name: str) -> str:
-        if name not in calibrations():
-            raise ValueError(unknown_name("calibration", name, calibrations()))
-        return name
-
-    @field_validator("factors_pct")
-    @classmethod
-    def _known_buckets(cls, factors: dict[str, float]) -> dict[str, float]:
-        for name in factors:
-            if name not in BUCKETS:
-                raise ValueError(unknown_name("bucket", name, BUCKETS))
-        return factors
-
     @field_validator("levers")
     @classmethod
     def _each_lever_once(cls, levers: tuple[str, ...]) -> tuple[str, ...]:
@@ -213,45 +261,11 @@ class Scenario(Section):
             raise ValueError("name each lever once")
         return levers
 
-    @property
-    def is_final_standard(self) -> bool:
-        """Whether the calibration is one under which banks report."""
-        return self.calibration not in _DRAFT_CALIBRATIONS
-
-    @property
-    def prefers_reports(self) -> bool:
-        return self.use_reported_nsfr and self.is_final_standard
-
-    def weight(self, component: str) -> float:
-        """What one unit of a bucket, or of a difference to a report, adds to ASF or RSF."""
-        if component in DIFFERENCES:
-            return 1.0
-        return self.factor(component) * (1 if component in FUNDING else self.rsf_scale_share)
-
-    def factor(self, bucket: str) -> float:
-        """The bucket's ASF or RSF factor, from 0 to 1."""
-        return self.factors_pct.get(bucket, calibrations()[self.calibration][bucket].value) / 100
-
-    def factor_is_assumed(self, bucket: str) -> bool:
-        """Whether the factor is our blend rather than the rule's or the user's."""
-        in_calibration = calibrations()[self.calibration][bucket]
-        return in_calibration.is_assumption and bucket not in self.factors_pct
-
-    def overlaid(self, changes: Mapping[str, Any]) -> Self:
-        """A validated copy with some keys changed. Factors are merged bucket by bucket."""
-        merged = dict(self) | dict(changes)
-        if isinstance(changes.get("factors_pct"), dict):
-            merged["factors_pct"] = self.factors_pct | changes["factors_pct"]
-        return self.model_validate(merged)
-
-    def varied(self, values: Mapping[str, Array | float]) -> Self:
-        """An unvalidated copy whose numbers, or buckets' factors, may be arrays of draws.
-
-        The models broadcast over them, so one formula serves the point estimate and the draws.
-        """
-        factors = {name: value for name, value in values.items() if name in BUCKETS}
-        others = {name: value for name, value in values.items() if name not in BUCKETS}
-        return self.model_copy(update={**others, "factors_pct": self.factors_pct | factors})
+    def without_costs(self) -> RatioAssumptions:
+        """Return the assumptions behind the ratio alone."""
+        return RatioAssumptions(
+            **{key: getattr(self, key) for key in RatioAssumptions.model_fields}
+        )
 
 
 @cache

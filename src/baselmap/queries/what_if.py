@@ -130,12 +130,6 @@ def meanings(rows: pl.DataFrame) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-@dataclass(frozen=True)
-class _OneScenario:
-    resolved_scenarios: dict[str, NamedScenario]
-    aggregation: AggregationSettings
-
-
 def figures(
     banks: CountryYear,
     scenario: NamedScenario,
@@ -145,8 +139,7 @@ def figures(
     """Columns figure, value and status, by the same functions as a refresh."""
     scenarios = {scenario.name: scenario}
     totals = bucket_totals(banks.filings.lazy(), scenarios, banks.funding_reports, aggregation)
-    settings = _OneScenario(scenarios, aggregation)
-    (case,) = cases(COUNTRY_LEVEL, banks.representative_bank, totals, settings)
+    (case,) = cases(COUNTRY_LEVEL, banks.representative_bank, totals, scenarios, aggregation)
     single_banks = pl.concat(bank_nsfr(banks.filings.lazy(), banks.funding_reports, scenarios))
     tables = {
         "nsfr_estimates": next(nsfr.estimates(case)),

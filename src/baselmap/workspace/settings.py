@@ -10,7 +10,13 @@ from baselmap.errors import unknown_name
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.models.loans.settings import LoanPricingSettings
-from baselmap.models.overlays import NamedScenario, Overlay, resolve_scenarios
+from baselmap.models.overlays import (
+    NamedAssumptions,
+    NamedScenario,
+    Overlay,
+    resolve_scenarios,
+    without_costs,
+)
 from baselmap.models.policy.settings import EconomyLinks, Policies, Rules, with_built_in
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.settings import ShortfallSettings, ThresholdOverlay
@@ -76,6 +82,11 @@ class Settings(Section):
     def resolved_scenarios(self) -> dict[str, NamedScenario]:
         """The built-in scenarios and the user's, by name."""
         return resolve_scenarios(self.scenarios)
+
+    @cached_property
+    def ratio_assumptions(self) -> dict[str, NamedAssumptions]:
+        """The same scenarios without their costs."""
+        return {name: without_costs(each) for name, each in self.resolved_scenarios.items()}
 
     @cached_property
     def policy_rules(self) -> Rules:

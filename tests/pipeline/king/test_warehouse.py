@@ -131,7 +131,9 @@ def uncertainty_of(workspace, year, scenario, settings):
     banks = baselmap.read_table("representative_banks", workspace)
     scenarios = {scenario: Settings().resolved_scenarios[scenario]}
     totals = bucket_totals(filings, scenarios, FUNDING_REPORTS.empty(), Settings().aggregation)
-    (case,) = cases(COUNTRY_LEVEL, banks, totals, Settings())
+    (case,) = cases(
+        COUNTRY_LEVEL, banks, totals, Settings().resolved_scenarios, Settings().aggregation
+    )
     return pl.concat(percentiles(case, pools(filings, FUNDING_REPORTS.empty()), settings))
 
 

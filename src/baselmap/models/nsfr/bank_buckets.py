@@ -18,9 +18,9 @@ from baselmap.models.nsfr.reports import (
     nsfr_range,
     under_the_rule,
 )
-from baselmap.models.overlays import NamedScenario
+from baselmap.models.overlays import ByCountry, NamedAssumptions, Values
 from baselmap.models.representative import AggregationSettings, summed
-from baselmap.models.scenario import Scenario, parameter_file
+from baselmap.models.scenario import RatioAssumptions, parameter_file
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.common import OK
 from baselmap.schemas.tables.nsfr import BUCKET_TOTALS, FUNDING_REPORTS
@@ -37,7 +37,7 @@ _GAPS = ("asf_gap", "rsf_gap")
 _POSSIBLE_OVER_ASSETS = (0.01, 10)
 
 
-def by_override(countries: pl.Series, scenario: NamedScenario) -> Iterator[tuple[Scenario, Mask]]:
+def by_override(countries: pl.Series, scenario: ByCountry[Values]) -> Iterator[tuple[Values, Mask]]:
     """Each version of the scenario that applies to some rows, with those rows."""
     general = ~countries.is_in(list(scenario.overrides))
     if general.any():
@@ -95,7 +95,7 @@ def with_reported_figures(banks: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def with_reports(
-    banks: pl.DataFrame, reports: pl.DataFrame, scenario: NamedScenario
+    banks: pl.DataFrame, reports: pl.DataFrame, scenario: NamedAssumptions
 ) -> pl.DataFrame:
     """The banks, row for row, with what they report, and their gaps of the nearest such year.
 
@@ -140,7 +140,7 @@ class Banks:
 
     rows: pl.DataFrame
     """`SPLIT_COLUMNS`, and what `with_reports` adds."""
-    scenario: Scenario
+    scenario: RatioAssumptions
 
     @cached_property
     def split(self) -> Split:
@@ -175,7 +175,7 @@ class Banks:
 
 
 def banks_by_scenario(
-    filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedScenario]
+    filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedAssumptions]
 ) -> Iterator[tuple[str, Banks]]:
     """Every bank under every scenario, in batches. Those with only a report come last."""
     for batch in row_batches(filings.select(_BANK_COLUMNS)):
@@ -192,7 +192,7 @@ def banks_by_scenario(
 
 def bucket_totals(
     filings: pl.LazyFrame,
-    scenarios: Mapping[str, NamedScenario],
+    scenarios: Mapping[str, NamedAssumptions],
     reports: pl.DataFrame,
     aggregation: AggregationSettings,
 ) -> pl.DataFrame:

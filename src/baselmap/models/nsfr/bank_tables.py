@@ -7,7 +7,7 @@ import polars as pl
 
 from baselmap.models.frames import labelled, with_constants
 from baselmap.models.nsfr.bank_buckets import BANK_YEAR, Banks, banks_by_scenario
-from baselmap.models.overlays import NamedScenario
+from baselmap.models.overlays import NamedAssumptions
 from baselmap.models.representative import AggregationSettings, summary
 from baselmap.schemas.needs import NSFR_FROM_ACCOUNTS, established
 from baselmap.schemas.tables.nsfr import BANK_NSFR
@@ -17,7 +17,7 @@ _SOURCES = pl.Series(["reported", "estimated", None])
 
 
 def bank_nsfr(
-    filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedScenario]
+    filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedAssumptions]
 ) -> Iterator[pl.DataFrame]:
     """The `bank_nsfr` table, in batches."""
     for name, banks in banks_by_scenario(filings, reports, scenarios):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from baselmap.models.arrays import Array, Mask, ratio
-from baselmap.models.scenario import Scenario
+from baselmap.models.scenario import RatioAssumptions
 from baselmap.schemas.buckets import FINAL_STANDARD_BUCKETS
 from baselmap.schemas.items import items_in
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
@@ -43,7 +43,7 @@ def total(buckets: Mapping[str, Array], names: Iterable[str]) -> Array:
     return np.asarray(sum(buckets[name] for name in names), dtype=np.float64)
 
 
-def split(statement: Statement, scenario: Scenario) -> Split:
+def split(statement: Statement, scenario: RatioAssumptions) -> Split:
     """Use reported detail where the scenario allows it, and its assumed shares elsewhere.
 
     The buckets of a core item that is not reported are NaN, as is the residual of its side.
@@ -71,7 +71,7 @@ _Part = tuple[Array, Mask]
 @dataclass(frozen=True)
 class _Figures:
     statement: Statement
-    scenario: Scenario
+    scenario: RatioAssumptions
 
     def amount(self, item: str) -> Array:
         """A smaller item that is not reported has no bucket, since the residual holds it."""
@@ -128,7 +128,7 @@ def _trading_and_residuals(figures: _Figures) -> dict[str, _Part]:
     }
 
 
-def _deposits(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
+def _deposits(figures: _Figures, scenario: RatioAssumptions) -> dict[str, _Part]:
     deposits = figures.amount("deposits")
     corporate, corporate_assumed = figures.detail(
         "corporate_deposits", scenario.corporate_deposit_share * deposits, deposits
@@ -144,7 +144,7 @@ def _deposits(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
     }
 
 
-def _wholesale_funding(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
+def _wholesale_funding(figures: _Figures, scenario: RatioAssumptions) -> dict[str, _Part]:
     debt = figures.amount("wholesale_funding")
     short, assumed = figures.detail(
         "short_term_wholesale_funding", scenario.short_wholesale_share * debt, debt
@@ -155,7 +155,7 @@ def _wholesale_funding(figures: _Figures, scenario: Scenario) -> dict[str, _Part
     }
 
 
-def _loans(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
+def _loans(figures: _Figures, scenario: RatioAssumptions) -> dict[str, _Part]:
     loans = figures.amount("net_loans")
     mortgages, mortgages_assumed = figures.detail(
         "residential_mortgages", scenario.mortgage_share * loans, loans
@@ -175,7 +175,7 @@ def _loans(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
     }
 
 
-def _securities(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
+def _securities(figures: _Figures, scenario: RatioAssumptions) -> dict[str, _Part]:
     held = figures.amount("investments")
     agency, no_agency = figures.detail("agency_securities", 0 * held, held)
     government, government_assumed = figures.detail(
@@ -200,7 +200,7 @@ def _by_maturity(kinds: Buckets, short_share: Array, assumed: Mask) -> dict[str,
     }
 
 
-def _off_balance_sheet(figures: _Figures, scenario: Scenario) -> dict[str, _Part]:
+def _off_balance_sheet(figures: _Figures, scenario: RatioAssumptions) -> dict[str, _Part]:
     assets = figures.amount("total_assets")
     return {
         "credit_lines": figures.detail(

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselmap.models.arrays import Array, ratio
 from baselmap.models.nsfr.buckets import Buckets, total
-from baselmap.models.scenario import Scenario
+from baselmap.models.scenario import RatioAssumptions
 from baselmap.schemas.buckets import ASF_DIFFERENCE, FUNDING, GOVERNMENT_SECURITIES
 
 _AVAILABLE = (*FUNDING, ASF_DIFFERENCE)
@@ -39,12 +39,12 @@ class StableFunding:
         return np.maximum(self.target_nsfr - self.nsfr, 0)
 
 
-def weighted(buckets: Buckets, scenario: Scenario) -> Buckets:
+def weighted(buckets: Buckets, scenario: RatioAssumptions) -> Buckets:
     """Each bucket times its factor."""
     return {name: amount * scenario.weight(name) for name, amount in buckets.items()}
 
 
-def stable_funding(buckets: Buckets, scenario: Scenario) -> StableFunding:
+def stable_funding(buckets: Buckets, scenario: RatioAssumptions) -> StableFunding:
     """ASF and RSF of a balance sheet, or of a change to some of its buckets."""
     parts = weighted(buckets, scenario)
     return StableFunding(

@@ -7,7 +7,7 @@ import numpy as np
 from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.nsfr.buckets import Buckets, Statement
 from baselmap.models.nsfr.ratio import StableFunding, stable_funding
-from baselmap.models.scenario import Scenario, parameter_file
+from baselmap.models.scenario import RatioAssumptions, parameter_file
 from baselmap.schemas.buckets import ASF_DIFFERENCE, RSF_DIFFERENCE
 
 # The details that the banks behind the measured errors give.
@@ -60,7 +60,7 @@ class BestFunding:
 
 
 def best_funding(
-    buckets: Buckets, report: Report, gaps: tuple[Array, Array], scenario: Scenario
+    buckets: Buckets, report: Report, gaps: tuple[Array, Array], scenario: RatioAssumptions
 ) -> BestFunding:
     """The report; else the estimate times the bank's `gaps` of another year; else the estimate.
 
@@ -90,7 +90,9 @@ def best_funding(
     return BestFunding(funding, estimate, nsfr, is_reported, is_carried)
 
 
-def nsfr_range(funding: BestFunding, details: Array, scenario: Scenario) -> tuple[Array, Array]:
+def nsfr_range(
+    funding: BestFunding, details: Array, scenario: RatioAssumptions
+) -> tuple[Array, Array]:
     """A reported ratio is its own range. King's calibrations have none, as nobody reports them.
 
     A carried gap has taken out the bank's known error, but nothing measures what is left: it is
@@ -110,7 +112,7 @@ def nsfr_range(funding: BestFunding, details: Array, scenario: Scenario) -> tupl
     )
 
 
-def under_the_rule(buckets: Buckets, scenario: Scenario) -> StableFunding:
+def under_the_rule(buckets: Buckets, scenario: RatioAssumptions) -> StableFunding:
     """The estimate with the calibration's own factors, which are those that banks report under."""
     return stable_funding(buckets, scenario.model_copy(update={"factors_pct": {}}))
 
@@ -148,7 +150,7 @@ def measured_errors() -> tuple[ErrorModel, ErrorModel]:
     return totals, details
 
 
-def detail_share(statement: Statement, scenario: Scenario) -> Array:
+def detail_share(statement: Statement, scenario: RatioAssumptions) -> Array:
     """The part of the measured details that each bank gives and the scenario uses."""
     names = {"all": MEASURED_DETAILS, "mortgages": MEASURED_DETAILS[:1], "none": ()}
     given = (
