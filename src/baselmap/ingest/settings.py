@@ -5,10 +5,12 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, field_validator
 
 from baselmap.errors import unknown_name
+from baselmap.ingest.fields import COLUMN_NAMES, IGNORE
+from baselmap.ingest.parsing.countries import country_code
+from baselmap.ingest.parsing.dates import DateOrder
+from baselmap.ingest.parsing.numbers import DecimalMark
+from baselmap.ingest.parsing.units import currency_beside_unit, parse_unit
 from baselmap.schemas.section import Section
-
-DecimalMark = Literal[".", ","]
-DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
 def _currency_code(code: str) -> str:
@@ -18,8 +20,6 @@ def _currency_code(code: str) -> str:
 
 
 def _column_name(name: str) -> str:
-    from baselmap.ingest.fields import COLUMN_NAMES, IGNORE  # loads Polars, which is slow
-
     if name not in (*COLUMN_NAMES, IGNORE):
         hint = 'Write "Header in the file" = "column"'
         raise ValueError(f"{unknown_name('column', name, (*COLUMN_NAMES, IGNORE))}. {hint}")
@@ -27,8 +27,6 @@ def _column_name(name: str) -> str:
 
 
 def _country(text: str) -> str:
-    from baselmap.ingest.parsing.countries import country_code  # loads Polars, too
-
     if code := country_code(text):
         return code
     raise ValueError(f"{text!r} is not a country's name or ISO 3166 code, such as 'DE'")
@@ -73,8 +71,6 @@ class InputSettings(Section):
     def _accept_spellings_of_files(cls, unit: object) -> object:
         if unit is None or unit in ("1", "th", "m", "bn"):
             return unit
-        from baselmap.ingest.parsing.units import currency_beside_unit, parse_unit  # loads Polars
-
         return unit if currency_beside_unit(str(unit)) else parse_unit(str(unit)) or unit
 
     @field_validator("encoding")

@@ -14,9 +14,9 @@ from baselmap.ingest.files.containers import file_part, unpack
 from baselmap.ingest.files.inbox import reason_to_skip
 from baselmap.ingest.files.opening import open_sheets
 from baselmap.ingest.files.sheet import ROW, Sheet, as_text, positions, quoted
-from baselmap.ingest.parsing.numbers import decide_decimal_mark, parse_numbers
+from baselmap.ingest.parsing.numbers import DecimalMark, decide_decimal_mark, parse_numbers
 from baselmap.ingest.parsing.text import key
-from baselmap.ingest.settings import DecimalMark, InputSettings
+from baselmap.ingest.settings import InputSettings
 
 
 @dataclass(frozen=True)

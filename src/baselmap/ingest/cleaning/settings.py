@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from baselmap.errors import unknown_name
+from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS
 from baselmap.schemas.section import Section
 
 Percent = Annotated[float, Field(ge=0, le=100)]
@@ -76,11 +77,9 @@ class SampleSettings(Section):
     @field_validator("trusted_columns")
     @classmethod
     def _columns_exist(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        if names:
-            from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS  # loads Polars, which is slow
-
-            known = [column.name for column in (*ITEMS, *CAPITAL_RATIOS)]
-            for name in set(names) - set(known):
+        known = [column.name for column in (*ITEMS, *CAPITAL_RATIOS)]
+        for name in names:
+            if name not in known:
                 raise ValueError(unknown_name("column", name, known))
         return names
 

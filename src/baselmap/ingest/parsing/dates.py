@@ -4,10 +4,11 @@ import calendar
 import re
 from collections.abc import Collection, Sequence
 from datetime import date, timedelta
+from typing import Literal
 
 from baselmap.ingest.parsing.text import words
-from baselmap.ingest.settings import DateOrder
 
+DateOrder = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 # How a month's name begins in English, German, French, Spanish, Italian, Dutch or Portuguese.

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Collection
 from math import nan
+from typing import Literal
 
 import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.sheet import EXACT, ROW, Sheet, quoted
-from baselmap.ingest.settings import DecimalMark
+
+DecimalMark = Literal[".", ","]
 
 MISSING_MARKS = (
     "", "n.a.", "n.a", "na", "n/a", "#n/a", "<na>", "n.s.", "n.s", "nan", "null", "none", "\\n",

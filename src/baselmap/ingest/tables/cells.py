@@ -12,11 +12,10 @@ from baselmap.ingest.fields import FACTORS, is_amount, is_figure, sum_of_filled
 from baselmap.ingest.files.sheet import ROW, Sheet, positions, quoted
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
-from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, are_ordinary, parse_numbers
+from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, DecimalMark, are_ordinary, parse_numbers
 from baselmap.ingest.parsing.text import map_distinct, names_a_total, tidy_text
 from baselmap.ingest.parsing.units import UNITS_PER_MILLION, parse_unit
 from baselmap.ingest.reading import BAD_CELL, bad_cells
-from baselmap.ingest.settings import DecimalMark
 from baselmap.ingest.tables.headers import MAPPED_BY_USER, Vocabulary
 from baselmap.ingest.tables.layout import KnownColumn, Layout
 

@@ -6,11 +6,10 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.files.text_encodings import WINDOWS
 from baselmap.ingest.parsing.countries import country_code
-from baselmap.ingest.parsing.dates import parse_date, possible_orders, two_year_forms
+from baselmap.ingest.parsing.dates import DateOrder, parse_date, possible_orders, two_year_forms
 from baselmap.ingest.parsing.text import distinct, map_distinct
 from baselmap.ingest.parsing.units import currency_beside_unit, parse_currency
 from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, YEAR_TEXT, bad_cells
-from baselmap.ingest.settings import DateOrder
 
 _TEXTS = (
     "bank_id",

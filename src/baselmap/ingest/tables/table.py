@@ -10,7 +10,7 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import is_amount
 from baselmap.ingest.files.sheet import Sheet, quoted
 from baselmap.ingest.files.text_encodings import WINDOWS
-from baselmap.ingest.parsing.numbers import decide_decimal_mark
+from baselmap.ingest.parsing.numbers import DecimalMark, decide_decimal_mark
 from baselmap.ingest.parsing.text import distinct, key, words
 from baselmap.ingest.parsing.units import (
     CURRENCY_OF_SIGN,
@@ -21,7 +21,7 @@ from baselmap.ingest.parsing.units import (
     spell_out_signs,
 )
 from baselmap.ingest.reading import COUNTRY_TEXT, Reading
-from baselmap.ingest.settings import DecimalMark, InputSettings
+from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.tables.cells import as_fields, is_numeric, parse_cells
 from baselmap.ingest.tables.header_rows import with_whole_header
 from baselmap.ingest.tables.headers import Vocabulary
