@@ -2,13 +2,13 @@
 
 import logging
 import os
-from pathlib import Path
 
 import dagster as dg
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.automation import automation
 from baselmap.pipelines.job import job_definitions
+from baselmap.user_paths import user_path
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import ScheduleSettings
 from baselmap.workspace.settings_file import load_settings
@@ -24,4 +24,4 @@ def build_definitions(workspace: Workspace) -> dg.Definitions:
     return dg.Definitions.merge(job_definitions(workspace), starters)
 
 
-defs = build_definitions(Workspace(Path(os.environ.get("BASELMAP_WORKSPACE", ".")).resolve()))
+defs = build_definitions(Workspace(user_path(os.environ.get("BASELMAP_WORKSPACE", ".")).resolve()))

@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from baselmap.errors import BaselmapError
+from baselmap.user_paths import user_path
 
 if TYPE_CHECKING:
     import polars as pl
@@ -45,7 +46,7 @@ def refresh(
     from baselmap.workspace.paths import Workspace
 
     paths = [files] if isinstance(files, str | Path) else files
-    run(Workspace(Path(workspace)), [Path(file) for file in paths], full=full)
+    run(Workspace(user_path(workspace)), [user_path(file) for file in paths], full=full)
 
 
 def read_table(name: str, workspace: str | Path = ".") -> "pl.DataFrame":
@@ -53,7 +54,7 @@ def read_table(name: str, workspace: str | Path = ".") -> "pl.DataFrame":
     from baselmap.queries.user_sql import whole_table
     from baselmap.workspace.paths import Workspace
 
-    return whole_table(Workspace(Path(workspace)), name)
+    return whole_table(Workspace(user_path(workspace)), name)
 
 
 def query(
@@ -68,7 +69,7 @@ def query(
     from baselmap.queries.user_sql import as_frame
     from baselmap.workspace.paths import Workspace
 
-    return as_frame(Workspace(Path(workspace)), sql, parameters)
+    return as_frame(Workspace(user_path(workspace)), sql, parameters)
 
 
 def price_policy(
@@ -87,7 +88,7 @@ def price_policy(
     from baselmap.queries.questions import price
     from baselmap.workspace.paths import Workspace
 
-    return price(Workspace(Path(workspace)), policy, keys, country, year).impacts
+    return price(Workspace(user_path(workspace)), policy, keys, country, year).impacts
 
 
 if not TYPE_CHECKING:

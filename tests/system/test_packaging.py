@@ -62,7 +62,7 @@ def git_url(folder):
 @pytest.mark.parametrize("kind", ["wheel", "git"])
 def test_a_clean_install_runs_the_demo_from_another_folder(kind, request, tmp_path):
     if kind == "wheel":
-        package = request.getfixturevalue("wheel")
+        package = f"{request.getfixturevalue('wheel')}[pandas]"
     else:
         package = git_url(request.getfixturevalue("source")[0])
     uv, environment = (sys.executable, "-m", "uv"), tmp_path / "environment"
@@ -74,3 +74,6 @@ def test_a_clean_install_runs_the_demo_from_another_folder(kind, request, tmp_pa
     demo = tmp_path / "baselmap-demo"
     assert query(demo, "SELECT count(DISTINCT country) FROM nsfr_estimates").item() == 15
     assert (demo / "report.html").is_file()
+    if kind == "wheel":
+        program = "import baselmap; print(type(baselmap.read_table('filings').to_pandas()))"
+        assert "pandas" in run(environment / BIN / "python", "-c", program, cwd=demo)

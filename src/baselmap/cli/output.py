@@ -167,7 +167,8 @@ def _readable(value: Any) -> str:
 
 def _print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(encoding="utf-8")
+        # Windows would end these lines in CR LF, and those that Polars writes in LF.
+        reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     on_terminal = sys.stdout.isatty()
     writer.writerow(_csv_cell(name, on_terminal) for name in columns)

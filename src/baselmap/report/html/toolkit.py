@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from baselmap.report.files import replacing
+from baselmap.user_paths import user_path
 from baselmap.workspace.paths import Workspace
 
 _EXPOSE = "window.vegaEmbed = vegaEmbed;"
@@ -68,7 +69,7 @@ def _make(workspace: Workspace) -> dict[str, Any]:
 
 
 def _path(workspace: Workspace) -> Path:
-    return Path(os.environ.get("BASELMAP_CACHE") or workspace.internal) / "report_toolkit.json"
+    return user_path(os.environ.get("BASELMAP_CACHE") or workspace.internal) / "report_toolkit.json"
 
 
 def _recipe() -> str:
