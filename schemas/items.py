@@ -5,7 +5,7 @@ from typing import Literal
 
 from baselmap.schemas.registry import Column
 
-Group = Literal["total", "assets", "funding", "income", "capital", "detail", "regulatory"]
+Group = Literal["total", "assets", "funding", "income", "capital", "detail", "regulatory", "floor"]
 
 # Other assets or liabilities below this part of total assets mean that a sheet does not balance.
 LOWEST_RESIDUAL_PCT = -2
@@ -72,6 +72,9 @@ ITEMS = (
     Item("net_cash_outflows", "regulatory", "Net cash outflows over 30 days of stress"),
     Item("available_stable_funding", "regulatory", "Available stable funding"),
     Item("required_stable_funding", "regulatory", "Required stable funding"),
+    Item("pre_floor_rwa", "floor", "Risk-weighted assets before any output floor"),
+    Item("standardised_rwa", "floor", "Risk-weighted assets under the standardised approaches"),
+    Item("floor_base_rwa", "floor", "The output floor's base under transitional rules"),
 )
 
 CAPITAL_RATIOS = (
@@ -84,6 +87,17 @@ LIQUIDITY_RATIOS = (
     Column("lcr_pct", "Liquidity Coverage Ratio, as reported."),
 )
 REPORTED_RATIOS = CAPITAL_RATIOS + LIQUIDITY_RATIOS
+
+REQUIREMENTS = (
+    Column("cet1_requirement_pct", "The bank's own CET1 requirement, buffers included."),
+    Column("tier1_requirement_pct", "Its own Tier 1 requirement, buffers included."),
+    Column("total_capital_requirement_pct", "Its own total capital requirement, buffers included."),
+    Column("leverage_requirement_pct", "Its own leverage requirement, buffers included."),
+)
+PERCENTAGES = REPORTED_RATIOS + REQUIREMENTS
+SUBJECT_TO_NSFR = Column(
+    "subject_to_nsfr", "Whether the NSFR applies to the bank; NULL if that is not known.", "boolean"
+)
 
 
 def items_in(*groups: Group) -> tuple[Item, ...]:

@@ -12,7 +12,7 @@ from baselmap.schemas.common import (
     YEAR,
     status,
 )
-from baselmap.schemas.items import ITEMS, REPORTED_RATIOS, Group, items_in
+from baselmap.schemas.items import ITEMS, PERCENTAGES, SUBJECT_TO_NSFR, Group, items_in
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.sources import CLOSING_DATE, STATEMENT_ID, STATEMENT_LABELS
@@ -75,7 +75,7 @@ MISSING_COMPONENT = Column(
     "boolean",
     nullable=False,
 )
-KEY_METRIC_ITEMS = items_in("capital", "regulatory")
+KEY_METRIC_ITEMS = items_in("capital", "regulatory", "floor")
 
 _AMOUNTS = {item.name: item.amount for item in ITEMS}
 _LABELS = {label.name: label for label in STATEMENT_LABELS}
@@ -144,7 +144,8 @@ FILINGS = Table(
         BANK_TYPE,
         SIZE_CLASS,
         *(item.amount.required() if item.group == "total" else item.amount for item in ITEMS),
-        *REPORTED_RATIOS,
+        *PERCENTAGES,
+        SUBJECT_TO_NSFR,
         *WINSORIZED_RATIO_COLUMNS,
         AGGREGATION_RWA,
         RWA_SOURCE,
@@ -171,7 +172,8 @@ KEY_METRICS = Table(
         _LABELS["consolidation_code"],
         SIZE_CLASS,
         *(item.amount for item in KEY_METRIC_ITEMS),
-        *REPORTED_RATIOS,
+        *PERCENTAGES,
+        SUBJECT_TO_NSFR,
         status(mixed_scale="the figures cannot all be in one unit, so no aggregate uses them."),
         Column("scale_conflict", "Which figures cannot be in one unit.", "text"),
         SOURCE_FILE,

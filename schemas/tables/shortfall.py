@@ -11,10 +11,12 @@ from baselmap.schemas.common import (
     YEAR,
     status,
 )
-from baselmap.schemas.items import items_in
+from baselmap.schemas.items import REQUIREMENTS, SUBJECT_TO_NSFR, items_in
 from baselmap.schemas.registry import Column, Table, close
 
 QUANTITIES = items_in("capital", "regulatory")
+RULE_INPUTS = (*REQUIREMENTS, SUBJECT_TO_NSFR, *(item.amount for item in items_in("floor")))
+"""What a bank reports about the rules that it is under. None of it is ever estimated."""
 ALL_SIZES = "all"
 VERDICTS = ("meets", "misses", "uncertain")
 
@@ -150,6 +152,8 @@ SHORTFALL_INPUTS = Table(
         ),
         Column("nsfr_p05_pct", "Low end of the 90% range of an estimated NSFR."),
         Column("nsfr_p95_pct", "High end of that range."),
+        Column("assets_m", "Total assets; for a bank without accounts, its leverage exposure."),
+        *RULE_INPUTS,
         status(
             **UNUSABLE,
             zero_denominator="outflows or RSF are zero, so that ratio is NULL and counts as met.",

@@ -1,7 +1,7 @@
 """The files in the inbox and the statements read from them."""
 
 from baselmap.schemas.common import BANK_ID, BANK_NAME, COUNTRY, SOURCE_FILE, SOURCE_ROW, YEAR
-from baselmap.schemas.items import ITEMS, REPORTED_RATIOS
+from baselmap.schemas.items import ITEMS, PERCENTAGES, SUBJECT_TO_NSFR
 from baselmap.schemas.registry import Column, Table
 
 SYNTHETIC = Column("synthetic", "Whether the data is marked as synthetic.", "boolean", False)
@@ -95,7 +95,8 @@ RAW_FILINGS = Table(
         *STATEMENT_LABELS,
         *REGISTER_LABELS,
         *(item.amount for item in ITEMS),
-        *REPORTED_RATIOS,
+        *PERCENTAGES,
+        SUBJECT_TO_NSFR,
     ),
     published=False,
 )

@@ -11,16 +11,16 @@ from typing import Any, Literal
 import polars as pl
 
 from baselmap.ingest.parsing.text import data_file
-from baselmap.schemas.items import ITEMS, REPORTED_RATIOS, items_in
+from baselmap.schemas.items import ITEMS, PERCENTAGES, SUBJECT_TO_NSFR, items_in
 
 LABELS = ("consolidation_code", "accounting_standard", "specialisation", "peer_group", "parent_id")
 TEXTS = (
     "bank_id", "bank_name", "country", "closing_date", "year",
-    *LABELS, "currency", "unit", "synthetic",
+    *LABELS, "currency", "unit", "synthetic", SUBJECT_TO_NSFR.name,
 )  # fmt: skip
 FACTORS = ("months", "exchange_rate")
 AMOUNTS = tuple(item.name for item in ITEMS)
-RATIOS = tuple(ratio.name for ratio in REPORTED_RATIOS)
+RATIOS = tuple(ratio.name for ratio in PERCENTAGES)
 COLUMN_NAMES = TEXTS + FACTORS + AMOUNTS + RATIOS
 
 # What marks a statement as accounts, beside total assets.

@@ -14,7 +14,8 @@ from baselmap.ingest.fields import AMOUNTS, FACTORS, LABELS, RATIOS, apply_formu
 from baselmap.ingest.files.containers import Part, file_part, unpack
 from baselmap.ingest.files.inbox import InboxFile, is_readme, reason_to_skip
 from baselmap.ingest.files.opening import open_sheets
-from baselmap.ingest.files.sheet import quoted
+from baselmap.ingest.files.sheet import ROW, quoted
+from baselmap.ingest.parsing.flags import parse_flags
 from baselmap.ingest.problems import require_columns, require_few_bad_values, with_problems
 from baselmap.ingest.reading import COUNTRY_TEXT, SKIPPED, Reading, ReadOptions, skipped
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
@@ -22,7 +23,9 @@ from baselmap.ingest.sources import SourceModule, claims
 from baselmap.ingest.split_files import join_split_files, tell_namesakes_apart
 from baselmap.ingest.tables.headers import Vocabulary, near_misses
 from baselmap.ingest.tables.table import as_table
+from baselmap.schemas.items import SUBJECT_TO_NSFR
 from baselmap.schemas.tables.sources import RAW_FILINGS, REGISTER_LABELS, SOURCE_FILES
+from baselmap.wording import counted
 
 _log = logging.getLogger(__name__)
 
@@ -116,7 +119,7 @@ def _read_tables(part: Part, options: ReadOptions) -> Iterator[Reading]:
 
 _OPTIONAL_COLUMNS: dict[str, Any] = {
     **dict.fromkeys((*AMOUNTS, *RATIOS, *FACTORS), pl.Float64),
-    **dict.fromkeys(("bank_name", *LABELS), pl.String),
+    **dict.fromkeys(("bank_name", *LABELS, SUBJECT_TO_NSFR.name), pl.String),
     **{column.name: RAW_FILINGS.schema[column.name] for column in REGISTER_LABELS},
 }
 _FACTS_OF_ANY_TABLE = {"title_rows": 0, "note_rows": 0, "unit_assumed": False, "synthetic": False}
@@ -183,9 +186,24 @@ def _raw_filings(reading: Reading) -> pl.DataFrame:
         if name not in statements.columns
     )
     statements = with_problems(statements, reading).with_columns(
-        statement_id=0, source_file=pl.lit(reading.name)
+        _flags(statements, SUBJECT_TO_NSFR.name, reading),
+        statement_id=0,
+        source_file=pl.lit(reading.name),
     )
     return RAW_FILINGS.conform(statements.rename({name: f"{name}_m" for name in AMOUNTS}))
+
+
+def _flags(statements: pl.DataFrame, name: str, reading: Reading) -> pl.Series:
+    """Return a column of yes or no as booleans, and warn of cells that say neither."""
+    flags = parse_flags(statements[name])
+    unread = statements.select(ROW, name).filter(flags.is_null(), pl.col(name).is_not_null())
+    if unread.height:
+        row, text = unread.row(0)
+        reading.warnings.append(
+            f"`{name}` is neither yes nor no in {counted(unread.height, 'statement')}, first in "
+            f"row {row} ({quoted(text)}). It is read as not known. Write true or false"
+        )
+    return flags.alias(name)
 
 
 def _source_file(

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator
 from importlib.resources import files
 
-from baselmap.schemas.items import ITEMS, REPORTED_RATIOS
+from baselmap.schemas.items import ITEMS, PERCENTAGES
 from baselmap.schemas.section import Section
 from baselmap.workspace.settings import Settings
 
@@ -27,6 +27,7 @@ _EXAMPLE_BANK = {
     "currency": "CHF",
     "unit": "m",
     "exchange_rate": "",
+    "subject_to_nsfr": "",
 }
 _EXAMPLE_AMOUNTS = {
     "total_assets": 1000,
@@ -53,7 +54,7 @@ _EXAMPLE_AMOUNTS = {
 
 def filings_template() -> str:
     """Every column of the long format, and one invented statement."""
-    figures = [*(item.name for item in ITEMS), *(ratio.name for ratio in REPORTED_RATIOS)]
+    figures = [*(item.name for item in ITEMS), *(ratio.name for ratio in PERCENTAGES)]
     row = _EXAMPLE_BANK | {name: str(_EXAMPLE_AMOUNTS.get(name, "")) for name in figures}
     return f"{','.join(row)}\n{','.join(row.values())}\n"
 

@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from baselmap.ingest.cleaning.data_warnings import Note, firsts_per_file
+from baselmap.ingest.cleaning.data_warnings import Note, change_and_note, firsts_per_file
 from baselmap.ingest.cleaning.income_period import with_months
 from baselmap.ingest.cleaning.plausibility import POSSIBLE_RATIOS, require_possible_columns
+from baselmap.ingest.cleaning.requirements import with_possible_requirements
 from baselmap.ingest.cleaning.settings import SampleSettings
 from baselmap.ingest.settings import InputSettings
 from baselmap.wording import as_code
@@ -39,29 +40,12 @@ def corrected(
         ("lcr_pct", ("hqla", "net_cash_outflows"), sample.max_lcr_gap_pct),
     ):
         statements = _with_liquidity_ratio(statements, ratio, amounts, most_gap_pct, notes)
+    statements = with_possible_requirements(statements, notes)
     said = pl.DataFrame(notes, schema=dict.fromkeys((_FILE, "note"), pl.String), orient="row")
     added = said.group_by(_FILE).agg(pl.col("note").str.join("\n"))
     warnings = pl.concat_str("warnings", "note", separator="\n", ignore_nulls=True)
     noted = source_files.join(added, on=_FILE, how="left", maintain_order="left")
     return noted.with_columns(warnings.replace("", None)).drop("note"), statements
-
-
-def _changed(
-    statements: pl.DataFrame,
-    where: pl.Expr,
-    changes: dict[str, pl.Expr | None],
-    words: str,
-    notes: list[Note],
-) -> pl.DataFrame:
-    """Makes the changes and notes them. `words` may name the first `{value}` that changed."""
-    is_hit = statements.select(where.fill_null(False)).to_series()
-    if not is_hit.any():
-        return statements
-    hits = statements.lazy().select(*_WHERE, value=next(iter(changes))).filter(is_hit)
-    notes.extend(Note(first[_FILE], words.format(**first)) for first in firsts_per_file(hits))
-    return statements.with_columns(
-        pl.when(is_hit).then(new).otherwise(name).alias(name) for name, new in changes.items()
-    )
 
 
 def _files_where(statements: pl.DataFrame, condition: pl.Expr) -> pl.Expr:
@@ -109,7 +93,7 @@ def _with_leading_zeros(statements: pl.DataFrame, notes: list[Note]) -> pl.DataF
         "`bank_id` has lost leading zeros in {statements}, first in row {source_row} ({value}). "
         "Each is read as the bank of that number with the same name or figures"
     )
-    statements = _changed(
+    statements = change_and_note(
         statements, bank_id.is_in(list(meant)), {"bank_id": bank_id.replace(meant)}, words, notes
     )
     banks = spellings.with_columns(bank_id.replace(meant)).unique().unique("number", keep="none")
@@ -121,7 +105,7 @@ def _with_leading_zeros(statements: pl.DataFrame, notes: list[Note]) -> pl.DataF
         "first in row {source_row} ({value}). It is read as that bank"
     )
     changes: dict[str, pl.Expr | None] = {"parent_id": parent_id.replace(meant)}
-    return _changed(statements, parent_id.is_in(list(meant)), changes, words, notes)
+    return change_and_note(statements, parent_id.is_in(list(meant)), changes, words, notes)
 
 
 def _number(label: pl.Expr) -> pl.Expr:
@@ -190,7 +174,7 @@ def _with_positive_costs(
         & pl.col("register").is_null()
         & set(trusted).isdisjoint(names)
     )
-    return _changed(statements, both, changes, words, notes)
+    return change_and_note(statements, both, changes, words, notes)
 
 
 # Ratios
@@ -224,7 +208,9 @@ def _with_capital_ratio(
     if not statements.select((ratio < 1).any()).item():
         return statements
     is_blank = (ratio == 0) & (pl.coalesce(capital, "equity_m", 1) > 0)
-    statements = _changed(statements, is_blank, {name: None}, _AS_ABSENT.format(name=name), notes)
+    statements = change_and_note(
+        statements, is_blank, {name: None}, _AS_ABSENT.format(name=name), notes
+    )
     size = pl.coalesce(_ASSETS, "leverage_exposure_m")
 
     def implies_too_much_rwa(capital: pl.Expr) -> pl.Expr:
@@ -238,7 +224,7 @@ def _with_capital_ratio(
         & (implies_too_much_rwa(pl.coalesce(capital, "equity_m")).mean().fill_null(1) > 0.5),
     )
     is_fraction = implies_too_much_rwa(capital) | (in_file & (ratio < _SURELY_FRACTION))
-    return _changed(
+    return change_and_note(
         statements, is_fraction, {name: 100 * ratio}, _AS_FRACTION.format(name=name), notes
     )
 
@@ -262,12 +248,14 @@ def _with_liquidity_ratio(
 
     is_confirmed = ((ratio > 0) & agrees(ratio)).fill_null(False)
     is_blank = (ratio < _LOWEST_FRACTION) & ~is_confirmed
-    statements = _changed(statements, is_blank, {name: None}, _AS_ABSENT.format(name=name), notes)
+    statements = change_and_note(
+        statements, is_blank, {name: None}, _AS_ABSENT.format(name=name), notes
+    )
 
     in_file = _files_where(statements, ratio.median() < _SURELY_FRACTION)
     limit = pl.when(in_file).then(_SURELY_PER_CENT).otherwise(_SURELY_FRACTION)
     is_fraction = (agrees(100 * ratio) | (ratio < limit)) & ~is_confirmed
-    statements = _changed(
+    statements = change_and_note(
         statements, is_fraction, {name: 100 * ratio}, _AS_FRACTION.format(name=name), notes
     )
 
@@ -277,7 +265,7 @@ def _with_liquidity_ratio(
         f"`{name}` is kept, but is far from any usual ratio, in {{statements}}, first in row "
         "{source_row} ({value:g}). Check that it is in per cent"
     )
-    statements = _changed(statements, is_odd, {name: ratio}, words, notes)
+    statements = change_and_note(statements, is_odd, {name: ratio}, words, notes)
 
     conflict = (
         f"`{name}` contradicts {as_code(amounts)} in {{statements}}, first in row {{source_row}}"
@@ -285,6 +273,6 @@ def _with_liquidity_ratio(
     amounts_slipped = ~agrees(ratio) & ~implied_pct.is_between(lowest, highest)
     words = f"{conflict}. The amounts cannot be in one unit, so only the ratio is used"
     no_amounts: dict[str, pl.Expr | None] = {f"{amount}_m": None for amount in amounts}
-    statements = _changed(statements, amounts_slipped, no_amounts, words, notes)
+    statements = change_and_note(statements, amounts_slipped, no_amounts, words, notes)
     words = f"{conflict} ({{value:g}}). Only the amounts are used. Correct one or the other"
-    return _changed(statements, ~agrees(ratio), {name: None}, words, notes)
+    return change_and_note(statements, ~agrees(ratio), {name: None}, words, notes)

@@ -46,6 +46,30 @@ def firsts_per_file(statements: pl.LazyFrame) -> Iterator[dict[str, Any]]:
         yield first | {"statements": counted(first["count"], "statement")}
 
 
+def change_and_note(
+    statements: pl.DataFrame,
+    where: pl.Expr,
+    changes: dict[str, pl.Expr | None],
+    words: str,
+    notes: list[Note],
+) -> pl.DataFrame:
+    """Make the changes and note them. `words` may name the first `{value}` that changed."""
+    is_hit = statements.select(where.fill_null(False)).to_series()
+    if not is_hit.any():
+        return statements
+    hits = (
+        statements.lazy()
+        .select("source_file", "source_row", value=next(iter(changes)))
+        .filter(is_hit)
+    )
+    notes.extend(
+        Note(first["source_file"], words.format(**first)) for first in firsts_per_file(hits)
+    )
+    return statements.with_columns(
+        pl.when(is_hit).then(new).otherwise(name).alias(name) for name, new in changes.items()
+    )
+
+
 def year_spans(years: Iterable[int]) -> str:
     """For example: 2001 to 2004 and 2009."""
     spans = []

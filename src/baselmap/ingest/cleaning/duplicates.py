@@ -3,11 +3,11 @@
 import polars as pl
 
 from baselmap.ingest.cleaning.plausibility import UNIT_ERROR_FACTOR
-from baselmap.schemas.items import ITEMS, REPORTED_RATIOS
+from baselmap.schemas.items import ITEMS, PERCENTAGES
 
 _BANK_YEAR = ("is_key_metrics", "bank_id", "year")
 _CONSOLIDATION_RANKS = {"C1": 0, "C2": 0, "C*": 1, "U1": 2, "U2": 3, "U*": 3}
-_FIGURES = [*(item.amount.name for item in ITEMS), *(ratio.name for ratio in REPORTED_RATIOS)]
+_FIGURES = [*(item.amount.name for item in ITEMS), *(ratio.name for ratio in PERCENTAGES)]
 
 # The lower rank wins, and the first rank that differs decides.
 _RANKS = {
@@ -80,7 +80,12 @@ def _with_figure_rank(ranked: pl.DataFrame, raw_filings: pl.LazyFrame) -> pl.Dat
 
 def _figures() -> pl.Expr:
     # Rounding hides the last bits, which depend on the unit that a copy was filed in.
-    return pl.struct(pl.col(_FIGURES).round_sig_figs(12), pl.col("months").fill_null(12), "country")
+    return pl.struct(
+        pl.col(_FIGURES).round_sig_figs(12),
+        pl.col("months").fill_null(12),
+        "country",
+        "subject_to_nsfr",
+    )
 
 
 def _differs(name: str) -> pl.Expr:

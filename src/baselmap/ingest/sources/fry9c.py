@@ -1,6 +1,7 @@
 """Form FR Y-9C of US holding companies, in bulk or for one company. The codes are in fry9c.toml."""
 
 from collections.abc import Iterator
+from datetime import date
 from functools import cache
 
 import polars as pl
@@ -19,6 +20,7 @@ from baselmap.ingest.sources.registers import (
     peek_header,
     text_of,
 )
+from baselmap.schemas.items import REQUIREMENTS, SUBJECT_TO_NSFR
 
 _BULK = "the quarter's file of holding company data (BHCF)"
 _ONE_COMPANY = Download("the company's FR Y-9C as CSV")
@@ -29,6 +31,9 @@ _PARENT, _HOLDER = "RSSD9364", "RSSD9348"
 _ITEM, _VALUE = "ITEMNAME", "VALUE"
 _IDENTITY_ITEMS = {"ID_RSSD": _ID, "REPORT DATE": _DATE, "INSTITUTION NAME": _NAME}
 _ALWAYS_FILED = ("net_loans", "deposits", "equity", "interest_income", "interest_expense")
+_EXPOSURE = "BHCALE88"
+# One company's file omits blank items, so only its date shows that the form had this one.
+_FORM_HAS_EXPOSURE_BY = date(2021, 9, 30)
 
 
 def recognise(parts: list[Part]) -> list[list[Part]]:
@@ -68,22 +73,43 @@ def _reading(part: Part, download: Download) -> Reading:
     reading.facts["note_rows"] = filers.height - companies.height  # parent-only reports
     reading.headers += [(_ID, "bank_id"), (_NAME, "bank_name"), (_DATE, "closing_date")]
     companies = _formulas().apply(companies, reading)
-    absent = [column for column in _formulas().columns if column not in reading.fields]
+    not_absent = reading.fields | {requirement.name for requirement in REQUIREMENTS}
+    absent = [column for column in _formulas().columns if column not in not_absent]
     if not is_bulk and (lacked := [column for column in _ALWAYS_FILED if column in absent]):
         raise download.cut_off(f"{part.name} has no {lacked[0]}, which every FR Y-9C holds")
     reading.warnings += absent_items(absent)
+    closing_dates = dates_of(text_of(companies, _DATE))
+    subject_to_nsfr = _subject_to_nsfr(companies, closing_dates, is_bulk)
+    if subject_to_nsfr.count():
+        reading.headers.append((_EXPOSURE, SUBJECT_TO_NSFR.name))
     return finished_us(
         reading,
         companies,
         bank_id=text_of(companies, _ID),
         bank_name=text_of(companies, _NAME),
-        closing_date=dates_of(text_of(companies, _DATE)),
+        closing_date=closing_dates,
+        subject_to_nsfr=subject_to_nsfr,
         specialisation=pl.lit("Bank holding company"),
         parent_id=text_of(companies, _PARENT).replace("0", None),
         rssd_id=text_of(companies, _ID),
         holder_rssd_id=text_of(companies, _HOLDER).replace("0", None),
         lists_all_banks=pl.lit(is_bulk),
     )
+
+
+def _subject_to_nsfr(companies: pl.DataFrame, closing_dates: pl.Series, is_bulk: bool) -> pl.Series:
+    """Return whether each company reports a leverage exposure, in quarters that ask for one.
+
+    The firms of Categories I to III do, and they are the ones under the NSFR. A few firms of
+    Category IV are under it too, but the form does not show which.
+    """
+    is_late = pl.lit(closing_dates >= _FORM_HAS_EXPOSURE_BY)
+    if _EXPOSURE in companies.columns:
+        is_asked = is_late | pl.col(_EXPOSURE).is_not_null().any().over(pl.lit(closing_dates))
+        has_exposure = pl.col(_EXPOSURE).fill_null(0) > 0
+    else:
+        is_asked, has_exposure = is_late & pl.lit(not is_bulk), pl.lit(False)
+    return companies.select(pl.when(is_asked).then(has_exposure)).to_series()
 
 
 def _one_company(part: Part, wanted: set[str]) -> pl.DataFrame:

@@ -7,6 +7,7 @@ A formula is written with these operators, from the tightest to the loosest:
     A - B      a difference, if both are filled; as tight as the sum, from left to right
     A and B    a sum, if both are filled
     A or B     the first that is filled, bank by bank
+    A if B     A, for the banks whose B is above zero
 """
 
 import ast
@@ -170,7 +171,7 @@ class Formulas:
             case ast.Constant(str(code)):
                 found = [header for header in self.headers(code) if header in present]
                 return pl.coalesce(*found, pl.lit(None, pl.Float64))
-            case ast.Constant(int(number)):
+            case ast.Constant(int(number) | float(number)):
                 return pl.lit(float(number))
             case ast.BoolOp(operator, terms):
                 values = [self._value(term, present) for term in terms]
@@ -178,6 +179,10 @@ class Formulas:
                     pl.coalesce(values)
                     if isinstance(operator, ast.Or)
                     else sum(values[1:], values[0])
+                )
+            case ast.IfExp(condition, value):
+                return pl.when(self._value(condition, present) > 0).then(
+                    self._value(value, present)
                 )
             case ast.BinOp(op=ast.Add()):
                 return sum_of_filled([self._value(term, present) for term in _terms(node)])
@@ -222,7 +227,10 @@ class Formulas:
 
 
 def _parsed(formula: str) -> ast.expr:
-    return ast.parse(_CODE.sub(r"'\g<0>'", " ".join(formula.split())), mode="eval").body
+    python = _CODE.sub(r"'\g<0>'", " ".join(formula.split()))
+    if " if " in python:
+        python += " else None"
+    return ast.parse(python, mode="eval").body
 
 
 def _terms(node: ast.expr) -> list[ast.expr]:

@@ -24,7 +24,8 @@ from baselmap.models.shortfall.settings import EstimateSettings, ShortfallSettin
 from baselmap.schemas import needs
 from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.items import CAPITAL_RATIOS, REPORTED_RATIOS, items_in
-from baselmap.schemas.tables.shortfall import SHORTFALL_INPUTS, UNUSABLE
+from baselmap.schemas.tables.filings import FILINGS
+from baselmap.schemas.tables.shortfall import RULE_INPUTS, SHORTFALL_INPUTS, UNUSABLE
 from baselmap.wording import counted
 
 USABLE = ~pl.col("status").is_in(list(UNUSABLE))
@@ -32,7 +33,7 @@ USABLE = ~pl.col("status").is_in(list(UNUSABLE))
 _KEY = SHORTFALL_INPUTS.key_names
 _LABELS = [*_KEY, "bank_name", "country", "size_class"]
 _REGULATORY = [item.amount.name for item in items_in("regulatory")]
-_REPORTED = [column.name for column in REPORTED_RATIOS]
+_REPORTED = [column.name for column in (*REPORTED_RATIOS, *RULE_INPUTS)]
 _STABLE_FUNDING = (RATIOS[NSFR].numerator, RATIOS[NSFR].denominator)
 _ACCOUNTS = needs.NSFR_FROM_ACCOUNTS.lacking(())
 
@@ -136,7 +137,7 @@ def _without_accounts(reports: pl.LazyFrame) -> pl.LazyFrame:
     return reports.select(
         *_LABELS,
         pl.col(*figures, "status").name.prefix("report_"),
-        *(pl.lit(None, pl.Float64).alias(name) for name in absent),
+        *(pl.lit(None, FILINGS.schema.get(name, pl.Float64)).alias(name) for name in absent),
         rwa_source=pl.lit(None, pl.String),
     )
 
@@ -174,6 +175,7 @@ def _best_figures(joined: pl.LazyFrame, use_lcr_proxy: bool) -> pl.LazyFrame:
             )
             for name in QUANTITIES
         },
+        assets_m=pl.coalesce("total_assets_m", "leverage_exposure_m"),
         quantities_from=pl.when(~has_accounts)
         .then(pl.lit("key_metrics"))
         .when(has_report)
