@@ -1,8 +1,12 @@
 """The files in the inbox and the statements read from them."""
 
+from typing import Literal, get_args
+
 from baselmap.schemas.common import BANK_ID, BANK_NAME, COUNTRY, SOURCE_FILE, SOURCE_ROW, YEAR
 from baselmap.schemas.items import ITEMS, PERCENTAGES, SUBJECT_TO_NSFR
 from baselmap.schemas.registry import Column, Table
+
+Checked = Literal["real_files", "partly", "no_real_file"]
 
 SYNTHETIC = Column("synthetic", "Whether the data is marked as synthetic.", "boolean", False)
 REPORTING_CURRENCY = Column("reporting_currency", "Currency of all amounts.", "text", False)
@@ -26,6 +30,21 @@ SOURCE_FILES = Table(
             "The layout that was recognised, or skipped if the file was not read.",
             "text",
             nullable=False,
+        ),
+        Column("source_name", "The public source, for readers. NULL for other files.", "text"),
+        Column(
+            "is_public",
+            "Whether anyone can download the file, so that its banks may be named.",
+            "boolean",
+            nullable=False,
+        ),
+        Column(
+            "source_checked",
+            "How far the reading of that source was checked. real_files: on real downloads. "
+            "partly: some of its files or items have met no real download. no_real_file: on "
+            "invented banks alone.",
+            "text",
+            allowed=get_args(Checked),
         ),
         Column("encoding", "Encoding of a text file.", "text"),
         Column("delimiter", "The character between the cells of a text file.", "text"),

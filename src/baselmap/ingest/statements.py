@@ -19,7 +19,7 @@ from baselmap.ingest.parsing.flags import parse_flags
 from baselmap.ingest.problems import require_columns, require_few_bad_values, with_problems
 from baselmap.ingest.reading import COUNTRY_TEXT, SKIPPED, Reading, ReadOptions, skipped
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
-from baselmap.ingest.sources import SourceModule, claims
+from baselmap.ingest.sources import SourceModule, claims, source_of
 from baselmap.ingest.split_files import join_split_files, tell_namesakes_apart
 from baselmap.ingest.tables.headers import Vocabulary, near_misses
 from baselmap.ingest.tables.table import as_table
@@ -213,12 +213,16 @@ def _source_file(
     joined = filings.get(reading.joined_to.name, own) if reading.joined_to else own
     absent = [name for name in AMOUNTS if joined.height and not joined[f"{name}_m"].count()]
     warnings = reading.warnings + ([] if reading.joined_to else _file_warnings(reading, own))
+    source = source_of(reading.layout)
     return _FACTS_OF_ANY_TABLE | {
         **reading.facts,
         "source_file": reading.name,
         "sha256": reading.sha256,
         "row_count": own.height,
         "layout": reading.layout,
+        "source_name": source.name if source else None,
+        "is_public": source.is_public if source else False,
+        "source_checked": source.checked if source else None,
         "joined_to": reading.joined_to and reading.joined_to.name,
         "absent_columns": ",".join(absent) or None,
         "ignored_columns": ", ".join(" ".join(h.split()) for h in reading.ignored) or None,

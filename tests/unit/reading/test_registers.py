@@ -237,7 +237,11 @@ def test_the_eba_sums_stages_and_leaves_out_breakdowns_and_other_banks(tmp_path)
     }
     sources, filings = read_inbox(tmp_path, files)
     assert sources["layout"].to_list() == ["eba", "skipped", "skipped"]
-    assert "has met no real file" in sources["warnings"][0]
+    described = sources.select("source_name", "is_public", "source_checked")
+    assert described.rows()[:2] == [
+        ("EBA Transparency Exercise", True, "no_real_file"),
+        (None, False, None),
+    ]
     assert_read(filings, country=["DE", "GR"], is_key_metrics=[False, True], problem=[None, None])
     assert_read(
         filings.head(1),

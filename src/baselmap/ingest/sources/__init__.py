@@ -9,12 +9,24 @@ A module without `recognise` is a helper.
 import importlib
 import pkgutil
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from baselmap.ingest.reading import Reading, ReadOptions
+from baselmap.schemas.tables.sources import Checked
 
 Offered = TypeVar("Offered")
+
+
+@dataclass(frozen=True)
+class Source:
+    """What readers are told of a source. A module declares it as `SOURCE`."""
+
+    layout: str
+    name: str
+    is_public: bool
+    checked: Checked
 
 
 @runtime_checkable
@@ -40,6 +52,12 @@ def claims(
             taken = {id(member) for group in groups for member in group}
             offered = [member for member in offered if id(member) not in taken]
     return claimed, offered
+
+
+def source_of(layout: str) -> Source | None:
+    """Return the source that has this layout, or None for a user's own table."""
+    declared = (module.SOURCE for module in _sources() if hasattr(module, "SOURCE"))
+    return next((source for source in declared if source.layout == layout), None)
 
 
 def users_layouts() -> list[str]:

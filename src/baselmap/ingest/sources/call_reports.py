@@ -13,6 +13,7 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files.containers import Part
 from baselmap.ingest.parsing.text import data_file
 from baselmap.ingest.reading import Reading, ReadOptions
+from baselmap.ingest.sources import Source
 from baselmap.ingest.sources.registers import (
     Download,
     Formulas,
@@ -23,6 +24,8 @@ from baselmap.ingest.sources.registers import (
     peek_header,
     text_of,
 )
+
+SOURCE = Source("ffiec", "FFIEC call reports", is_public=True, checked="real_files")
 
 _DOWNLOAD = Download("the quarter's call reports (single period, tab delimited)", "\t")
 _FILE_NAME = re.compile(
@@ -72,7 +75,7 @@ def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:
     held = {part.name: _schedules_in(part, wanted) for part in parts}
     files = {name: [part for part in parts if name in held[part.name]] for name in wanted}
     _require_whole(parts, files)
-    reading = Reading(files["RC"][0].name, "ffiec", headers=[(_ID, "bank_id")])
+    reading = Reading(files["RC"][0].name, SOURCE.layout, headers=[(_ID, "bank_id")])
     # The balance sheet is plain ASCII: only the names show the encoding.
     reading.facts = {"encoding": "latin-1", "delimiter": _DOWNLOAD.delimiter}
     reports = {

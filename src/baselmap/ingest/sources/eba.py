@@ -16,6 +16,7 @@ from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.numbers import parse_numbers
 from baselmap.ingest.parsing.text import data_file, map_distinct, tidy_text
 from baselmap.ingest.reading import COUNTRY_TEXT, Reading, ReadOptions, skipped
+from baselmap.ingest.sources import Source
 from baselmap.ingest.sources.registers import (
     Download,
     Formulas,
@@ -25,6 +26,8 @@ from baselmap.ingest.sources.registers import (
     text_of,
 )
 from baselmap.wording import counted
+
+SOURCE = Source("eba", "EBA Transparency Exercise", is_public=True, checked="no_real_file")
 
 _DOWNLOAD = Download("tr_oth.csv of the EBA's Transparency Exercise")
 _STATEMENT = ["LEI_CODE", "PERIOD"]
@@ -99,7 +102,7 @@ def _bank_names(part: Part) -> dict[str, str]:
 
 
 def _reading(part: Part, names: dict[str, str]) -> Reading:
-    reading = Reading(part.name, "eba", facts=_DOWNLOAD.facts(part) | {"units": "m"})
+    reading = Reading(part.name, SOURCE.layout, facts=_DOWNLOAD.facts(part) | {"units": "m"})
     reading.headers += [("LEI_Code", "bank_id"), ("NSA", "country"), ("Period", "closing_date")]
     rows = _DOWNLOAD.columns(part, {*_HEADER, *_BREAKDOWNS, "N_QUARTERS"})
     is_bank = ~rows["LEI_CODE"].str.contains(_ALL_OTHER_BANKS).fill_null(False)

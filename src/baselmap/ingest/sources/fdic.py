@@ -15,6 +15,7 @@ from baselmap.ingest.files.containers import Part
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.text import data_file
 from baselmap.ingest.reading import Reading, ReadOptions
+from baselmap.ingest.sources import Source
 from baselmap.ingest.sources.registers import (
     Download,
     Formulas,
@@ -25,6 +26,8 @@ from baselmap.ingest.sources.registers import (
     peek_header,
     text_of,
 )
+
+SOURCE = Source("fdic", "FDIC financial data", is_public=True, checked="partly")
 
 _SDI = Download("the quarter's All Reports zip from the FDIC")
 _API = Download("the answer of the FDIC's `/financials`")
@@ -80,7 +83,7 @@ def _sdi(parts: list[Part]) -> Reading:
             f"{first.name} is part of the FDIC's SDI download, but the report on Assets and "
             f"Liabilities is not beside it. Download {_SDI.title}, and use all of it."
         )
-    reading = Reading(first.name, "fdic", facts=_SDI.facts(first))
+    reading = Reading(first.name, SOURCE.layout, facts=_SDI.facts(first))
     unread = {*_IDENTITY, *_formulas().headers()}
     reports = {}
     for part in (first, *others):

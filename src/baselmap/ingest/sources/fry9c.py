@@ -11,6 +11,7 @@ from baselmap.ingest.files.containers import Part
 from baselmap.ingest.files.sheet import ROW
 from baselmap.ingest.parsing.text import data_file
 from baselmap.ingest.reading import Reading, ReadOptions
+from baselmap.ingest.sources import Source
 from baselmap.ingest.sources.registers import (
     Download,
     Formulas,
@@ -21,6 +22,8 @@ from baselmap.ingest.sources.registers import (
     text_of,
 )
 from baselmap.schemas.items import REQUIREMENTS, SUBJECT_TO_NSFR
+
+SOURCE = Source("fry9c", "FR Y-9C", is_public=True, checked="real_files")
 
 _BULK = "the quarter's file of holding company data (BHCF)"
 _ONE_COMPANY = Download("the company's FR Y-9C as CSV")
@@ -69,7 +72,7 @@ def _reading(part: Part, download: Download) -> Reading:
             "report (FR Y-9LP or FR Y-9SP), another form, or cut off. Download FR Y-9C or, for a "
             "holding company too small to file it, the call reports of its banks."
         )
-    reading = Reading(part.name, "fry9c", facts=download.facts(part))
+    reading = Reading(part.name, SOURCE.layout, facts=download.facts(part))
     reading.facts["note_rows"] = filers.height - companies.height  # parent-only reports
     reading.headers += [(_ID, "bank_id"), (_NAME, "bank_name"), (_DATE, "closing_date")]
     companies = _formulas().apply(companies, reading)
