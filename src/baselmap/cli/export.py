@@ -94,7 +94,8 @@ def _known(results: "PublishedResults", tables: list[str]) -> list[str]:
 def _workbook(
     results: "PublishedResults", tables: list[str], chosen: dict[str, Any], path: Path
 ) -> Path:
-    from baselmap.report.excel.workbook import Choice, write_exhibits, write_tables
+    from baselmap.report.excel.workbook import write_exhibits, write_tables
+    from baselmap.report.paper_tables import Choice
 
     if path.suffix.lower() != ".xlsx":
         raise BaselmapError(f"{path} is no name for a workbook. End it in .xlsx, or give --format.")
