@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.models.overlays import NamedScenario
+from baselmap.models.overlays import NamedAssumptions
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.inputs import gather_inputs
 from baselmap.models.shortfall.positions import resolve_positions
@@ -33,11 +33,11 @@ def shortfall_inputs(
     filings: pl.LazyFrame,
     key_metrics: pl.DataFrame,
     funding_reports: pl.DataFrame,
-    resolved_scenarios: Mapping[str, NamedScenario],
+    ratio_assumptions: Mapping[str, NamedAssumptions],
     shortfall: ShortfallSettings,
 ) -> Iterator[pl.DataFrame]:
     """The numerators and denominators of Torchiani, Heidorn and Schmaltz (2017), equation 1."""
-    scenario = resolved_scenarios[shortfall.scenario]
+    scenario = ratio_assumptions[shortfall.scenario]
     return gather_inputs(filings, key_metrics, funding_reports, scenario, shortfall)
 
 

@@ -68,6 +68,14 @@ def _added(positions: dict[str, str]) -> pl.Expr:
 
 
 THRESHOLDS = Column("thresholds", "Name of a set of the six minimum ratios.", "text", False)
+REQUIREMENT_SOURCE = Column(
+    "requirement_source",
+    "What the bank is held to. reported: its own three risk-based requirements. partly_reported: "
+    "its own for some rules. thresholds: the set's thresholds, with any surcharge.",
+    "text",
+    nullable=False,
+    allowed=("reported", "partly_reported", "thresholds"),
+)
 SURCHARGE_POINTS = (
     Column("capital_surcharge_pp", "Added to the three risk-based capital thresholds."),
     Column("leverage_surcharge_pp", "Added to the leverage threshold."),

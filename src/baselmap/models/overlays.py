@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import ValidationError
 
 from baselmap.errors import unknown_name
+from baselmap.models.countries import two_letter_code
 from baselmap.models.scenario import (
     DEFAULT_SCENARIO,
     RatioAssumptions,
@@ -98,9 +99,6 @@ def _overlaid(scenario: Scenario, changes: object, where: str) -> Scenario:
 
 
 def _country_code(written: str, where: str) -> str:
-    import pycountry  # slow to load, and most settings name no country
-
-    code = "GB" if written.upper() == "UK" else written.upper()
-    if code != "XK" and pycountry.countries.get(alpha_2=code) is None:
-        raise ValueError(f"{where}: name the country by its two-letter ISO code, such as DE")
-    return code
+    if code := two_letter_code(written):
+        return code
+    raise ValueError(f"{where}: name the country by its two-letter ISO code, such as DE")

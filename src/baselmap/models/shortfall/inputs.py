@@ -9,7 +9,7 @@ import polars as pl
 from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.frames import BATCH_ROWS, array, row_batches
 from baselmap.models.nsfr.bank_buckets import SPLIT_COLUMNS, Banks, by_override, with_reports
-from baselmap.models.overlays import NamedScenario
+from baselmap.models.overlays import NamedAssumptions
 from baselmap.models.shortfall import estimates
 from baselmap.models.shortfall.ratios import (
     LCR,
@@ -63,7 +63,7 @@ def gather_inputs(
     filings: pl.LazyFrame,
     key_metrics: pl.DataFrame,
     funding_reports: pl.DataFrame,
-    scenario: NamedScenario,
+    scenario: NamedAssumptions,
     settings: ShortfallSettings,
 ) -> Iterator[pl.DataFrame]:
     """The `shortfall_inputs` table, in batches."""
@@ -93,7 +93,7 @@ def left_out_warnings(inputs: pl.LazyFrame) -> list[str]:
 
 
 def _from_accounts(
-    accounts: pl.DataFrame, scenario: NamedScenario, assumed: EstimateSettings
+    accounts: pl.DataFrame, scenario: NamedAssumptions, assumed: EstimateSettings
 ) -> pl.DataFrame:
     figures: dict[str, Array] = defaultdict(lambda: np.empty(accounts.height))
     for version, rows in by_override(accounts["country"], scenario):

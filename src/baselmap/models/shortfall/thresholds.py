@@ -8,9 +8,10 @@ from importlib.resources import files
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, StrictBool, field_validator
 
 from baselmap.models.arrays import Array
+from baselmap.models.countries import two_letter_code
 from baselmap.schemas.section import Section
 
 
@@ -65,10 +66,25 @@ class ThresholdOverlay(Minima):
     Every set starts from basel3, so what [thresholds.basel3] changes reaches them all.
     """
 
+    use_reported_requirements: StrictBool | None = None
+    """Hold each bank to the requirements that it reports, in place of thresholds and surcharges,
+    and to the NSFR only if that applies to it. True in basel3 as built in. It is not inherited,
+    and false in any set that you write or change unless you set it."""
     countries: dict[str, Surcharge] = Field(default_factory=dict)
     """Surcharges by ISO 3166 alpha-2 code."""
     banks: dict[str, Surcharge] = Field(default_factory=dict)
     """Surcharges by bank_id."""
+
+    @field_validator("countries")
+    @classmethod
+    def _by_iso_code(cls, given: dict[str, Surcharge]) -> dict[str, Surcharge]:
+        """Text that is no code stays as written, and a refresh warns that it finds no bank."""
+        by_code: dict[str, Surcharge] = {}
+        for written, surcharge in given.items():
+            code = two_letter_code(written) or written
+            if by_code.setdefault(code, surcharge) != surcharge:
+                raise ValueError(f"{code} has two surcharges, one of them as {written}. Keep one")
+        return by_code
 
 
 @dataclass(frozen=True)
@@ -97,25 +113,27 @@ class ThresholdSet:
     thresholds: Thresholds
     countries: Mapping[str, Surcharge]
     banks: Mapping[str, Surcharge]
+    use_reported_requirements: bool
 
 
 def resolve_thresholds(overlays: Mapping[str, ThresholdOverlay]) -> dict[str, ThresholdSet]:
-    """The built-in threshold sets and the user's, by name."""
+    """Return the built-in threshold sets and the user's, by name."""
     built_in = {name: ThresholdOverlay(**entry) for name, entry in parameters("thresholds").items()}
-    return {
-        name: _stack(
-            [
-                layers[layer]
-                for layer in (DEFAULT_THRESHOLDS, name)
-                for layers in (built_in, overlays)
-                if layer in layers
-            ]
-        )
-        for name in {**built_in, **overlays}
-    }
+    sets = {}
+    for name in {**built_in, **overlays}:
+        layers = [
+            origin[layer]
+            for layer in (DEFAULT_THRESHOLDS, name)
+            for origin in (built_in, overlays)
+            if layer in origin
+        ]
+        is_untouched = overlays.get(name, ThresholdOverlay()) == ThresholdOverlay()
+        own = built_in[name] if is_untouched and name in built_in else overlays[name]
+        sets[name] = _stack(layers, bool(own.use_reported_requirements))
+    return sets
 
 
-def _stack(layers: list[ThresholdOverlay]) -> ThresholdSet:
+def _stack(layers: list[ThresholdOverlay], use_reported_requirements: bool) -> ThresholdSet:
     minima: dict[str, Any] = {}
     countries: dict[str, Surcharge] = {}
     banks: dict[str, Surcharge] = {}
@@ -123,4 +141,4 @@ def _stack(layers: list[ThresholdOverlay]) -> ThresholdSet:
         minima |= layer.model_dump(include=set(Minima.model_fields), exclude_none=True)
         countries |= layer.countries
         banks |= layer.banks
-    return ThresholdSet(Thresholds(**minima), countries, banks)
+    return ThresholdSet(Thresholds(**minima), countries, banks, use_reported_requirements)
