@@ -1,7 +1,6 @@
 """The warehouse, which holds every published table in one DuckDB file, and its report."""
 
 import time
-import warnings
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -11,7 +10,6 @@ import dagster as dg
 from baselmap.assets.run import NOTE, RUN, short_failures
 from baselmap.errors import BaselmapError
 from baselmap.report.html.page import write_report
-from baselmap.report.html.toolkit import making_ahead
 from baselmap.workspace.refreshes.incoming import admit
 from baselmap.workspace.warehouse.contents import staged_tables
 from baselmap.workspace.warehouse.publishing import publish
@@ -45,33 +43,16 @@ def warehouse(context: dg.AssetExecutionContext) -> Iterator[Any]:
     )
 
 
-@dg.resource(required_resource_keys={RUN})
-def _toolkit_maker(context: dg.InitResourceContext) -> Iterator[Any]:
-    """Bundles the report's charting library while the other assets run, if that is not yet done."""
-    with making_ahead(context.resources.run.workspace) as process:
-        yield process
-
-
-with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
-
-    @dg.asset(
-        deps=["warehouse"],
-        group_name="warehouse",
-        required_resource_keys={RUN},
-        resource_defs={"toolkit_maker": _toolkit_maker},
-    )
-    def report(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
-        """report.html: the findings, charts and assumptions of the warehouse, in one file."""
-        started = time.perf_counter()
-        workspace = context.resources.run.workspace
-        with short_failures():
-            try:
-                if maker := context.resources.toolkit_maker:
-                    maker.wait()
-                write_report(workspace)
-            except (BaselmapError, OSError) as error:
-                raise BaselmapError(
-                    f"the warehouse is published, but its report is not. {error}\n"
-                    "`baselmap report` writes it without another refresh."
-                ) from error
-        return dg.MaterializeResult(metadata={"seconds": time.perf_counter() - started})
+@dg.asset(deps=["warehouse"], group_name="warehouse", required_resource_keys={RUN})
+def report(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
+    """report.html: the findings, charts and assumptions of the warehouse, in one file."""
+    started = time.perf_counter()
+    with short_failures():
+        try:
+            write_report(context.resources.run.workspace)
+        except (BaselmapError, OSError) as error:
+            raise BaselmapError(
+                f"the warehouse is published, but its report is not. {error}\n"
+                "`baselmap report` writes it without another refresh."
+            ) from error
+    return dg.MaterializeResult(metadata={"seconds": time.perf_counter() - started})

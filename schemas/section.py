@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from baselmap.errors import unknown_name
 
@@ -37,12 +45,31 @@ class Section(BaseModel):
                     raise ValueError(unknown_name("key", str(key), cls.model_fields))
         return given
 
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _refuse_booleans_for_numbers(
+        cls, given: Any, validate: ValidatorFunctionWrapHandler
+    ) -> Any:
+        value = validate(given)
+        if _took_boolean_for_number(given, value):
+            raise ValueError("give a number, not true or false")
+        return value
+
     if not TYPE_CHECKING:  # mypy would take this to allow any attribute
 
         def __getattribute__(self, name):
             for reads in _watchers:
                 reads.add((type(self).__name__, name))
             return super().__getattribute__(name)
+
+
+def _took_boolean_for_number(given: object, value: object) -> bool:
+    """Return whether validation made 1 of true or 0 of false, at any depth of the value."""
+    if isinstance(given, dict) and isinstance(value, dict):
+        return any(map(_took_boolean_for_number, given.values(), value.values()))
+    if isinstance(given, list | tuple) and isinstance(value, list | tuple):
+        return any(map(_took_boolean_for_number, given, value))
+    return isinstance(given, bool) and type(value) in (int, float)
 
 
 @contextmanager

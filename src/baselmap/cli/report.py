@@ -22,7 +22,12 @@ def command(
 ) -> None:
     """Write report.html from the warehouse as it is, without a refresh."""
     from baselmap.report.html.page import write_report
+    from baselmap.workspace.refreshes.lock import exclusive
+    from baselmap.workspace.warehouse.connection import connect
 
     folder = Workspace(workspace)
-    write_report(folder, year, all_years=all_years)
+    with connect(folder):  # says so if there is no warehouse, before the lock makes a folder
+        pass
+    with exclusive(folder):
+        write_report(folder, year, all_years=all_years)
     print(plain(f"Report: {folder.report}"))

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 import duckdb
 
+from baselmap import disk
 from baselmap.errors import BaselmapError
 from baselmap.report.source import PublishedResults
 from baselmap.wording import FORMULA_PATTERN
@@ -22,7 +23,7 @@ def replacing(target: Path) -> Iterator[Path]:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        draft.replace(target)
+        disk.replace(draft, target)
     except (OSError, duckdb.IOException) as error:
         raise BaselmapError(
             f"{target} cannot be written: {getattr(error, 'strerror', None) or error}. "
@@ -30,7 +31,7 @@ def replacing(target: Path) -> Iterator[Path]:
         ) from error
     finally:
         with suppress(OSError):
-            draft.unlink()
+            disk.remove(draft)
 
 
 def write_files(

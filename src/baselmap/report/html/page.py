@@ -24,7 +24,7 @@ from baselmap.schemas import labels
 from baselmap.schemas.common import ALL_COUNTRIES
 from baselmap.wording import FORMULA_PATTERN, alphabetical
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse.connection import connect
+from baselmap.workspace.warehouse.connection import connect, report_signature
 
 # Every country and year on offer is written out in full, which takes a refresh about 6 ms each.
 _MOST_CASES = 45
@@ -50,6 +50,7 @@ def write_report(workspace: Workspace, year: int | None = None, *, all_years: bo
             PublishedResults(connection), year, math.inf if all_years else _MOST_CASES
         )
         page = _Page(selection).render(toolkit(workspace))
+        page += report_signature(connection)
     with replacing(workspace.report) as draft:
         draft.write_text(page, encoding="utf-8")
 

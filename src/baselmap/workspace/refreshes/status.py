@@ -15,7 +15,7 @@ from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.sql import script
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.attempts import recorded
-from baselmap.workspace.warehouse.connection import connect
+from baselmap.workspace.warehouse.connection import connect, report_signature
 
 _LARGE_LOSS_SHARE = 0.2
 _PACKAGE = Path(__file__).parents[2]
@@ -71,11 +71,13 @@ def losses(connection: duckdb.DuckDBPyConnection) -> list[str]:
 
 
 def has_report(workspace: Workspace) -> bool:
-    """A refresh that died as it published may have left the report of the one before."""
-    failures, _ = recorded(workspace)
-    if any(last.step == "warehouse" and not (last.ended or last.mended) for last in failures[-1:]):
+    """Return whether the report is whole, and was written from the present warehouse."""
+    with connect(workspace) as connection:
+        signature = report_signature(connection).encode()
+    try:
+        return workspace.report.read_bytes().rstrip().endswith(signature)
+    except OSError:
         return False
-    return workspace.report.is_file() and workspace.report.stat().st_size > 0
 
 
 def present_fingerprint(workspace: Workspace) -> str:

@@ -64,6 +64,14 @@ def attach(connection: duckdb.DuckDBPyConnection, path: Path, name: str) -> None
         )
 
 
+def report_signature(connection: duckdb.DuckDBPyConnection) -> str:
+    """Return the text that ends this warehouse's report, and no other warehouse's."""
+    ((refresh_id, refreshed_at, _, fingerprint),) = connection.sql(
+        script("warehouse/last_refresh")
+    ).fetchall()
+    return f"<!-- refresh {refresh_id} of {refreshed_at}, inputs {fingerprint} -->"
+
+
 def stored_settings(connection: duckdb.DuckDBPyConnection) -> "Settings":
     """The settings that the warehouse was computed with."""
     from baselmap.workspace.settings import Settings
