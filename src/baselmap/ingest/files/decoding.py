@@ -61,7 +61,6 @@ def _chunks(part: Part, block_bytes: int) -> Iterator[bytes]:
             if b"\r" not in line:
                 limits.require_within(limits.LINE_BYTES, len(line), part.name, "bytes in a line")
             size += len(chunk)
-            limits.require_within(limits.UNPACKED_BYTES, size, part.name, "unpacked bytes")
             yield chunk
 
 

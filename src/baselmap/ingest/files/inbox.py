@@ -3,13 +3,16 @@
 import hashlib
 import re
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files import limits
 
 _README = re.compile(r"(.*[ _-])?readme(\.(txt|md|html?))?")
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
+_HIDDEN = re.compile(
+    r"(?i)(?:^|/)(?:\.(?!\.?(?:/|$))|~\$|(?:thumbs\.db|desktop\.ini|__macosx)(?:/|$))"
+)
+_UNDECODED_BYTE = re.compile("[\ud800-\udfff]")
 _UNFINISHED_SUFFIXES = (".part", ".partial", ".crdownload", ".download", ".filepart", ".tmp")
 _BACKUP_SUFFIXES = (".bak", ".xlk")
 _DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".jpeg")
@@ -40,6 +43,7 @@ def scan_inbox(inbox: Path) -> list[InboxFile]:
 
 
 def inbox_file(path: Path, name: str) -> InboxFile:
+    name = printable(name)
     try:
         limits.require_within(limits.FILE_BYTES, path.stat().st_size, name, "bytes in a file")
         with path.open("rb") as file:
@@ -51,25 +55,27 @@ def inbox_file(path: Path, name: str) -> InboxFile:
         ) from error
 
 
+def printable(name: str) -> str:
+    """Return a file's name with any bytes that are not UTF-8 spelled out, as in caf\\xe9.csv."""
+    return _UNDECODED_BYTE.sub(lambda byte: f"\\x{ord(byte[0]) % 256:02x}", name)
+
+
 def is_hidden(name: str) -> bool:
     """Whether a path is one that a file manager would not show: hidden, lock and system files."""
-    return any(
-        part.casefold() in _SYSTEM_FILES or (part.startswith((".", "~$")) and part != "..")
-        for part in PurePosixPath(name).parts
-    )
+    return _HIDDEN.search(name) is not None
 
 
 def reason_to_skip(name: str) -> str | None:
     """Why a visible file is not read. Anything else is read, or fails the refresh."""
-    path = PurePosixPath(name.casefold())
-    if any(part.endswith(_UNFINISHED_SUFFIXES) for part in path.parts):
+    name = name.casefold()
+    if any(part.endswith(_UNFINISHED_SUFFIXES) for part in name.split("/")):
         return "its name marks an unfinished copy or download"
-    if path.name.endswith(("~", *_BACKUP_SUFFIXES)):
+    if name.endswith(("~", *_BACKUP_SUFFIXES)):
         return "its name marks a backup"
-    if path.suffix in _DOCUMENT_SUFFIXES or is_readme(name):
+    if name.endswith(_DOCUMENT_SUFFIXES) or is_readme(name):
         return "it is a document, not a table"
     return None
 
 
 def is_readme(name: str) -> bool:
-    return _README.fullmatch(PurePosixPath(name.casefold()).name) is not None
+    return _README.fullmatch(name.casefold().rpartition("/")[2]) is not None

@@ -1,4 +1,4 @@
-"""The sheets in a file of any supported kind, and the one table of a Parquet or Stata file."""
+"""The sheets in a file of any kind, and the one table of a Parquet, Stata or SPSS file."""
 
 import io
 import re
@@ -11,6 +11,7 @@ from baselmap.ingest.files import limits
 from baselmap.ingest.files.containers import Part, damaged
 from baselmap.ingest.files.decoding import encoding_of
 from baselmap.ingest.files.delimited import delimited_sheet
+from baselmap.ingest.files.formats import Kind
 from baselmap.ingest.files.sheet import (
     ROW,
     Recogniser,
@@ -22,17 +23,18 @@ from baselmap.ingest.files.sheet import (
 from baselmap.ingest.files.workbook import workbook_sheets
 
 _STATA_PERIODS_PER_YEAR = {"m": 12, "q": 4, "h": 2}
+_SECONDS_PER_DAY = 86_400
 
 
 def open_sheets(part: Part, recognise: Recogniser, legacy_encoding: str | None) -> list[Sheet]:
     """`recognise` tells a known header from other text, which is how the header row is found."""
-    match part.kind():
+    match kind := part.kind():
         case "workbook" | "old workbook":
             return workbook_sheets(part, recognise)
         case "parquet":
             return [_parquet_sheet(part, recognise)]
-        case "stata":
-            return [_stata_sheet(part, recognise, legacy_encoding)]
+        case "stata" | "spss":
+            return [_statistical_sheet(part, kind, recognise, legacy_encoding)]
         case _:
             return [delimited_sheet(part, recognise, legacy_encoding)]
 
@@ -50,29 +52,34 @@ def _parquet_sheet(part: Part, recognise: Recogniser) -> Sheet:
     return _typed_sheet(part.name, records.get_columns(), recognise)
 
 
-def _stata_sheet(part: Part, recognise: Recogniser, legacy_encoding: str | None) -> Sheet:
+def _statistical_sheet(
+    part: Part, kind: Kind, recognise: Recogniser, legacy_encoding: str | None
+) -> Sheet:
+    """Return the table of a Stata or SPSS file, as that program shows it."""
     import pyreadstat
 
     content = part.content()
     # Before Stata 14 a file does not say its encoding. Latin-1 keeps the bytes for a second look.
-    is_unicode = content.startswith(b"<stata_dta>") and b"<release>117" not in content[:64]
+    is_old_stata = not content.startswith(b"<stata_dta>") or b"<release>117" in content[:64]
+    says_encoding = kind == "spss" or not is_old_stata
+    read = pyreadstat.read_sav if kind == "spss" else pyreadstat.read_dta
     try:
-        values, about = pyreadstat.read_dta(
+        values, about = read(
             io.BytesIO(content),
             output_format="dict",
             disable_datetime_conversion=True,
-            encoding=None if is_unicode else "ISO-8859-1",
+            encoding=None if says_encoding else "ISO-8859-1",
         )
-        columns = [_stata_column(name, list(cells), about) for name, cells in values.items()]
+        columns = [_shown_column(name, list(cells), about, kind) for name, cells in values.items()]
     except Exception as error:  # damage shows in many ways
         raise damaged(part.name, error) from error
-    # Stata cuts a vendor's header short for a name, and keeps it whole as the label.
+    # These programs cut a header short for a name, and keep it whole as the label.
     labels = [about.column_names_to_labels.get(column.name) or "" for column in columns]
     columns = [
         column.alias(label) if recognise(label) and not recognise(column.name) else column
         for column, label in zip(columns, labels, strict=True)
     ]
-    if is_unicode:
+    if says_encoding:
         return _typed_sheet(part.name, columns, recognise)
     texts = {text for cells in columns if cells.dtype == pl.String for text in cells.drop_nulls()}
     encoding = encoding_of("\n".join(texts).encode("latin-1"), part.name, legacy_encoding)
@@ -81,23 +88,42 @@ def _stata_sheet(part: Part, recognise: Recogniser, legacy_encoding: str | None)
     return replace(_typed_sheet(part.name, columns, recognise), encoding=encoding)
 
 
-def _stata_column(name: str, values: list[Any], about: Any) -> pl.Series:
-    """What Stata shows: a value's label where it has one, and dates for its counts from 1960."""
-    kind = about.readstat_variable_types[name]
-    if kind == "string":
+def _shown_column(name: str, values: list[Any], about: Any, kind: Kind) -> pl.Series:
+    """Return the column with a value's label where it has one, and dates for counts of time."""
+    storage = about.readstat_variable_types[name]
+    if storage == "string":
         return pl.Series(name, values, pl.String).replace("", None)
-    numbers = pl.Series(name, values, pl.Float32 if kind == "float" else pl.Float64, strict=False)
+    dtype = pl.Float32 if storage == "float" else pl.Float64
+    numbers = pl.Series(name, values, dtype, strict=False)
     if labels := about.variable_value_labels.get(name):
         texts = zip(values, as_text(numbers), strict=True)
         return pl.Series(name, [labels.get(value, text) for value, text in texts], pl.String)
-    if not (clock := re.match(r"%-?(t[cCdmqh]|d)", about.original_variable_types[name] or "")):
-        return numbers
-    count, step = pl.lit(numbers.cast(pl.Int64, strict=False)), clock[1][-1].lower()
+    as_dates = _spss_dates if kind == "spss" else _stata_dates
+    count = pl.lit(numbers.cast(pl.Int64, strict=False))
+    dates = as_dates(count, about.original_variable_types[name] or "")
+    return numbers if dates is None else pl.select(dates.alias(name)).to_series()
+
+
+def _stata_dates(count: pl.Expr, display_format: str) -> pl.Expr | None:
+    """Return the dates for counts of periods since 1960, or None if the format is no date's."""
+    if not (clock := re.match(r"%-?(t[cCdmqh]|d)", display_format)):
+        return None
+    step = clock[1][-1].lower()
     if per_year := _STATA_PERIODS_PER_YEAR.get(step):
         day = pl.date(1960 + count // per_year, (count % per_year + 1) * 12 // per_year, 1)
-        return pl.select(day.dt.month_end().alias(name)).to_series()
-    days = count // 86_400_000 if step == "c" else count
-    return pl.select((pl.date(1960, 1, 1) + pl.duration(days=days)).alias(name)).to_series()
+        return day.dt.month_end()
+    days = count // (1000 * _SECONDS_PER_DAY) if step == "c" else count
+    return pl.date(1960, 1, 1) + pl.duration(days=days)
+
+
+def _spss_dates(seconds: pl.Expr, display_format: str) -> pl.Expr | None:
+    """Return the dates for seconds since 14 October 1582, or None if the format is no date's."""
+    day = pl.date(1582, 10, 14) + pl.duration(days=seconds // _SECONDS_PER_DAY)
+    if display_format.startswith("QYR"):
+        return pl.date(day.dt.year(), 3 * day.dt.quarter(), 1).dt.month_end()
+    if display_format.startswith("MOYR"):
+        return day.dt.month_end()
+    return day if re.match("[AEJS]?DATE|YMDHMS", display_format) else None
 
 
 def _typed_sheet(name: str, columns: list[pl.Series], recognise: Recogniser) -> Sheet:
