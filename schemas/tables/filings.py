@@ -22,7 +22,7 @@ REASONS = {
     "missing_required": "a required value is empty",
     "bad_value": "a value cannot be read",
     "unknown_country": "the country is not recognised",
-    "non_positive_assets": "total assets or leverage exposure are zero or less",
+    "non_positive_assets": "total assets, or what stands in for them, are zero or less",
     "unbalanced": "the components exceed total assets by over 2%",
     "impossible_value": "a figure that no bank can have",
     "unit_slip": "in another unit than the bank's other statements, or larger than any bank",
@@ -76,6 +76,8 @@ MISSING_COMPONENT = Column(
     nullable=False,
 )
 KEY_METRIC_ITEMS = items_in("capital", "regulatory", "floor")
+REPORT_SIZE_M = pl.coalesce("leverage_exposure_m", "rwa_m")
+"""The size of a key-metrics report, which has no total assets."""
 
 _AMOUNTS = {item.name: item.amount for item in ITEMS}
 _LABELS = {label.name: label for label in STATEMENT_LABELS}
@@ -210,6 +212,7 @@ REJECTED_KEY_METRICS = Table(
         DETAIL,
         CONFLICTING,
         _AMOUNTS["leverage_exposure"],
+        _AMOUNTS["rwa"],
     ),
 )
 

@@ -20,7 +20,7 @@ from baselmap.schemas.common import (
     YEAR,
     Level,
 )
-from baselmap.schemas.items import ITEMS, items_in
+from baselmap.schemas.items import items_in
 from baselmap.schemas.registry import Column, Table, close
 from baselmap.schemas.tables.filings import MISSING_COMPONENT
 from baselmap.schemas.tables.sources import STATEMENT_LABELS
@@ -68,7 +68,7 @@ FUNDING_REPORTS = Table(
         SIZE_CLASS,
         MISSING_COMPONENT,
         *(item.amount for item in items_in("total", "assets", "funding", "detail")),
-        *(item.amount for item in ITEMS if item.name == "leverage_exposure"),
+        Column("report_size_m", "Without accounts: leverage exposure, else RWA."),
         *_REPORTED,
     ),
     published=False,

@@ -11,6 +11,7 @@ from baselmap.ingest.tables.headers import label_of, near_misses
 
 MOST_BAD_SHARE = 0.01
 
+_TIERS = ("cet1_capital", "tier1_capital", "total_capital")
 _ALTERNATIVES = {
     "bank_id": "bank_id (or bank_name)",
     "closing_date": "closing_date (or year, or Last avail. year)",
@@ -72,7 +73,8 @@ def require_few_bad_values(reading: Reading) -> None:
 
 def with_problems(statements: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """Add `is_key_metrics`, `problem` and `problem_detail` to statements that have every field."""
-    statements = statements.with_columns(is_key_metrics=_is_key_metrics(reading))
+    if "is_key_metrics" not in statements.columns:  # a source may know it
+        statements = statements.with_columns(is_key_metrics=_is_key_metrics(reading))
     is_empty = _required_but_empty()
     is_flawed = pl.any_horizontal(
         *is_empty.values(), pl.col(BAD_CELL).is_not_null(), pl.col("country").is_null()
@@ -93,12 +95,16 @@ def with_problems(statements: pl.DataFrame, reading: Reading) -> pl.DataFrame:
 
 
 def _is_key_metrics(reading: Reading) -> pl.Expr:
-    """In a file that has total assets, a report shows by what it lacks and by all nine metrics."""
+    """In a file that has total assets, a report shows by what it lacks and by what it has."""
     if reading.holds_only_reports:
         return pl.lit(True)
     no_accounts = pl.all_horizontal(pl.col(MAIN_ACCOUNTS).is_null())
-    is_report = pl.col("total_assets").is_null() | (reading.available >= set(KEY_METRICS))
-    return no_accounts & pl.col("leverage_exposure").is_not_null() & is_report
+    no_total = pl.col("total_assets").is_null()
+    has_all_nine = reading.available >= set(KEY_METRICS)
+    on_exposure = pl.col("leverage_exposure").is_not_null() & (no_total | has_all_nine)
+    has_capital = pl.any_horizontal(pl.col(_TIERS).is_not_null())
+    on_rwa = pl.col("rwa").is_not_null() & has_capital & no_total & (reading.joined_to is None)
+    return no_accounts & (on_exposure | on_rwa)
 
 
 def _required_but_empty() -> dict[str, pl.Expr]:
@@ -110,5 +116,5 @@ def _required_but_empty() -> dict[str, pl.Expr]:
         "closing_date": pl.col("closing_date").is_null(),
         "exchange_rate": no_rate,
         "total_assets": pl.col("total_assets").is_null() & ~is_report,
-        "leverage_exposure": pl.col("leverage_exposure").is_null() & is_report,
+        "leverage_exposure or rwa": pl.coalesce("leverage_exposure", "rwa").is_null() & is_report,
     }

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from baselmap.ingest.fields import usable_formulas
+from baselmap.ingest.fields import MAIN_ACCOUNTS, usable_formulas
 from baselmap.ingest.files.sheet import ROW, as_text
 from baselmap.ingest.settings import ColumnMap, InputSettings
 
@@ -62,12 +62,17 @@ class Reading:
     @property
     def holds_only_reports(self) -> bool:
         """Whether its statements are key-metrics reports, which need no total assets."""
-        return "leverage_exposure" in self.fields and "total_assets" not in self.fields
+        if "total_assets" in self.fields:
+            return False
+        # RWA beside other accounts, or joined to them, is part of accounts that lack their total.
+        stands_alone = self.available.isdisjoint(MAIN_ACCOUNTS) and not self.joined_to
+        return "leverage_exposure" in self.fields or ("rwa" in self.fields and stands_alone)
 
     @property
     def missing(self) -> list[str]:
-        size = "leverage_exposure" if self.holds_only_reports else "total_assets"
-        required = ("bank_id", "country", "closing_date", size)
+        required = ["bank_id", "country", "closing_date"]
+        if not self.holds_only_reports:
+            required.append("total_assets")
         return [name for name in required if name not in self.available]
 
 

@@ -13,7 +13,7 @@ from baselmap.ingest.cleaning.accounts import (
 )
 from baselmap.ingest.cleaning.plausibility import scale_conflict
 from baselmap.schemas.common import OK
-from baselmap.schemas.tables.filings import FILINGS, REJECTED_FILINGS
+from baselmap.schemas.tables.filings import FILINGS, REJECTED_FILINGS, REPORT_SIZE_M
 
 _ORDER = ("country", "year", "bank_id")
 _BATCH_ROWS = 500_000
@@ -76,7 +76,7 @@ def kept_reports(
         reports.collect()
         .with_columns(
             scale_conflict(),
-            size_class(pl.col("leverage_exposure_m"), size_limits_bn),
+            size_class(REPORT_SIZE_M, size_limits_bn),
             status=pl.when(on_one_scale).then(pl.lit(OK)).otherwise(pl.lit("mixed_scale")),
         )
         .sort(_ORDER)
@@ -90,7 +90,7 @@ def left_out(
     verdicts = screened_statements.filter(pl.col("reason").is_not_null())
     rejected = (
         statements_in(verdicts, raw_filings)
-        .select(*REJECTED_FILINGS.column_names, "leverage_exposure_m", "is_key_metrics")
+        .select(*REJECTED_FILINGS.column_names, "leverage_exposure_m", "rwa_m", "is_key_metrics")
         .collect()
     )
     return rejected.remove("is_key_metrics"), rejected.filter("is_key_metrics")

@@ -234,8 +234,9 @@ def doubtful_reports(
     yield from _per_file(
         "small_reports",
         rejected_key_metrics.filter(reason="below_size_limit"),
-        "leverage exposure is under the size limit in {statements}, as happens to reports filed "
-        "in thousands or millions. Look for large banks in `rejected_key_metrics`.",
+        "leverage exposure, or RWA in its place, is under the size limit in {statements}, as also "
+        "happens to reports filed in thousands or millions. "
+        "Look for large banks in `rejected_key_metrics`.",
     )
 
 

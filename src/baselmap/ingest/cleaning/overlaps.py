@@ -19,7 +19,7 @@ _TWIN_FIGURES = ("total_assets_m", "net_loans_m", "deposits_m", "equity_m")
 
 def gone_by_latest_date(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
     """Banks that a later list of that year lacks. Most have merged into one that it holds."""
-    filed = _from_registers(raw_filings)
+    filed = _from_registers(raw_filings).drop_nulls("lists_all_banks")
     day, year = pl.col("closing_date"), (_POPULATION, "year")
     latest = pl.max_horizontal(
         day.filter(pl.col("lists_all_banks")).max().over(year),
@@ -47,6 +47,33 @@ def in_another_register(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> 
     copies = ranked.with_columns(**best).filter((pl.col("register_kept") != _REGISTER) | is_answer)
     detail = pl.format("row {} of {} is the same bank", "source_row_kept", "source_file_kept")
     return _verdicts(statements, copies, "counted_twice", detail)
+
+
+def filed_in_both_forms(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
+    """One register's accounts and key-metrics report of one bank and year, which would be joined.
+
+    A report's figures come first, so it stays only if it is later. A group's figures are never
+    joined with those of its parent bank alone.
+    """
+    filed = (
+        raw_filings.filter(_REGISTER.is_not_null())
+        .join(statements, on="statement_id", how="semi")
+        .select(
+            *("statement_id", _REGISTER, "bank_id", "year", "closing_date", "is_key_metrics"),
+            is_solo=pl.col("consolidation_code").str.starts_with("U"),
+        )
+    )
+    pairs = filed.join(filed, on=["register", "bank_id", "year"], suffix="_other").filter(
+        pl.col("is_key_metrics") != pl.col("is_key_metrics_other")
+    )
+    is_not_later = pl.col("closing_date") <= pl.col("closing_date_other")
+    detail = (
+        pl.when("is_solo", ~pl.col("is_solo_other"))
+        .then(pl.lit("the bank's consolidated statement was preferred"))
+        .when(pl.col("is_solo") == pl.col("is_solo_other"), "is_key_metrics", is_not_later)
+        .then(pl.format("the bank's accounts of {} were preferred", "closing_date_other"))
+    )
+    return _verdicts(statements, pairs.filter(detail.is_not_null()), "superseded", detail)
 
 
 def with_holding_companies(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
@@ -127,6 +154,7 @@ def overlap_warnings(
         )
     kept = statements_in(verdicts.filter(reason.is_null()), raw_filings)
     yield from _unlinked_sources(kept)
+    yield from _subsidiaries_beside_groups(kept)
     yield from _twins(kept.filter(~pl.col("is_key_metrics")))
 
 
@@ -146,6 +174,28 @@ def _unlinked_sources(kept: pl.LazyFrame) -> Iterator[DataWarning]:
             "the sums draw on sources that cannot be matched bank by bank, so a bank, or a bank "
             "and its holding company, may be counted twice. Keep one source for each year.",
         )
+
+
+def _subsidiaries_beside_groups(kept: pl.LazyFrame) -> Iterator[DataWarning]:
+    """A Pillar 3 package does not say who owns its bank. Only the hub's list of banks does."""
+    banks = kept.filter(_REGISTER == "pillar3").select("bank_id", "specialisation").collect()
+    if banks["bank_id"].n_unique() < 2:
+        return
+    known = banks.filter(pl.col("specialisation").str.contains("(?i)subsidiar"))["bank_id"]
+    cure = 'add "large subsidiaries" to `excluded_specialisations` under `[sample]`.'
+    if known.len():
+        message = (
+            f"The Pillar 3 reports include {counted(known.n_unique(), 'bank')} marked as "
+            f"subsidiaries, which may be counted beside their groups. To leave them out, {cure}"
+        )
+        yield DataWarning("counted_twice", message)
+    elif banks["specialisation"].has_nulls():
+        message = (
+            "The Pillar 3 reports do not say which banks are subsidiaries, so these may be "
+            "counted beside their groups. To leave them out, put a list of banks in the inbox, "
+            f"with `bank_id` and the hub's type of institution as `specialisation`, and {cure}"
+        )
+        yield DataWarning("counted_twice", message)
 
 
 def _twins(kept: pl.LazyFrame) -> Iterator[DataWarning]:

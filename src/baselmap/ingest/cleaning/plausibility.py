@@ -184,6 +184,7 @@ POSSIBLE_RATIOS = {
     # A partial report may lack the partner that each of these has above.
     ("cet1_capital", "leverage_exposure"): (0.0005, 1),
     ("total_capital", "leverage_exposure"): (0.0005, 2),
+    ("tier1_capital", "rwa"): (0.001, 50),
 }
 
 UNIT_ERROR_FACTOR = 100

@@ -14,7 +14,7 @@ from baselmap.ingest.cleaning.settings import SampleSettings
 from baselmap.ingest.cleaning.totals import totals
 from baselmap.ingest.settings import InputSettings
 from baselmap.schemas.items import LOWEST_RESIDUAL_PCT
-from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE, REASONS
+from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE, REASONS, REPORT_SIZE_M
 
 ScreeningRule = Callable[[pl.LazyFrame], pl.LazyFrame]
 """Takes the statements still in the sample, and gives a verdict on each that it leaves out."""
@@ -47,6 +47,7 @@ def screen(
         partial(overlaps.gone_by_latest_date, raw_filings=raw_filings),
         partial(overlaps.in_another_register, raw_filings=raw_filings),
         partial(superseded, raw_filings=raw_filings),
+        partial(overlaps.filed_in_both_forms, raw_filings=raw_filings),
         *(in_groups if sample.drop_subsidiaries else []),
         partial(_below_size_limit, min_assets_m=sample.min_assets_m),
     ]
@@ -99,7 +100,8 @@ def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
         *("bank_id", "parent_id", "country", "year", "closing_date", "months"),
         *("consolidation_code", "accounting_standard", "specialisation", "peer_group"),
         *(side.remainder.alias(side.residual) for side in SIDES),
-        size_m=pl.when(_IS_REPORT).then("leverage_exposure_m").otherwise("total_assets_m"),
+        size_m=pl.when(_IS_REPORT).then(REPORT_SIZE_M).otherwise("total_assets_m"),
+        has_exposure=pl.col("leverage_exposure_m").is_not_null(),
     )
     mixed = raw_filings.filter(_IS_REPORT).filter(plausibility.scale_conflict().is_not_null())
     mixed_ids = mixed.select("statement_id").collect().to_series()
@@ -120,7 +122,8 @@ def _verdict(statements: pl.LazyFrame, reason: pl.Expr, detail: pl.Expr) -> pl.L
 
 
 def _size_name() -> pl.Expr:
-    return pl.when(_IS_REPORT).then(pl.lit("leverage_exposure")).otherwise(pl.lit("total_assets"))
+    of_report = pl.when("has_exposure").then(pl.lit("leverage_exposure")).otherwise(pl.lit("rwa"))
+    return pl.when(_IS_REPORT).then(of_report).otherwise(pl.lit("total_assets"))
 
 
 def _unreadable(statements: pl.LazyFrame) -> pl.LazyFrame:

@@ -15,8 +15,9 @@ class SampleSettings(Section):
     """The [sample] section."""
 
     min_assets_m: float = Field(default=100, ge=0)
-    """Smallest bank kept, in millions of the reporting currency: total assets, or leverage
-    exposure for key-metrics reports. King uses USD 100m in 2013 and 250m in 2010."""
+    """Smallest bank kept, in millions of the reporting currency: total assets, or for
+    key-metrics reports leverage exposure, else RWA. King uses USD 100m in 2013 and 250m in
+    2010."""
 
     excluded_specialisations: tuple[Annotated[str, Field(pattern=r"\w")], ...] = (
         "central bank",

@@ -23,6 +23,7 @@ from baselmap.models.representative import AggregationSettings, summed
 from baselmap.models.scenario import RatioAssumptions, parameter_file
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.common import OK
+from baselmap.schemas.tables.filings import REPORT_SIZE_M
 from baselmap.schemas.tables.nsfr import BUCKET_TOTALS, FUNDING_REPORTS
 
 SPLIT_COLUMNS = ("country", "missing_component", *(f"{item}_m" for item in SPLIT_ITEMS))
@@ -68,8 +69,8 @@ def funding_reports(filings: pl.LazyFrame, key_metrics: pl.DataFrame) -> pl.Data
         *BANK_YEAR,
         "country",
         "size_class",
-        "leverage_exposure_m",
         *_REPORTED,
+        report_size_m=REPORT_SIZE_M,
         missing_component=True,
     )
     parts = [
@@ -213,8 +214,8 @@ def summands(banks: Banks) -> dict[str, Array]:
     """
     funding, assets = banks.funding, array(banks.rows, "total_assets_m")
     size = assets
-    if "leverage_exposure_m" in banks.rows:
-        size = np.where(np.isnan(assets), array(banks.rows, "leverage_exposure_m"), assets)
+    if "report_size_m" in banks.rows:
+        size = np.where(np.isnan(assets), array(banks.rows, "report_size_m"), assets)
     incomplete = np.isnan(funding.estimate.surplus)
     terms = {"sheet_assets_m": assets}
     for name, amount in banks.buckets.items():
