@@ -1,6 +1,7 @@
 """The bytes of a text file, as blocks of whole UTF-8 lines."""
 
 import codecs
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files import limits
 from baselmap.ingest.files.containers import Part, damaged
 from baselmap.ingest.files.text_encodings import UTF8, WINDOWS, marked_encoding, unmarked_encoding
+from baselmap.ingest.refusals import MissingSettingError
 
 _SMALL_BLOCK_BYTES = 500_000
 _BLOCK_BYTES = 16_000_000
@@ -28,11 +30,19 @@ def detect_encoding(part: Part, legacy_encoding: str | None) -> str:
 def encoding_of(sample: bytes, name: str, legacy_encoding: str | None) -> str:
     if encoding := unmarked_encoding(sample, legacy_encoding):
         return encoding
-    raise BaselmapError(
+    raise MissingSettingError(
         f"{name} is not Unicode, and its names do not look Western European. Save it again as "
         'UTF-8, or set its encoding under [input] in baselmap.toml: encoding = "cp1250" for '
-        'Central Europe, "cp1251" for Cyrillic, "cp1254" for Turkish, "cp1252" for Western text.'
+        'Central Europe, "cp1251" for Cyrillic, "cp1254" for Turkish, "cp1252" for Western text.',
+        "encoding",
+        _likeliest_code_page(sample),
+        'check the names: "cp1250" is for Central Europe, "cp1251" Cyrillic and "cp1254" Turkish',
     )
+
+
+def _likeliest_code_page(sample: bytes) -> str:
+    """Cyrillic words lie wholly outside ASCII, while Latin ones have an accent here and there."""
+    return "cp1251" if re.search(rb"[\xc0-\xff]{4}", sample) else "cp1250"
 
 
 def line_blocks(part: Part, encoding: str) -> Iterator[bytes]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from baselmap.ingest.files.sheet import (
     find_header,
     positions,
     require_short_cells,
+    tidy_rows,
 )
 
 _DELIMITERS = (",", ";", "\t", "|")
@@ -38,23 +40,43 @@ def delimited_sheet(
     top = next(line_blocks(part, encoding), b"").decode()
     rows = {delimiter: _top_rows(top, delimiter) for delimiter in _DELIMITERS}
     headers = {delimiter: find_header(rows[delimiter], recognise) for delimiter in _DELIMITERS}
-    delimiter = max(headers, key=lambda d: (headers[d].recognised, len(headers[d].cells)))
+    delimiter = max(
+        headers, key=lambda d: (headers[d].recognised, _regularity(rows[d]), len(headers[d].cells))
+    )
     header = headers[delimiter]
     limits.require_within(limits.COLUMNS, len(header.cells), part.name, "columns")
     if not header.recognised:  # a cell beyond the csv module's own limit hides the header
         longest = max(len(cell) for cell in top.replace("\n", delimiter).split(delimiter))
         limits.require_within(limits.CELL_CHARACTERS, longest, part.name, "characters in a cell")
-    body = [row for row in rows[delimiter][header.row :] if _is_data(row, len(header.cells))]
-    text = _Text(
-        part,
-        encoding,
-        delimiter,
-        header,
-        width=max(len(header.cells), min(map(len, body), default=0)),
-        is_padded=f'{delimiter} "' in top,
-        is_quoted=is_quoted,
-    )
-    return Sheet(part.name, header, text.batches, encoding, delimiter)
+
+    def with_header(header: Header) -> Sheet:
+        limits.require_within(limits.COLUMNS, len(header.cells), part.name, "columns")
+        body = [row for row in rows[delimiter][header.row :] if _is_data(row, len(header.cells))]
+        text = _Text(
+            part,
+            encoding,
+            delimiter,
+            header,
+            width=max(len(header.cells), min(map(len, body), default=0)),
+            is_padded=f'{delimiter} "' in top,
+            is_quoted=is_quoted,
+        )
+        return Sheet(
+            part.name,
+            header,
+            text.batches,
+            encoding,
+            delimiter,
+            top_rows=tidy_rows(rows[delimiter]),
+            with_header=with_header,
+        )
+
+    return with_header(header)
+
+
+def _regularity(rows: list[list[str]]) -> int:
+    """Return how many rows are split into the commonest number of cells, if that is over one."""
+    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ ROWS_SEARCHED_FOR_HEADER = 100
 EXACT = "\x00"
 
 Recogniser = Callable[[str], bool]
+Row = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Sheet:
 
     Cells are text, but the columns named in the call may come as numbers where all their cells
     are plain ones with a decimal point. That is the fast path.
+
+    `top_rows` are those that may be the header, and `with_header` gives the sheet under another of
+    them. A file that stores its headers apart, such as Parquet, has neither. `title` is a
+    worksheet's own name.
     """
 
     name: str
@@ -42,15 +47,32 @@ class Sheet:
     batches: Callable[[Collection[str]], Iterator[pl.DataFrame]]
     encoding: str | None = None
     delimiter: str | None = None
+    title: str | None = None
+    top_rows: tuple[Row, ...] = ()
+    with_header: "Callable[[Header], Sheet] | None" = None
 
 
 def find_header(top_rows: Sequence[Sequence[str | None]], recognise: Recogniser) -> Header:
     """The row with the most known headers or, if there are none, the first of the widest."""
-    rows = [[(cell or "").removeprefix(EXACT).strip() for cell in row] for row in top_rows] or [[]]
+    rows = tidy_rows(top_rows) or ((),)
     known = [sum(map(recognise, filter(None, row))) for row in rows]
     merit = known if any(known) else [sum(map(bool, row)) for row in rows]
     index = merit.index(max(merit))
-    return Header(tuple(rows[index]), index + 1, tuple(map(tuple, rows[:index])), known[index])
+    return Header(rows[index], index + 1, rows[:index], known[index])
+
+
+def tidy_rows(rows: Sequence[Sequence[str | None]]) -> tuple[Row, ...]:
+    """Return the rows as their user sees them, with "" for an empty cell."""
+    return tuple(tuple((cell or "").removeprefix(EXACT).strip() for cell in row) for row in rows)
+
+
+def rows_of(cells: pl.DataFrame, position: str) -> pl.Series:
+    """Return the file's row for each cell of a column. Only in a turned table is that not `ROW`."""
+    return cells.get_column(origin_column(position), default=cells[ROW]).alias(ROW)
+
+
+def origin_column(position: str) -> str:
+    return f"{ROW} of {position}"
 
 
 def positions(count: int) -> list[str]:

@@ -21,10 +21,12 @@ from baselmap.ingest.files.sheet import (
     EXACT,
     ROW,
     ROWS_SEARCHED_FOR_HEADER,
+    Header,
     Recogniser,
     Sheet,
     find_header,
     require_short_cells,
+    tidy_rows,
 )
 
 _FILLED_CELL = r"(?s)<(?:[a-z0-9]+:)?c [^>]*[^/>]>.*?</(?:[a-z0-9]+:)?c>"
@@ -44,7 +46,7 @@ def workbook_sheets(part: Part, recognise: Recogniser) -> list[Sheet]:
     if not grids:
         raise BaselmapError(f"{part.name} is empty. Save it again, or remove it.")
     return [
-        _sheet(f"{part.name}/{title}" if len(grids) > 1 else part.name, grid, recognise)
+        _sheet(f"{part.name}/{title}" if len(grids) > 1 else part.name, title, grid, recognise)
         for title, grid in grids.items()
     ]
 
@@ -66,7 +68,9 @@ def _grid(sheet: fastexcel.ExcelSheet, stored: pl.DataFrame) -> pl.DataFrame:
     """The sheet's text, with its numbers and errors as they are stored."""
     shown = sheet.to_polars()
     corrections = stored.filter(pl.col("row") < shown.height).partition_by("column", as_dict=True)
-    columns: list[pl.Series] = []
+    # The empty columns on the left are kept, so that a column's position gives its letter.
+    nothing = pl.repeat(None, shown.height, dtype=pl.String, eager=True)
+    columns = [nothing.alias(str(at)) for at in range(sheet.selected_columns[0].absolute_index)]
     for info, text in zip(sheet.selected_columns, shown.iter_columns(), strict=True):
         text = text.cast(pl.String).str.strip_suffix(" 00:00:00")
         if (cells := corrections.get((info.absolute_index,))) is not None:
@@ -109,11 +113,23 @@ def _shows_percent(number_format: str) -> bool:
     return "%" in _LITERAL_IN_FORMAT.sub("", number_format)
 
 
-def _sheet(name: str, grid: pl.DataFrame, recognise: Recogniser) -> Sheet:
-    header = find_header(grid.head(ROWS_SEARCHED_FOR_HEADER).rows(), recognise)
-    body = grid.with_columns(pl.int_range(1, grid.height + 1).alias(ROW)).slice(header.row)
-    require_short_cells(body, name)
-    return Sheet(name, header, lambda _: iter([body]))
+def _sheet(name: str, title: str, grid: pl.DataFrame, recognise: Recogniser) -> Sheet:
+    top_rows = tidy_rows(grid.head(ROWS_SEARCHED_FOR_HEADER).rows())
+    numbered = grid.with_columns(pl.int_range(1, grid.height + 1).alias(ROW))
+
+    def with_header(header: Header) -> Sheet:
+        body = numbered.slice(header.row)
+        require_short_cells(body, name)
+        return Sheet(
+            name,
+            header,
+            lambda _: iter([body]),
+            title=title,
+            top_rows=top_rows,
+            with_header=with_header,
+        )
+
+    return with_header(find_header(top_rows, recognise))
 
 
 def _stored_cells(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[str, pl.DataFrame]]:

@@ -7,8 +7,8 @@ from typing import Literal
 
 import polars as pl
 
-from baselmap.errors import BaselmapError
-from baselmap.ingest.files.sheet import EXACT, ROW, Sheet, quoted
+from baselmap.ingest.files.sheet import EXACT, ROW, Sheet, quoted, rows_of
+from baselmap.ingest.refusals import MissingSettingError
 
 DecimalMark = Literal[".", ","]
 
@@ -86,7 +86,7 @@ def _marks_needed(
             texts = cells[column]
             if texts.dtype != pl.String or not texts.str.contains(_MARK_BEFORE_DIGIT).any():
                 continue
-            readings = _readings(cells.select(ROW, text=column))
+            readings = _readings(cells.select(rows_of(cells, column), text=column))
             votes["."] += readings.filter(pl.col("point") & ~pl.col("comma")).height
             votes[","] += readings.filter(pl.col("comma") & ~pl.col("point")).height
             if not (both := readings.filter("point", "comma")).is_empty():
@@ -120,10 +120,13 @@ def _settle_doubt(
         return "," if in_rates.pop() else "."
     column, cells = next(iter(doubtful.items()))
     row, text = cells.select(ROW, "text").row(0)
-    raise BaselmapError(
+    raise MissingSettingError(
         f"{sheet.name}, row {row}, column {quoted(sheet.header.cells[int(column)])}: "
         f"{quoted(text)} is ambiguous, and the other numbers do not settle the decimal mark. "
-        'Set decimal_mark = "." or decimal_mark = "," under [input] in baselmap.toml.'
+        'Set decimal_mark = "." or decimal_mark = "," under [input] in baselmap.toml.',
+        "decimal_mark",
+        "." if "," in text else ",",
+        f"takes {quoted(text)} to be a whole number, with a mark between its thousands",
     )
 
 
