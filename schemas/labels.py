@@ -44,6 +44,7 @@ CAPITAL_RULES = {
     "margin_corrected": "Margin-corrected",
 }
 
+_REGIONS = {"EU": "European Union", "euro_area": "euro area"}
 _BUILT_IN = {
     "basel3": "Basel III",
     "king_2010": "King (2010)",
@@ -171,3 +172,17 @@ def the_country(code: str) -> str:
         r"^(United|Netherlands|Philippines|Bahamas|Gambia|Isle)|Republic|^\w+ Islands|Fed"
     )
     return f"the {name}" if re.search(takes_article, name) else name
+
+
+def area_name(area: str) -> str:
+    """Return the name of a country or a region. A user's region keeps the name that it has."""
+    if area in _REGIONS:
+        return capitalized(_REGIONS[area])
+    return country_name(area) if re.fullmatch("[A-Z]{2}", area) else area
+
+
+def the_area(area: str) -> str:
+    """Return the name of a country or a region as it stands in a sentence."""
+    if area in _REGIONS:
+        return f"the {_REGIONS[area]}"
+    return the_country(area) if re.fullmatch("[A-Z]{2}", area) else area

@@ -1,0 +1,342 @@
+"""A policy's effect in words, for `price-policy`, a refresh, the report and the workbook."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+from typing import Any, Literal
+
+from baselmap.models.policy.settings import EconomyLinks, Policy
+from baselmap.report.phrases import (
+    Row,
+    areas,
+    basis_points,
+    gdp,
+    having,
+    signed,
+    some_of,
+    span,
+    total,
+)
+from baselmap.schemas.common import OK
+from baselmap.schemas.labels import capitalized, meaning, title, words
+from baselmap.schemas.needs import FUNDING_RATE_SETTING, ROE_SETTING
+from baselmap.schemas.tables.policy import IMPACT_STATUS
+from baselmap.wording import by_sign, counted, listed, money, rough, share
+
+Verdict = Literal["gain", "loss", "either"]
+
+_NO_BANKS = "no_banks_affected"
+_ASSUMED_BASES = ("assumed", "partly_assumed")
+_BASIS_POINTS = " basis points"
+
+
+def verdict(row: Row) -> Verdict:
+    """Return a gain or a loss only if the 10th and 90th percentiles agree on it."""
+    if row["net_benefit_p10_pct"] > 0:
+        return "gain"
+    return "loss" if row["net_benefit_p90_pct"] < 0 else "either"
+
+
+@dataclass(frozen=True)
+class PolicyEffect:
+    """A policy with its impacts in one country, in one region, or in several countries.
+
+    Over several, amounts and counts are summed. Rates are those of the median country, and thin
+    samples have no part in them.
+    """
+
+    policy: Policy
+    rows: list[Row]
+    currency: str
+    economy: EconomyLinks
+    may_count_twice: bool = False
+
+    @cached_property
+    def reached(self) -> list[Row]:
+        return [row for row in self.rows if row["status"] != _NO_BANKS]
+
+    @property
+    def has_several(self) -> bool:
+        return len(self.reached) > 1
+
+    def quotable(self, column: str) -> list[Row]:
+        """Return the rows on which a statement about this rate may rest."""
+        rows = having(self.reached, column)
+        return [row for row in rows if not row["is_thin_sample"]] if self.has_several else rows
+
+    def total(self, column: str) -> Any:
+        return total(self.reached, column)
+
+    def rate(self, column: str) -> Any:
+        """Return the one area's figure or the median country's; None if it is not known."""
+        rows = self.quotable(column)
+        return median(row[column] for row in rows) if rows else None
+
+    @property
+    def changes_something(self) -> bool:
+        amounts = ("capital_change_m", "required_tier1_change_m", "borrower_cost_m")
+        return any(self.total(column) for column in amounts)
+
+    @property
+    def required_change_pct(self) -> float | None:
+        before = self.total("required_tier1_before_m")
+        return 100 * self.total("required_tier1_change_m") / before if before else None
+
+    def where(self, column: str) -> str:
+        """Return the area behind a rate: "in France" or "in the median of 12 countries"."""
+        rows = self.quotable(column)
+        return f"in {areas(rows)}" if len(rows) == 1 else f"in the median of {len(rows)} countries"
+
+    @property
+    def spread_range_bp(self) -> tuple[float, float] | None:
+        """Return the 10th and 90th percentiles of the change in loan rates, if there is one."""
+        low, high = self.rate("spread_p10_bp"), self.rate("spread_p90_bp")
+        return (low, high) if low or high else None
+
+    def loan_rates(self) -> str | None:
+        """Return a phrase such as "raise loan rates by 3.5 to 13 basis points"."""
+        if not self.spread_range_bp:
+            return None
+        low, high = self.spread_range_bp
+        if low < 0 < high:
+            return f"change loan rates by {span(low, high, basis_points, _BASIS_POINTS)}"
+        size = span(abs(low), abs(high), basis_points, _BASIS_POINTS)
+        return f"{by_sign(low, 'raise', 'lower')} loan rates by {size}"
+
+    def required_capital(self) -> str | None:
+        """Return a phrase such as "raise required Tier 1 capital by USD 142 billion (8.5%)"."""
+        if not (change_m := self.total("required_tier1_change_m")):
+            return None
+        text = f"{by_sign(change_m, 'raise', 'lower')} required Tier 1 capital by "
+        text += money(abs(change_m), self.currency)
+        if change_pct := self.required_change_pct:
+            text += f" ({rough(abs(change_pct))}%)"
+        return text
+
+    @property
+    def is_kings_method(self) -> bool:
+        """Return whether the central figure has banks keep all their headroom, with no offset."""
+        return self.policy.headroom_kept_share == 1 and not self.policy.offset_share
+
+    @property
+    def break_even_pct(self) -> float | None:
+        """Return the loss in a crisis at which the policy just pays, if any loss would do."""
+        loss_pct = self.rate("break_even_loss_pct")
+        return loss_pct if loss_pct and loss_pct > 0 else None
+
+    @property
+    def break_even_side(self) -> str:
+        """Return "more" for a tightening. An easing pays if a crisis costs "less"."""
+        return by_sign(self.rate("gdp_benefit_pct") or 0, "more", "less")
+
+    def net_effect(self) -> str | None:
+        """Return the sentence on benefit less cost."""
+        rows = self.quotable("net_benefit_p10_pct")
+        if not any(row["net_benefit_p10_pct"] or row["net_benefit_p90_pct"] for row in rows):
+            return None
+        if len(rows) > 1:
+            verdicts = Counter(map(verdict, rows))
+            clauses = [
+                f"{outcome} in {some_of(verdicts[key], len(rows))} countries"
+                for key, outcome in (("gain", "gains"), ("loss", "loses"))
+                if verdicts[key]
+            ]
+            if verdicts["either"]:
+                others = "the rest" if clauses else f"each of {len(rows)} countries"
+                clauses.append(f"could gain or lose in {others}")
+            return f"On balance, GDP {listed(clauses)}."
+        low, high = rows[0]["net_benefit_p10_pct"], rows[0]["net_benefit_p90_pct"]
+        if not any(rows[0][column] for column in ("gdp_benefit_pct", "capital_change_m")):
+            cost = span(abs(low), abs(high), gdp)
+            return f"It {by_sign(low, 'adds', 'costs')} {cost} of GDP a year, before any benefit."
+        outcome = {"gain": "gains", "loss": "loses", "either": "could gain or lose"}
+        ends = span(low, high, lambda value: signed(value, gdp))
+        place = f" in {areas(rows)}" if self.has_several else ""
+        return f"On balance, GDP{place} {outcome[verdict(rows[0])]}: {ends} a year."
+
+    def sentences(self) -> list[str]:
+        """Return what the policy does, with the range and the break-even first."""
+        if not self.reached:
+            return ["It applies to no bank here, so it changes nothing."]
+        if not self.total("affected_bank_count"):
+            return [f"It cannot be priced, as {self._why_not('capital_change_m')}."]
+        banks = counted(self.total("affected_bank_count"), "bank")
+        if not self.changes_something and self.total("capital_change_m") is not None:
+            return [f"It changes nothing for the {banks} that it reaches."]
+        return [*self._costs_and_benefits(), *self._capital(banks)]
+
+    def _costs_and_benefits(self) -> Iterator[str]:
+        if not (loan_rates := self.loan_rates()):
+            yield self.without_loan_rates()
+            return
+        yield f"{capitalized(self.where('spread_p10_bp'))} it would {loan_rates}."
+        if loss_pct := self.break_even_pct:
+            yield (
+                f"It pays if a crisis costs {self.break_even_side} than {rough(loss_pct)}% of a "
+                f"year's GDP, against estimates of {self.crisis_losses}."
+            )
+        if net_effect := self.net_effect():
+            yield net_effect
+        central = basis_points(abs(self.rate("spread_bp"))) + _BASIS_POINTS
+        if not self.is_kings_method:
+            yield f"With the policy's own assumptions, the figure is {central}."
+        else:
+            yield (
+                f"King's method gives {central}. That is an upper bound at its cost of equity, "
+                "since banks rebuild all their headroom and get no cheaper funding in return."
+            )
+        if cost_m := self.total("borrower_cost_m"):
+            yield (
+                f"At that figure, borrowers pay {money(abs(cost_m), self.currency)} a year "
+                f"{by_sign(cost_m, 'more', 'less')}."
+            )
+
+    def without_loan_rates(self) -> str:
+        """Return why there is no change in loan rates to state."""
+        if self.rate("spread_bp") is not None:
+            return "Loan rates would not change."
+        if having(self.reached, "spread_bp"):
+            return "Only countries with very few banks have a figure for loan rates."
+        return f"The cost to borrowers is not known, as {self._why_not('spread_bp')}."
+
+    def _capital(self, banks: str) -> Iterator[str]:
+        if required := self.required_capital():
+            place = f"{len(self.reached)} countries" if self.has_several else areas(self.reached)
+            yield f"At {banks} in {place}, it would {required}."
+        if rwa_m := self.total("rwa_change_m"):
+            moved = money(abs(rwa_m), self.currency)
+            yield f"Risk-weighted assets {by_sign(rwa_m, 'rise', 'fall')} by {moved}."
+        if capital_m := self.total("capital_change_m"):
+            text = f"Banks {by_sign(capital_m, 'raise', 'release')} "
+            text += f"{money(abs(capital_m), self.currency)} of capital"
+            forced_m = self.total("capital_change_forced_m")
+            is_known = having(self.reached, "capital_change_forced_m") == self.reached
+            if capital_m > 0 and is_known and 0 <= forced_m < capital_m:
+                needed = money(forced_m, self.currency) if forced_m else "none"
+                text += f"; only to meet the rule, they would need {needed}"
+            yield f"{text}."
+
+    @property
+    def crisis_losses(self) -> str:
+        """Return the low and the high estimate of the loss in a crisis."""
+        return f"{self.economy.crisis_loss_low_pct:g}% to {self.economy.crisis_loss_high_pct:g}%"
+
+    def _why_not(self, column: str) -> str:
+        """Return the commonest reason why an area lacks the figure."""
+        rows = [row for row in self.reached if row[column] is None] or self.reached
+        ((status, _),) = Counter(row["status"] for row in rows).most_common(1)
+        return meaning(status, IMPACT_STATUS.description)
+
+    def _in(self, rows: list[Row]) -> str:
+        """Return " in France and Spain" for some of several countries, and nothing for all."""
+        if len(rows) == len(self.reached):
+            return ""
+        return f" in {areas(rows)}" if len(rows) <= 3 else f" in {len(rows)} countries"
+
+    def _assets(self, rows: list[Row], column: str) -> str:
+        """Return a share of assets, or its span over countries."""
+        shares_pct = [100 * row[column] for row in rows]
+        return span(min(shares_pct), max(shares_pct), share).replace("100%", "all", 1)
+
+    def main_cautions(self) -> list[str]:
+        """Return the cautions that go wherever the policy's figures go."""
+        cautions = []
+        priced = having(self.reached, "spread_bp")
+        if assumed := [row for row in priced if row["cost_basis"] in _ASSUMED_BASES]:
+            where = self._in(assumed) if assumed != priced else ""
+            if any(row["cost_basis"] != "assumed" for row in assumed):
+                cautions.append("The cost of equity is assumed in some of these countries.")
+            else:
+                points = [row["equity_cost_over_debt_pct"] for row in assumed]
+                size = span(min(points), max(points), rough)
+                cautions.append(f"Equity is assumed to cost {size} points more than debt{where}.")
+        if bare := [row for row in self.reached if row["bare_minimum_assets_share"]]:
+            shares = {share(100 * row["bare_minimum_assets_share"]) for row in bare}
+            banks = f"Banks with {self._assets(bare, 'bare_minimum_assets_share')} of assets"
+            if shares == {"100%"}:
+                banks = "All banks"
+            rule = f"the thresholds of {title(self.policy.thresholds)}"
+            if self.policy.thresholds == "basel3":
+                rule = "the bare minimums"
+            cautions.append(f"{banks}{self._in(bare)} are held to {rule}, not their own rules.")
+        if not self.has_several and any(row["is_thin_sample"] for row in self.reached):
+            cautions.append("This is a thin sample, too small to speak for the country.")
+        if self.may_count_twice:
+            cautions.append("A group and its foreign subsidiary may both be counted.")
+        return cautions
+
+    def cautions(self) -> list[str]:
+        """Return all that a reader should know of the figures, the main cautions first."""
+        if not self.reached:
+            return []
+        return [*self.main_cautions(), *self._gaps(), *self._statuses(), *self._method()]
+
+    def _gaps(self) -> Iterator[str]:
+        rows = self.reached
+        if self.has_several and (thin := [row for row in rows if row["is_thin_sample"]]):
+            yield f"Too few banks to count in a median or a range: {areas(thin)}."
+        if short := [row for row in rows if row["left_out_bank_count"]]:
+            banks = counted(total(short, "left_out_bank_count"), "bank is", "banks are")
+            text = f"{banks} left out for lack of figures{self._in(short)}"
+            if weighed := having(short, "left_out_assets_share"):
+                text += f", with {self._assets(weighed, 'left_out_assets_share')} of assets"
+            yield f"{text}."
+        priced = having(having(rows, "spread_bp"), "spread_coverage_pct")
+        if partial := [row for row in priced if row["spread_coverage_pct"] < 99]:
+            parts = [row["spread_coverage_pct"] for row in partial]
+            yield (
+                f"Loan rates{self._in(partial)} are those of the banks that report loans, which "
+                f"hold {span(min(parts), max(parts), share)} of risk-weighted assets."
+            )
+        if no_base := [row for row in rows if row["rwa_without_base_share"]]:
+            yield (
+                f"Banks with {self._assets(no_base, 'rwa_without_base_share')} of risk-weighted "
+                f"assets{self._in(no_base)} give no base for the floor, so it leaves them alone."
+            )
+        if count := self.total("estimated_exposure_count"):
+            yield f"The leverage exposure of {counted(count, 'bank')} is estimated."
+
+    def _statuses(self) -> Iterator[str]:
+        for status in dict.fromkeys(row["status"] for row in self.reached):
+            if status not in (OK, "outside_crisis_curve"):
+                place = self._in([row for row in self.reached if row["status"] == status])
+                reason = meaning(status, IMPACT_STATUS.description)
+                yield capitalized(f"{place.strip()}, {reason}." if place else f"{reason}.")
+        statuses = [row["status"] for row in self.reached if "net_loans" not in row["status"]]
+        for column, key in (
+            ("net_income", ROE_SETTING),
+            ("interest_expense", FUNDING_RATE_SETTING),
+        ):
+            if any(column in status for status in statuses):
+                yield (
+                    f"In place of {words(column)}, set `{key}` under "
+                    f"`[scenarios.{self.policy.scenario}]` and refresh."
+                )
+
+    def _method(self) -> Iterator[str]:
+        policy, economy = self.policy, self.economy
+        with_benefit = [row for row in self.reached if row["gdp_benefit_pct"]]
+        if outside := [row for row in with_benefit if row["crisis_curve_extrapolated"]]:
+            yield (
+                f"The benefit{self._in(outside)} is extrapolated, since the studies of crises "
+                f"cover capital ratios of {economy.crisis_curve_from_pct:g} to "
+                f"{economy.crisis_curve_to_pct:g}% only."
+            )
+        if any(row["older_capital_definition"] for row in with_benefit):
+            yield "The risk of a crisis was measured with capital as it was defined before 2010."
+        if policy.nsfr_increase_pp:
+            yield "No benefit is claimed for the NSFR."
+        if self.spread_range_bp:
+            yield (
+                "A range holds the middle 80% of cases as the assumptions vary; it is not a "
+                "probability. Effects on GDP are long-run orders of magnitude, and take these "
+                "banks for the whole system."
+            )
+        yield (
+            f"The central figures and the break-even assume the scenario {title(policy.scenario)}, "
+            f"that banks keep {100 * policy.headroom_kept_share:g}% of their headroom, that "
+            f"cheaper funding offsets {100 * policy.offset_share:g}% of the cost (Modigliani-"
+            f"Miller), and that {100 * policy.lending_share:g}% of the cost falls on loans."
+        )
