@@ -25,6 +25,14 @@ from baselmap.models.uncertainty.draws import UncertaintySettings
 from baselmap.schemas.section import Section
 
 
+class ReportSettings(Section):
+    """The [report] section."""
+
+    bank_names: bool | None = None
+    """Whether the report names banks. Unset, it lists by name only banks from public sources,
+    since vendors' data is licensed."""
+
+
 class ScheduleSettings(Section):
     """The [schedule] section. `baselmap ui` reads it when it starts."""
 
@@ -75,6 +83,7 @@ class Settings(Section):
     loan_pricing: LoanPricingSettings = Field(default_factory=LoanPricingSettings)
     policies: Policies = Field(default_factory=dict)
     economy: EconomyLinks = Field(default_factory=EconomyLinks)
+    report: ReportSettings = Field(default_factory=ReportSettings)
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
     execution: ExecutionSettings = Field(default_factory=ExecutionSettings)
 

@@ -1,11 +1,12 @@
 """Writing grids to Excel sheets: text stays text, and no row or character is cut in silence."""
 
 import tempfile
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain, count, groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from baselmap.report.files import replacing
 MOST_ROWS = 1_048_576
 _MOST_CHARACTERS = 32_767
 _LONGEST_NAME = 31
+_FONT_PT, _TALLEST_ROW_PT = 11, 409
 
 _HEADING = {"bold": True, "text_wrap": True, "bg_color": "#E8EDF2", "valign": "bottom"}
 _STYLES: dict[str, dict[str, Any]] = {
@@ -54,6 +56,7 @@ class WorksheetContent:
     lines: Iterable[Line]
     widths: list[float]
     frozen_columns: int = 0
+    filtered_line_count: int = 0  # the first so many lines get a filter
 
 
 class Book:
@@ -73,7 +76,7 @@ class Book:
             worksheet = self._workbook.add_worksheet(names[-1])
             top = self._start(worksheet, sheet)
             for row, line in enumerate(islice(chain(first, lines), MOST_ROWS - top), start=top):
-                self._write(worksheet, row, line)
+                self._write(worksheet, row, line, sheet.widths)
         return names
 
     def _start(self, worksheet: Any, sheet: WorksheetContent) -> int:
@@ -81,14 +84,16 @@ class Book:
         for column, width in enumerate(sheet.widths):
             worksheet.set_column(column, column, width)
         for row, (text, style) in enumerate(sheet.captions):
-            self._write(worksheet, row, Line([text], [style]))
+            self._write(worksheet, row, Line([text], [style]), sheet.widths)
         first = len(sheet.captions) + 1
         for row, line in enumerate(sheet.headings, start=first):
-            self._write(worksheet, row, line)
+            self._write(worksheet, row, line, sheet.widths)
             if "group" in line.styles:
-                self._merge_groups(worksheet, row, line)
-                worksheet.set_row(row + 1, 46)  # the headings under groups take up to three lines
+                self._merge_groups(worksheet, row, line, sheet.widths)
         top = first + len(sheet.headings)
+        if sheet.filtered_line_count:
+            last = min(top + sheet.filtered_line_count, MOST_ROWS) - 1
+            worksheet.autofilter(top - 1, 0, last, len(sheet.widths) - 1)
         worksheet.hide_gridlines(2)
         worksheet.set_landscape()
         if sheet.headings:
@@ -98,16 +103,25 @@ class Book:
             worksheet.fit_to_pages(1, 0)
         return top
 
-    def _merge_groups(self, worksheet: Any, row: int, line: Line) -> None:
-        worksheet.set_row(row, 30)
+    def _merge_groups(self, worksheet: Any, row: int, line: Line, widths: list[float]) -> None:
+        heights_pt = []
         for text, run in groupby(enumerate(line.values), key=lambda cell: cell[1]):
             columns = [column for column, _ in run]
+            heights_pt.append(_height_pt(text, "group", sum(widths[it] for it in columns)))
             if text and len(columns) > 1:
                 worksheet.merge_range(
                     row, columns[0], row, columns[-1], text, self._format("group")
                 )
+        worksheet.set_row(row, max(heights_pt))
 
-    def _write(self, worksheet: Any, row: int, line: Line) -> None:
+    def _write(self, worksheet: Any, row: int, line: Line, widths: list[float]) -> None:
+        heights_pt = [
+            _height_pt(value, style, width)
+            for value, style, width in zip(*line, widths, strict=False)
+            if isinstance(value, str) and "text_wrap" in _STYLES[style]
+        ]
+        if heights_pt:
+            worksheet.set_row(row, max(heights_pt))
         for column, (value, style) in enumerate(zip(*line, strict=False)):
             cell_format = self._format(style)
             if isinstance(value, str):
@@ -116,6 +130,14 @@ class Book:
                 worksheet.write_datetime(row, column, value, cell_format)
             elif value is not None:
                 worksheet.write(row, column, value, cell_format)
+
+
+@lru_cache(maxsize=1024)
+def _height_pt(text: str, style: str, width: float) -> float:
+    """Return the height of a cell whose text wraps. LibreOffice does not work it out itself."""
+    font_pt = _STYLES[style].get("font_size", _FONT_PT)
+    lines = textwrap.wrap(text, int(0.95 * width * _FONT_PT / font_pt))
+    return float(min(max(15, 1.3 * font_pt * len(lines) + 3), _TALLEST_ROW_PT))
 
 
 def _write_text(worksheet: Any, row: int, column: int, text: str, cell_format: Any) -> None:
