@@ -5,6 +5,7 @@ The public API is the names here and those in `baselmap.banks`, `baselmap.shortf
 """
 
 import importlib
+import logging
 import pkgutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -25,12 +26,14 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __all__ = [
     "BaselmapError",
     "banks",
+    "compare",
     "loans",
     "price_policy",
     "query",
     "read_table",
     "refresh",
     "shortfall",
+    "snapshot",
 ]
 
 
@@ -89,6 +92,43 @@ def price_policy(
     from baselmap.workspace.paths import Workspace
 
     return price(Workspace(user_path(workspace)), policy, keys, country, year).impacts
+
+
+def snapshot(name: str, workspace: str | Path = ".", *, allow_stale: bool = False) -> Path:
+    """Freeze the workspace as `snapshots/NAME`, and return that folder.
+
+    Results that are stale, or whose last refresh failed, are frozen only with `allow_stale`.
+    """
+    from baselmap.workspace.paths import Workspace
+    from baselmap.workspace.snapshots import freeze
+
+    return freeze(Workspace(user_path(workspace)), name, allow_stale=allow_stale).root
+
+
+def compare(
+    before: str | Path,
+    after: str | Path | None = None,
+    workspace: str | Path = ".",
+    *,
+    by: str = "country",
+    latest: bool = False,
+) -> "pl.DataFrame":
+    """Return what differs between two snapshots or workspaces, by "country", "bank" or "input".
+
+    Each side is a folder, or the name of a snapshot of `workspace`, which is itself the default
+    for `after`. `latest` sets each side's latest year against the other's.
+    """
+    from baselmap.queries import comparison
+    from baselmap.workspace.paths import Workspace
+    from baselmap.workspace.snapshots import snapshot_or_folder
+
+    present = Workspace(user_path(workspace))
+    earlier = snapshot_or_folder(before, present)
+    later = present if after is None else snapshot_or_folder(after, present)
+    found = comparison.compare(earlier, later, by, latest=latest)
+    for warning in found.warnings:
+        logging.getLogger(__name__).warning(warning)
+    return found.rows
 
 
 if not TYPE_CHECKING:

@@ -15,7 +15,6 @@ from baselmap.workspace.paths import Workspace
 if TYPE_CHECKING:
     from baselmap.report.source import PublishedResults
 
-_FOLDER = "export"
 _PAPER_TABLES = "The papers' tables"
 
 
@@ -23,6 +22,8 @@ class ExportFormat(StrEnum):
     XLSX = "xlsx"
     CSV = "csv"
     PARQUET = "parquet"
+    DTA = "dta"
+    LATEX = "latex"
 
 
 def _paper_option(text: str, default: str) -> Any:
@@ -35,11 +36,12 @@ def command(
         typer.Argument(
             metavar="TABLE",
             help="Tables to export whole. Without any, xlsx gives the findings and the papers' "
-            "tables, and csv and parquet give every table.",
+            "tables, latex gives the papers' tables, and the other formats give every table.",
         ),
     ] = None,
     export_format: Annotated[
-        ExportFormat, typer.Option("--format", help="A workbook, or a file per table.")
+        ExportFormat,
+        typer.Option("--format", help="A workbook, or a file per table; dta is Stata's."),
     ] = ExportFormat.XLSX,
     output: Annotated[
         Path | None,
@@ -47,7 +49,7 @@ def command(
             "--output",
             "-o",
             help="The workbook's file, or the folder for the files.",
-            show_default=f"in the workspace's {_FOLDER} folder",
+            show_default="in the workspace's export folder",
         ),
     ] = None,
     scenario: Annotated[str | None, _paper_option("The scenario.", "basel3")] = None,
@@ -55,29 +57,34 @@ def command(
     year: Annotated[int | None, _paper_option("The year.", "each country's latest")] = None,
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """Write the results as an Excel workbook, or as CSV or Parquet files."""
+    """Write the results for Excel, Stata or LaTeX, or as CSV or Parquet files."""
     from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
     from baselmap.workspace.warehouse.connection import connect
 
     given = {"scenario": scenario, "thresholds": thresholds, "year": year}
     chosen = {key: value for key, value in given.items() if value is not None}
-    if chosen and (tables or export_format is not ExportFormat.XLSX):
+    if chosen and (tables or export_format not in (ExportFormat.XLSX, ExportFormat.LATEX)):
         raise typer.BadParameter(
-            "it applies only to the workbook of the papers' tables; other tables are exported "
+            "it applies only to the papers' tables, in xlsx or latex; other tables are exported "
             "whole. For some of their rows, use `baselmap sql --format csv`.",
             param_hint=f"--{next(iter(chosen))}",
         )
+    if tables and export_format is ExportFormat.LATEX:
+        raise BaselmapError(
+            "--format latex writes the papers' tables, and takes no table's name. Leave the names "
+            "out, or choose another format."
+        )
     folder = Workspace(workspace)
-    if output and output.resolve().is_relative_to(folder.inbox.resolve()):
-        raise BaselmapError(f"{output} is in the inbox, which is for filings. Name another place.")
+    if output:
+        folder.require_outside_inbox(output)
     with connect(folder) as connection:
         results = PublishedResults(connection)
         named = _known(results, tables or [])
         if export_format is ExportFormat.XLSX:
             name = "tables.xlsx" if named else "results.xlsx"
-            paths = [_workbook(results, named, chosen, output or folder.root / _FOLDER / name)]
+            paths = [_workbook(results, named, chosen, output or folder.exports / name)]
         else:
-            paths = _files(results, named, export_format, output or folder.root / _FOLDER)
+            paths = _files(results, named, chosen, export_format, output or folder.exports)
     if results.info["synthetic"]:
         print(SYNTHETIC_LABEL, file=sys.stderr)
     print(*(plain(str(path)) for path in paths), sep="\n")
@@ -108,10 +115,21 @@ def _workbook(
     return path
 
 
-def _files(results: "PublishedResults", tables: list[str], suffix: str, folder: Path) -> list[Path]:
+def _files(
+    results: "PublishedResults",
+    tables: list[str],
+    chosen: dict[str, Any],
+    suffix: str,
+    folder: Path,
+) -> list[Path]:
     from baselmap.report.files import write_files
 
-    if folder.suffix.lower() in (".csv", ".parquet", ".xlsx"):
+    if folder.suffix.lower() in (".csv", ".parquet", ".xlsx", ".dta", ".tex"):
         raise BaselmapError(f"{folder} names a file, but --format {suffix} needs a folder.")
+    if suffix == ExportFormat.LATEX:
+        from baselmap.report.latex import write_latex
+        from baselmap.report.paper_tables import Choice
+
+        return write_latex(results, Choice(**chosen), folder)
     every_table = sorted(results.dictionary)
     return write_files(results, tables or every_table, suffix, folder)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from baselmap.cli.options import WorkspaceOption
 from baselmap.cli.output import plain
-from baselmap.workspace.paths import Workspace
+from baselmap.workspace.paths import Workspace, require_outside_snapshots
 
 
 def command(workspace: WorkspaceOption = Path()) -> None:
@@ -12,6 +12,7 @@ def command(workspace: WorkspaceOption = Path()) -> None:
     from baselmap.workspace.system_errors import disk_errors_explained
     from baselmap.workspace.templates import filings_template, settings_template
 
+    require_outside_snapshots(workspace)
     paths = Workspace(workspace)
     texts = {paths.settings_file: settings_template(), paths.template: filings_template()}
     with disk_errors_explained():

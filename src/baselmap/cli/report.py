@@ -1,5 +1,6 @@
 """`baselmap report`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from baselmap.cli.options import WorkspaceOption
 from baselmap.cli.output import plain
+from baselmap.errors import BaselmapError
 from baselmap.workspace.paths import Workspace
 
 
@@ -18,6 +20,16 @@ def command(
         bool,
         typer.Option("--all-years", help="Offer every year, however many countries there are."),
     ] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the page here. A snapshot keeps its report, so its page goes to the "
+            "export folder unless you name a file.",
+        ),
+    ] = None,
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Write report.html from the warehouse as it is, without a refresh."""
@@ -28,6 +40,11 @@ def command(
     folder = Workspace(workspace)
     with connect(folder):  # says so if there is no warehouse, before the lock makes a folder
         pass
-    with exclusive(folder):
-        write_report(folder, year, all_years=all_years)
-    print(plain(f"Report: {folder.report}"))
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise BaselmapError(f"{output} is no name for a report. End it in .html.")
+    if output:
+        folder.require_outside_inbox(output)
+    path = output or (folder.exports / folder.report.name if folder.is_snapshot else folder.report)
+    with nullcontext() if folder.is_snapshot else exclusive(folder):
+        write_report(folder, year, all_years=all_years, path=path)
+    print(plain(f"Report: {path}"))

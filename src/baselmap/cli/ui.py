@@ -7,7 +7,7 @@ import typer
 
 from baselmap.cli.options import WorkspaceOption
 from baselmap.cli.output import show_progress
-from baselmap.workspace.paths import Workspace
+from baselmap.workspace.paths import Workspace, require_outside_snapshots
 
 
 def command(
@@ -25,5 +25,6 @@ def command(
     """Serve the Dagster UI and run the sensor and the schedule, until Ctrl-C."""
     from baselmap.pipelines.ui import serve
 
+    require_outside_snapshots(workspace)
     show_progress()
     serve(Workspace(workspace.resolve()), port, on_failure)

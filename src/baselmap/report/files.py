@@ -1,4 +1,4 @@
-"""Writing files so that nobody sees half of one, and tables as CSV or Parquet."""
+"""Writing files so that nobody sees half of one, and tables as CSV, Parquet or Stata files."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,6 +11,7 @@ from baselmap import disk
 from baselmap.errors import BaselmapError
 from baselmap.report.source import PublishedResults
 from baselmap.wording import FORMULA_PATTERN
+from baselmap.workspace.paths import require_outside_snapshots
 
 # They go with every export, since they hold its units, its currency and its origin.
 _COMPANIONS = ("warehouse_info", "data_dictionary")
@@ -19,6 +20,7 @@ _COMPANIONS = ("warehouse_info", "data_dictionary")
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A path to write to, which takes the target's place if all goes well."""
+    require_outside_snapshots(target.parent)
     draft = target.with_name(f".{uuid4().hex}.draft")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -49,6 +51,10 @@ def write_files(
         with replacing(path) as draft:
             if suffix == "csv":
                 rows.write_csv(str(draft), header=True)
+            elif suffix == "dta":
+                from baselmap.report.stata import write_stata  # its libraries are slow to load
+
+                write_stata(results, table, rows, draft)
             else:
                 rows.write_parquet(str(draft), compression="zstd")
     return list(paths.values())

@@ -1,18 +1,27 @@
 """Where things are in a workspace."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
+
+from baselmap.errors import BaselmapError
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """A user's folder. Nothing is written outside it."""
+    """A user's folder. Nothing is written outside it, unless it is a snapshot."""
 
     root: Path
 
     def exists(self) -> bool:
         """Whether the folder is in use as a workspace."""
         return self.inbox.is_dir() or self.settings_file.exists() or self.warehouse.exists()
+
+    def require_outside_inbox(self, output: Path) -> None:
+        if output.resolve().is_relative_to(self.inbox.resolve()):
+            raise BaselmapError(
+                f"{output} is in the inbox, which is for filings. Name another place."
+            )
 
     @property
     def settings_file(self) -> Path:
@@ -80,3 +89,37 @@ class Workspace:
     def kept(self) -> Path:
         """What a refresh replaced and the user may still want."""
         return self.root / "kept"
+
+    @property
+    def snapshots(self) -> Path:
+        return self.root / "snapshots"
+
+    @property
+    def snapshot_record(self) -> Path:
+        """The file that marks this folder as a snapshot, and holds its files' checksums."""
+        return self.root / "baselmap-snapshot.json"
+
+    @property
+    def is_snapshot(self) -> bool:
+        return os.path.lexists(self.snapshot_record)
+
+    @property
+    def exports(self) -> Path:
+        """The default folder for exports. A snapshot's lies outside it."""
+        if not self.is_snapshot:
+            return self.root / "export"
+        root = self.root.resolve()
+        owner = Workspace(root.parent.parent)
+        if root.parent == owner.snapshots:
+            return owner.exports / root.name
+        return root.with_name(f"{root.name}-export")
+
+
+def require_outside_snapshots(path: Path) -> None:
+    """Refuse a path that is about to be written, if it is a snapshot or lies in one."""
+    resolved = path.resolve()
+    for folder in (resolved, *resolved.parents):
+        if Workspace(folder).is_snapshot:
+            raise BaselmapError(
+                f"{folder} is a snapshot, which no command may change. Name a folder outside it."
+            )

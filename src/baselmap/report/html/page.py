@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -44,14 +45,20 @@ PARTS: dict[str, tuple[Callable[..., Iterable[Block]], str | None]] = {
 }
 
 
-def write_report(workspace: Workspace, year: int | None = None, *, all_years: bool = False) -> None:
+def write_report(
+    workspace: Workspace,
+    year: int | None = None,
+    *,
+    all_years: bool = False,
+    path: Path | None = None,
+) -> None:
     with connect(workspace) as connection:
         selection = Selection(
             PublishedResults(connection), year, math.inf if all_years else _MOST_CASES
         )
         page = _Page(selection).render(toolkit(workspace))
         page += report_signature(connection)
-    with replacing(workspace.report) as draft:
+    with replacing(path or workspace.report) as draft:
         draft.write_text(page, encoding="utf-8")
 
 

@@ -41,8 +41,9 @@ def _make(workspace: Workspace) -> dict[str, Any]:
         "libraries": vl_convert.javascript_bundle(_EXPOSE),
         "charts": specifications(),
     }
-    with replacing(_path(workspace)) as draft:
-        draft.write_text(json.dumps(made), encoding="utf-8")
+    if not workspace.is_snapshot:
+        with replacing(_path(workspace)) as draft:
+            draft.write_text(json.dumps(made), encoding="utf-8")
     return made
 
 
