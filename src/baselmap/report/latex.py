@@ -20,11 +20,11 @@ from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 _ALL_TABLES = "all_tables"
 _FIRST_WORDS = "% Written by baselmap."
 # Widths are shares of the line. A table that is too wide is split into panels.
-_FIGURE_WIDTH = 0.125
+_FIGURE_WIDTH = 0.115
 _LETTER_WIDTH = 0.0105
 _COLUMN_GAP = 0.02
 _WIDEST_LABEL = 0.2
-_FIGURE_NAME_WIDTH = 0.37
+_FIGURE_NAME_WIDTH = 0.3
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -66,6 +66,12 @@ class _Panel:
     groups: list[tuple[str, int]]  # heading and number of columns
     columns: list[tuple[str, str]]  # heading and status
     rows: list[_Row]
+    scope: str = ""
+
+    @property
+    def width(self) -> float:
+        labels = sum(width + _COLUMN_GAP for _, width in self.label_columns)
+        return round(labels + len(self.columns) * _FIGURE_WIDTH - _COLUMN_GAP, 3)
 
 
 def write_latex(results: PublishedResults, choice: Choice, folder: Path) -> list[Path]:
@@ -88,7 +94,7 @@ def write_latex(results: PublishedResults, choice: Choice, folder: Path) -> list
             tables=[(table, list(_panels(table))) for table in own_tables],
             warning=SYNTHETIC_LABEL if results.info["synthetic"] else "",
             provenance=results.provenance,
-            figure_width=_FIGURE_WIDTH - _COLUMN_GAP,
+            figure_width=round(_FIGURE_WIDTH - _COLUMN_GAP, 3),
         )
         with replacing(path) as draft:
             draft.write_text(text, "utf-8", newline="\n")
@@ -123,23 +129,31 @@ def _panels(table: PaperTable) -> Iterator[_Panel]:
 
 
 def _countries_down(pivot: Pivot) -> Iterator[_Panel]:
-    label_count = len(pivot.label_headings)
-    labels = [[_label(value) for value in row[:label_count]] for row in pivot.rows]
+    """To save width, a policy heads its rows, and a label that all rows share joins the title."""
+    labels = {
+        heading: [_label(row[at]) for row in pivot.rows]
+        for at, heading in enumerate(pivot.label_headings)
+    }
+    blocks = labels.pop("Policy", [""] * len(pivot.rows))
+    shared = [name for name in ("Year", "Country") if len(set(labels.get(name, ()))) == 1]
+    scope = [labels.pop(name)[0] for name in shared if len(labels) > 1]
     label_columns = [
-        (heading, _label_width([*heading.split(), *column]))
-        for heading, column in zip(pivot.label_headings, zip(*labels, strict=True), strict=True)
+        (heading, _label_width([*heading.split(), *texts])) for heading, texts in labels.items()
     ]
     room = 1 - sum(width + _COLUMN_GAP for _, width in label_columns)
     for part in _parts([block for block, _, _ in pivot.figures], room):
-        figures = [pivot.figures[at] for at in part]
+        decimals = {len(pivot.label_headings) + at: pivot.figures[at][2] for at in part}
         rows = [
-            _Row(
-                own, [_figure(row[label_count + at], pivot.figures[at][2]) for at in part], row[-1]
-            )
-            for own, row in zip(labels, pivot.rows, strict=True)
+            _Row(own, [_figure(row[at], count) for at, count in decimals.items()], row[-1], block)
+            for row, block, *own in zip(pivot.rows, blocks, *labels.values(), strict=True)
         ]
-        columns = [(label, "") for _, label, _ in figures]
-        yield _Panel(label_columns, _runs([block for block, _, _ in figures]), columns, rows)
+        yield _Panel(
+            label_columns,
+            _runs([pivot.figures[at][0] for at in part]),
+            [(pivot.figures[at][1], "") for at in part],
+            sorted(rows, key=lambda row: row.block),
+            ", ".join(reversed(scope)),
+        )
 
 
 def _countries_across(pivot: Pivot) -> Iterator[_Panel]:
@@ -150,7 +164,7 @@ def _countries_across(pivot: Pivot) -> Iterator[_Panel]:
             for at, (block, label, decimals) in enumerate(pivot.figures, len(pivot.label_headings))
         ]
         yield _Panel(
-            [("", _FIGURE_NAME_WIDTH - _COLUMN_GAP)],
+            [("", round(_FIGURE_NAME_WIDTH - _COLUMN_GAP, 3))],
             _runs([case[0] for case in cases]),
             [(_label(case[1]), case[-1]) for case in cases],
             rows,
