@@ -190,7 +190,7 @@ def _runs(headings: list[str]) -> list[tuple[str, int]]:
 
 
 def _label_width(texts: list[str]) -> float:
-    return round(min(_LETTER_WIDTH * (max(map(len, texts)) + 1), _WIDEST_LABEL), 3)
+    return round(min(_LETTER_WIDTH * (max(map(len, texts)) + 3), _WIDEST_LABEL), 3)
 
 
 def _label(value: Any) -> str:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from baselmap.workspace.paths import Workspace
+from baselmap.workspace.paths import Workspace, require_outside_snapshots
 
 _log = logging.getLogger(__name__)
 
@@ -19,6 +19,7 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
 
     The system frees the lock of a process that dies, so a killed refresh blocks nobody.
     """
+    require_outside_snapshots(workspace.root)
     workspace.internal.mkdir(parents=True, exist_ok=True)
     lock = FileLock(workspace.lock_file, is_singleton=True)
     if lock.is_locked:

@@ -1,6 +1,7 @@
 """Reading the warehouse. Light on imports, since `baselmap sql` must start at once."""
 
 import json
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,7 +28,8 @@ def connect(workspace: Workspace) -> Iterator[duckdb.DuckDBPyConnection]:
             f"there is no warehouse in {workspace.root}. "
             "Run `baselmap refresh FILE` there, or name another folder with --workspace."
         )
-    with open_engine(workspace.internal) as connection:
+    spill_folder = Path(tempfile.gettempdir()) if workspace.is_snapshot else workspace.internal
+    with open_engine(spill_folder) as connection:
         attach(connection, workspace.warehouse, "warehouse")
         connection.execute("USE warehouse")
         yield connection
