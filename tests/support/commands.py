@@ -1,0 +1,22 @@
+"""The command line within the test's own process, which saves a second for each command."""
+
+import hashlib
+
+from typer.testing import CliRunner
+
+from baselmap.cli.app import app
+
+
+def invoke(*arguments, status=0):
+    """Run a command and require this exit status. A `BaselmapError` is raised as it is."""
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def contents(folder):
+    """Return every file and folder below this one, with the checksum of each file."""
+    return {
+        path.relative_to(folder): path.is_file() and hashlib.sha256(path.read_bytes()).digest()
+        for path in folder.rglob("*")
+    }
