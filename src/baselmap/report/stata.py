@@ -38,8 +38,8 @@ def stata_name(column: str) -> str:
             name = name.replace(phrase, short_form)
     if len(name) <= _LONGEST_NAME:
         return name
-    ending = f"_{zlib.crc32(column.encode()) % 1000:03}_{name.rpartition('_')[2]}"
-    return name[: _LONGEST_NAME - len(ending)] + ending
+    # The middle gives way to a checksum, so that the unit at the end stays.
+    return f"{name[:22]}_{zlib.crc32(column.encode()) % 1000:03}{name[-6:]}"
 
 
 def write_stata(

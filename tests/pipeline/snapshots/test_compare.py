@@ -79,8 +79,7 @@ def test_years_that_do_not_meet_are_paired_and_latest_pairs_any(change):
     assert assets() == [(None, 2021, "came", 6000)]
     assert assets(latest=True) == [(2020, 2021, "changed", 6000)]
     assert assets(latest=True, by="bank") == 3 * [(2020, 2021, "changed", 2000)]
-    change("UPDATE representative_banks SET is_headline_year = true; DROP VIEW country_summary;"
-           "CREATE VIEW country_summary AS FROM representative_banks WHERE year = 2021")  # fmt: skip
+    change("CREATE OR REPLACE VIEW country_summary AS FROM representative_banks WHERE year = 2021")
     assert assets() == [(2020, 2021, "changed", 6000)]
 
 
