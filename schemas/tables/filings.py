@@ -78,6 +78,8 @@ MISSING_COMPONENT = Column(
 KEY_METRIC_ITEMS = items_in("capital", "regulatory", "floor")
 REPORT_SIZE_M = pl.coalesce("leverage_exposure_m", "rwa_m")
 """The size of a key-metrics report, which has no total assets."""
+SIZE_M = pl.when("is_key_metrics").then(REPORT_SIZE_M).otherwise("total_assets_m").alias("size_m")
+"""The size of any statement."""
 
 _AMOUNTS = {item.name: item.amount for item in ITEMS}
 _LABELS = {label.name: label for label in STATEMENT_LABELS}

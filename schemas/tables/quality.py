@@ -35,8 +35,8 @@ WARNING_KINDS = {
 
 DATA_WARNINGS = Table(
     "data_warnings",
-    "Doubts about the data, the gravest kinds first. A warning covers a file or a country; where "
-    "it names several years, `year` is the latest.",
+    "Doubts about the data: the cautions, then the gravest kinds first. A warning covers a file "
+    "or a country; where it names several years, `year` is the latest.",
     key=(Column("warning_number", "Position in the list, from 1.", "integer", False, minimum=1),),
     values=(
         Column(
@@ -50,5 +50,11 @@ DATA_WARNINGS = Table(
         YEAR.optional(),
         SOURCE_FILE.optional(),
         Column("message", "The warning, and what to do about it.", "text", nullable=False),
+        Column(
+            "is_caution",
+            "Whether it may change a country's figures so much that it leads the summary.",
+            "boolean",
+            nullable=False,
+        ),
     ),
 )

@@ -79,6 +79,7 @@ def cleaned(*statements, absent_columns=None, **settings):
     files = files.with_columns(
         absent_columns=pl.lit(absent_columns, pl.String),
         warnings=pl.lit(None, pl.String),
+        sha256=pl.col("source_file"),
         layout=pl.lit("long"),
         reporting_currency=pl.lit("EUR"),
         synthetic=pl.col("source_file") == "synthetic.csv",

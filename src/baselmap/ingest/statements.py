@@ -121,6 +121,8 @@ _OPTIONAL_COLUMNS: dict[str, Any] = {
     **dict.fromkeys((*AMOUNTS, *RATIOS, *FACTORS), pl.Float64),
     **dict.fromkeys(("bank_name", *LABELS, SUBJECT_TO_NSFR.name), pl.String),
     **{column.name: RAW_FILINGS.schema[column.name] for column in REGISTER_LABELS},
+    "is_total": pl.Boolean,
+    "total_detail": pl.String,
 }
 _FACTS_OF_ANY_TABLE = {"title_rows": 0, "note_rows": 0, "unit_assumed": False, "synthetic": False}
 

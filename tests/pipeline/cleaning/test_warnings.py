@@ -84,9 +84,10 @@ def test_a_jump_too_small_for_a_slip_of_unit_is_seen_even_below_the_size_limit(t
 
 def test_what_is_said_of_several_files_is_said_once():
     files = pl.DataFrame({"source_file": list("abcd"), "warnings": ["x\ny", "x", "x", None]})
-    assert sorted(warning.message for warning in reading_warnings(files)) == [
-        "a and 2 more files: x.",
-        "a: y.",
+    files = files.with_columns(cautions=pl.Series(["y", None, None, None]))
+    assert sorted((it.message, it.is_caution) for it in reading_warnings(files)) == [
+        ("a and 2 more files: x.", False),
+        ("a: y.", True),
     ]
 
 

@@ -2,11 +2,17 @@
 
 import polars as pl
 
-from baselmap.ingest.cleaning.data_warnings import Note, change_and_note, firsts_per_file
+from baselmap.ingest.cleaning.data_warnings import (
+    Note,
+    change_and_note,
+    firsts_per_file,
+    with_notes,
+)
 from baselmap.ingest.cleaning.income_period import with_months
 from baselmap.ingest.cleaning.plausibility import POSSIBLE_RATIOS, require_possible_columns
 from baselmap.ingest.cleaning.requirements import with_possible_requirements
 from baselmap.ingest.cleaning.settings import SampleSettings
+from baselmap.ingest.cleaning.totals.checking import with_totals
 from baselmap.ingest.settings import InputSettings
 from baselmap.wording import as_code
 
@@ -26,6 +32,7 @@ def corrected(
     notes: list[Note] = []
     statements = _with_leading_zeros(raw_filings, notes)
     statements = _with_positive_costs(statements, sample.trusted_columns, notes)
+    statements = with_totals(statements, source_files, sample.known_banks, notes)
     require_possible_columns(statements, sample)
     statements = with_months(statements, input_settings.income_period, notes)
     for ratio, capital in _CAPITAL_OF.items():
@@ -41,11 +48,7 @@ def corrected(
     ):
         statements = _with_liquidity_ratio(statements, ratio, amounts, most_gap_pct, notes)
     statements = with_possible_requirements(statements, notes)
-    said = pl.DataFrame(notes, schema=dict.fromkeys((_FILE, "note"), pl.String), orient="row")
-    added = said.group_by(_FILE).agg(pl.col("note").str.join("\n"))
-    warnings = pl.concat_str("warnings", "note", separator="\n", ignore_nulls=True)
-    noted = source_files.join(added, on=_FILE, how="left", maintain_order="left")
-    return noted.with_columns(warnings.replace("", None)).drop("note"), statements
+    return with_notes(source_files, notes), statements
 
 
 def _files_where(statements: pl.DataFrame, condition: pl.Expr) -> pl.Expr:

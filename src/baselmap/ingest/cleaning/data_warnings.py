@@ -11,10 +11,11 @@ from baselmap.wording import counted, listed
 
 
 class Note(NamedTuple):
-    """How something in a file was read."""
+    """How something in a file was read. A caution leads the summary."""
 
     source_file: str
     words: str
+    is_caution: bool = False
 
 
 class DataWarning(NamedTuple):
@@ -23,11 +24,30 @@ class DataWarning(NamedTuple):
     country: str | None = None
     year: int | None = None
     source_file: str | None = None
+    is_caution: bool = False
+
+
+def with_notes(source_files: pl.DataFrame, notes: list[Note]) -> pl.DataFrame:
+    """Return the files with the notes among their `warnings`, and the grave ones as `cautions`."""
+    schema = {"source_file": pl.String, "words": pl.String, "is_caution": pl.Boolean}
+    words = pl.col("words")
+    added = (
+        pl.DataFrame(notes, schema=schema, orient="row")
+        .group_by("source_file")
+        .agg(words.str.join("\n"), cautions=words.filter("is_caution").str.join("\n"))
+    )
+    files = source_files.drop("cautions", strict=False)
+    return (
+        files.join(added, on="source_file", how="left", maintain_order="left")
+        .with_columns(pl.concat_str("warnings", words, separator="\n", ignore_nulls=True))
+        .with_columns(pl.col("warnings", "cautions").replace("", None))
+        .drop("words")
+    )
 
 
 def warning_table(warnings: Iterable[DataWarning]) -> pl.DataFrame:
     kinds = list(WARNING_KINDS)
-    ordered = sorted(warnings, key=lambda warning: (kinds.index(warning.kind), warning.message))
+    ordered = sorted(warnings, key=lambda it: (not it.is_caution, kinds.index(it.kind), it.message))
     rows = [
         {"warning_number": number, **warning._asdict()}
         for number, warning in enumerate(ordered, start=1)

@@ -47,11 +47,15 @@ def synthetic_mixed(source_files: pl.DataFrame) -> Iterator[DataWarning]:
 
 def reading_warnings(source_files: pl.DataFrame) -> Iterator[DataWarning]:
     """What is said of several files in the same words is said once."""
-    said = source_files.select("source_file", text=pl.col("warnings").str.split("\n"))
-    merged = said.explode("text").drop_nulls().group_by("text").agg("source_file")
-    for text, (file, *others) in merged.iter_rows():
+    lines = pl.col("warnings", "cautions").str.split("\n")
+    said = source_files.select("source_file", lines).explode("warnings").drop_nulls("warnings")
+    merged = said.group_by("warnings").agg(
+        "source_file", pl.col("cautions").list.contains(pl.col("warnings")).any()
+    )
+    for text, (file, *others), is_caution in merged.iter_rows():
         files = f"{file} and {counted(len(others), 'more file')}" if others else file
-        yield DataWarning("reading", f"{files}: {text.removesuffix('.')}.", source_file=file)
+        message = f"{files}: {text.removesuffix('.')}."
+        yield DataWarning("reading", message, source_file=file, is_caution=is_caution)
 
 
 def faulty_statements(rejected: pl.LazyFrame, kept_files: Collection[str]) -> Iterator[DataWarning]:

@@ -11,10 +11,9 @@ from baselmap.ingest.cleaning.accounts import SIDES, excluded_spellings
 from baselmap.ingest.cleaning.corrections import corrected
 from baselmap.ingest.cleaning.duplicates import superseded
 from baselmap.ingest.cleaning.settings import SampleSettings
-from baselmap.ingest.cleaning.totals import totals
 from baselmap.ingest.settings import InputSettings
 from baselmap.schemas.items import LOWEST_RESIDUAL_PCT
-from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE, REASONS, REPORT_SIZE_M
+from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE, REASONS, SIZE_M
 
 ScreeningRule = Callable[[pl.LazyFrame], pl.LazyFrame]
 """Takes the statements still in the sample, and gives a verdict on each that it leaves out."""
@@ -35,7 +34,7 @@ def screen(
         partial(overlaps.with_holding_companies, raw_filings=raw_filings),
     ]
     rules: list[ScreeningRule] = [
-        partial(totals, everything=statements.lazy(), raw_filings=raw_filings),
+        _total,
         _unreadable,
         _bad_period,
         _non_positive_assets,
@@ -98,9 +97,9 @@ def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
     evidence = raw_filings.select(
         *("statement_id", "source_file", "source_row", "problem", "problem_detail", _IS_REPORT),
         *("bank_id", "parent_id", "country", "year", "closing_date", "months"),
-        *("consolidation_code", "accounting_standard", "specialisation", "peer_group"),
+        *("consolidation_code", "accounting_standard", "specialisation", "total_detail"),
         *(side.remainder.alias(side.residual) for side in SIDES),
-        size_m=pl.when(_IS_REPORT).then(REPORT_SIZE_M).otherwise("total_assets_m"),
+        size_m=SIZE_M,
         has_exposure=pl.col("leverage_exposure_m").is_not_null(),
     )
     mixed = raw_filings.filter(_IS_REPORT).filter(plausibility.scale_conflict().is_not_null())
@@ -124,6 +123,11 @@ def _verdict(statements: pl.LazyFrame, reason: pl.Expr, detail: pl.Expr) -> pl.L
 def _size_name() -> pl.Expr:
     of_report = pl.when("has_exposure").then(pl.lit("leverage_exposure")).otherwise(pl.lit("rwa"))
     return pl.when(_IS_REPORT).then(of_report).otherwise(pl.lit("total_assets"))
+
+
+def _total(statements: pl.LazyFrame) -> pl.LazyFrame:
+    totals = statements.drop_nulls(["total_detail", "country", "year"])
+    return _verdict(totals, pl.lit("total_row"), pl.col("total_detail"))
 
 
 def _unreadable(statements: pl.LazyFrame) -> pl.LazyFrame:

@@ -75,6 +75,9 @@ class SampleSettings(Section):
     trusted_columns: tuple[str, ...] = ()
     """Amounts or capital ratios to take as they are, however odd their sign or size."""
 
+    known_banks: tuple[str, ...] = ()
+    """Names or identifiers of banks that are no totals, however much they look like one."""
+
     @field_validator("trusted_columns")
     @classmethod
     def _columns_exist(cls, names: tuple[str, ...]) -> tuple[str, ...]:

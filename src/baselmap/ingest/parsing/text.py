@@ -20,13 +20,14 @@ _TOTAL_WORDS = (
     r"|somme|somma|soma|razem|ogółem|celkem|spolu|skupaj|ukupno|yhteensä|kokku|kopā|iš viso|i ?alt"
     r"|toplam|jumlah|tổng(?: cộng)?|итого?|всего|всього|разом|усього|общо|укупно|σ[υύ]νολο"
     r"|ال[إا]جمالي|المجموع|جمع|סה\W?כ|कुल|aggregate|all banks|alle banken|banking (?:sector|system)"
-    r"|average|median|moyenne|durchschnitt|mittelwert|promedio|gemiddelde|среднее"
 )
-_UNSPACED_WORDS = "[合总總総小][计計]|合共|平均|합계|총계|소계|평균|รวม"
-_WORDS_IF_ALONE = "sum|suma|mean|avg|all|alle|ensemble|média"
+_MEAN_WORDS = "average|median|moyenne|durchschnitt|mittelwert|promedio|gemiddelde|среднее"
+_UNSPACED_WORDS = "[合总總総小][计計]|合共|합계|총계|소계|รวม"
+_WORDS_IF_ALONE = "sum|suma|all|alle|ensemble"
+NAMES_A_MEAN = rf"(?i)(?:^|[^\pL_])(?:{_MEAN_WORDS})(?:[^\pL_]|$)|平均|평균|^(?:mean|avg|média)\W*$"
 NAMES_A_TOTAL = (
     rf"(?i)(?:^|[^\pL_])(?:{_TOTAL_WORDS})(?:[^\pL_]|$)"
-    rf"|{_UNSPACED_WORDS}|^(?:{_WORDS_IF_ALONE})\W*$"
+    rf"|{_UNSPACED_WORDS}|^(?:{_WORDS_IF_ALONE})\W*$|{NAMES_A_MEAN}"
 )
 
 _ACCENTS = re.compile("[\u0300-\u036f]")

@@ -1,0 +1,1 @@
+"""Rows that add up other rows: finding them, and checking the banks against them."""

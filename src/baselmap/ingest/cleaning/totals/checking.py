@@ -1,0 +1,245 @@
+"""Mark the totals among the statements, and check the banks against them."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import polars as pl
+
+from baselmap.ingest.cleaning.data_warnings import Note
+from baselmap.ingest.cleaning.totals.exact_sums import exact_sums
+from baselmap.ingest.cleaning.totals.gaps import best_suspect, certain_multiples, worst_item
+from baselmap.ingest.cleaning.totals.members import ITEMS as CHECKED_ITEMS
+from baselmap.ingest.cleaning.totals.members import ROUNDING, Control, controls_of
+from baselmap.ingest.cleaning.totals.names import name_flags
+from baselmap.ingest.cleaning.totals.near_sums import near_sums
+from baselmap.ingest.files.sheet import quoted
+from baselmap.schemas.items import ITEMS
+from baselmap.schemas.tables.filings import SIZE_M
+from baselmap.wording import by_sign, counted, rough
+
+# Our assumptions, for a row that is named like a group: its members' assets over its own.
+_SURELY_A_GROUP = (0.85, 1.1)
+_PERHAPS_A_GROUP = (1 / 3, 3)
+# A larger gap leads the summary. Lists often leave out the smallest banks, so these have more room.
+_GRAVE_GAP = 0.01
+_GRAVE_UNLISTED_SHARE = 0.1
+
+
+def with_totals(
+    statements: pl.DataFrame,
+    source_files: pl.DataFrame,
+    known_banks: Collection[str],
+    notes: list[Note],
+) -> pl.DataFrame:
+    """Return the statements with `total_detail` on each total, and note what does not add up.
+
+    A bank that the totals show to be a whole multiple of its true size is divided.
+    """
+    currency = source_files["reporting_currency"][0]
+    flags = name_flags(statements, known_banks)
+    found = _find_totals(_rows(statements, flags, source_files), statements, currency)
+    divided = _with_multiples_divided(statements, found, notes)
+    if divided is not statements:
+        statements = divided
+        found = _find_totals(_rows(statements, flags, source_files), statements, currency)
+    notes.extend(_gap_notes(found, statements, currency))
+    notes.extend(_doubt_notes(found, statements))
+    details = pl.select(
+        pl.when(statements["is_total"])
+        .then(pl.lit("its source or the settings mark it as a total"))
+        .when(flags["is_named"])
+        .then(pl.lit("it is named as a total or mean"))
+    ).to_series()
+    details = details.scatter(
+        list(found.details), pl.Series(found.details.values(), dtype=pl.String)
+    )
+    return statements.with_columns(total_detail=details)
+
+
+@dataclass(frozen=True)
+class _Totals:
+    """`details` has the totals that are known by their figures, `controls` those to check the
+    banks against, and `doubtful_groups` the rows whose name alone suggests a total."""
+
+    rows: pl.DataFrame
+    details: dict[int, str]
+    controls: list[Control]
+    doubtful_groups: list[Control]
+
+    def by_scope(self, controls: list[Control]) -> Iterator[list[Control]]:
+        own = self.rows.filter(pl.col("row").is_in([control.row for control in controls]))
+        scope_of = dict(own.select("row", "scope").iter_rows())
+        ordered = sorted(controls, key=lambda control: control.row)
+        return (list(group) for _, group in groupby(ordered, lambda it: scope_of[it.row]))
+
+
+def _rows(
+    statements: pl.DataFrame, flags: pl.DataFrame, source_files: pl.DataFrame
+) -> pl.DataFrame:
+    """Return the few columns that are looked at, for the statements that have a size.
+
+    A total's `scope` is its file or sheet, or the whole workbook if it has a sheet to itself.
+    """
+    # Short hashes of the labels take less memory, and group faster.
+    labels = pl.col("country", "specialisation", "peer_group")
+    rows = statements.select(
+        "source_file",
+        "closing_date",
+        "year",
+        labels.hash().cast(pl.UInt32, wrap_numerical=True),
+        size_m=SIZE_M,
+        has_country=pl.col("country").is_not_null(),
+        is_total=pl.col("is_total").fill_null(False) | flags["is_named"],
+    )
+    rows = rows.hstack(flags).with_row_index("row").filter(pl.col("size_m") > 0)
+    scope = pl.col("source_file")
+    if rows["is_total"].any():
+        alone = rows.group_by("source_file").agg(pl.col("is_total").all()).filter("is_total")
+        books = source_files.join(alone, on="source_file", how="semi")
+        sheets = source_files.join(books, on="sha256", how="semi")
+        scope = scope.replace(dict(sheets.select("source_file", "sha256").iter_rows()))
+    return rows.with_columns(scope=scope.rle_id(), is_stated="is_total").drop("source_file")
+
+
+def _find_totals(rows: pl.DataFrame, statements: pl.DataFrame, currency: str) -> _Totals:
+    is_total, is_group, row = pl.col("is_total"), pl.col("is_group"), pl.col("row")
+    details = {
+        position: f"it is the sum of {count} rows"
+        for position, count in exact_sums(rows.filter(~is_total), statements)
+    }
+    rows = rows.with_columns(is_total | row.is_in(list(details)))
+
+    as_groups = rows.with_columns(is_total | is_group, is_checked=is_group & ~is_total)
+    groups, doubtful = [], []
+    for control in controls_of(as_groups, statements, currency):
+        ratio, count = control.size_ratio, len(control.member_rows)
+        if count > 1 and _SURELY_A_GROUP[0] <= ratio <= _SURELY_A_GROUP[1]:
+            details[control.row] = f"it is named as a group, and is about the sum of {count} rows"
+            groups.append(control.row)
+        elif _PERHAPS_A_GROUP[0] <= ratio <= _PERHAPS_A_GROUP[1]:
+            doubtful.append(control.row)
+    rows = rows.with_columns(is_total | row.is_in(groups))
+
+    # What was found by adding up needs no check, and a mean allows none.
+    is_sum = row.is_in(list(details.keys() - set(groups)))
+    rows = rows.with_columns(is_checked=is_total & ~is_sum & ~pl.col("is_mean"))
+    controls = controls_of(rows, statements, currency)
+    # A row is a bank if a total adds up with it. The other doubtful ones stay out of the check.
+    counted_rows = [control.member_rows for control in controls if control.adds_up]
+    banks = pl.Series(np.concatenate([[], *counted_rows]), dtype=pl.UInt32)
+    rows = rows.with_columns(pl.col("is_bank") | row.is_in(banks.implode()))
+    if doubtful := [position for position in doubtful if position not in banks]:
+        as_totals = rows.with_columns(pl.col("is_total", "is_checked") | row.is_in(doubtful))
+        controls = controls_of(as_totals, statements, currency)
+    return _Totals(
+        rows,
+        details,
+        [it for it in controls if it.row not in doubtful and not _is_mean(it)],
+        [it for it in controls if it.row in doubtful],
+    )
+
+
+def _is_mean(control: Control) -> bool:
+    count = len(control.member_rows)
+    return count > 1 and abs(control.size_ratio / count - 1) <= ROUNDING
+
+
+def _with_multiples_divided(
+    statements: pl.DataFrame, found: _Totals, notes: list[Note]
+) -> pl.DataFrame:
+    for controls in found.by_scope(found.controls + found.doubtful_groups):
+        for rows, divisor in certain_multiples(controls):
+            first = statements.row(rows[0], named=True)
+            is_bank = pl.col("bank_id") == first["bank_id"]
+            is_own = is_bank & (pl.col("source_file") == first["source_file"])
+            dates = statements.filter(is_own)["closing_date"]
+            if not dates.is_in(statements["closing_date"][rows].implode()).all():
+                continue  # no total vouches for its other periods
+            amounts = pl.col([item.amount.name for item in ITEMS])
+            statements = statements.with_columns(
+                amounts / pl.when(is_own).then(divisor).otherwise(1)
+            )
+            words = (
+                f"the amounts of {_name(first)} are {divisor:,} times too large in "
+                f"{counted(len(dates), 'statement')}, first in row {first['source_row']}, and are "
+                f"divided by {divisor:,}. Only then do the banks add up to the file's own total, "
+                "in assets, loans and profit"
+            )
+            notes.append(Note(first["source_file"], words))
+    return statements
+
+
+def _gap_notes(found: _Totals, statements: pl.DataFrame, currency: str) -> Iterator[Note]:
+    """Yield for each file the total that its banks miss by most."""
+    for controls in found.by_scope(found.controls):
+        if not (failing := [control for control in controls if not control.adds_up]):
+            continue
+        worst = max(failing, key=_gap_share_of_assets)
+        total = statements.row(worst.row, named=True)
+        suspect = best_suspect(worst, [control for control in controls if control.adds_up])
+        bank = statements.row(suspect.row, named=True)
+        sentences = [_gap_in_words(worst, total, currency)]
+        place = f"{_name(bank)}, row {bank['source_row']}"
+        if suspect.reason:
+            sentences.append(f"The bank that best explains the gap is {place}: {suspect.reason}.")
+        else:
+            sentences.append(f"No one bank explains the gap; {place}, comes closest.")
+        is_short = worst.gap[0] < -worst.tolerance[0]
+        if is_short:
+            sentences.append("Banks may be missing from the file.")
+        if others := len(failing) - 1:
+            sentences.append(f"{counted(others, 'more total is', 'more totals are')} missed too.")
+        sentences.append("The banks are used as they stand")
+        item = worst_item(worst)
+        limit = _GRAVE_UNLISTED_SHARE if is_short and not suspect.reason else _GRAVE_GAP
+        is_grave = abs(worst.gap[item]) > limit * abs(worst.total[item])
+        yield Note(total["source_file"], " ".join(sentences), is_caution=bool(is_grave))
+
+
+def _gap_in_words(control: Control, total: dict[str, object], currency: str) -> str:
+    item = worst_item(control)
+    gap_m, total_m = control.gap[item], control.total[item]
+    which = ", ".join(str(label) for label in (_name(total), total["closing_date"]) if label)
+    amount = f"{abs(gap_m):,.0f}" if abs(gap_m) >= 10 else rough(abs(gap_m))
+    share = f" ({rough(abs(100 * gap_m / total_m))}%)" if total_m else ""
+    return (
+        f"the banks do not add up to the total in row {total['source_row']} ({which}). Their "
+        f"`{_item_name(item, total)}` is {currency} {amount}m{share} "
+        f"{by_sign(gap_m, 'above', 'below')} it."
+    )
+
+
+def _gap_share_of_assets(control: Control) -> float:
+    return float(abs(control.gap[worst_item(control)]) / control.total[0])
+
+
+def _doubt_notes(found: _Totals, statements: pl.DataFrame) -> Iterator[Note]:
+    """Yield a caution for each name that may be a total's, and is kept as a bank."""
+    members = {control.row: control.member_rows for control in found.doubtful_groups}
+    members = near_sums(found.rows, statements) | members
+    said = set()
+    for row in sorted(members):
+        own = statements.row(row, named=True)
+        if (key := (own["source_file"], own["bank_id"])) in said:
+            continue
+        said.add(key)
+        own_m, *members_m = statements[[row, *members[row]]].select(SIZE_M).to_series()
+        others = counted(len(members_m), "other row")
+        words = (
+            f"{_name(own)}, first in row {own['source_row']}, may be a total and not a bank: it "
+            f"is {own_m / sum(members_m):.0%} of the sum of {others}. "
+            "It is kept, so they may count twice. If it is a total, put 'Total' before its name; "
+            "if it is a bank, add it to `known_banks` under `[sample]`"
+        )
+        yield Note(own["source_file"], words, is_caution=True)
+
+
+def _name(statement: dict[str, object]) -> str:
+    return quoted(str(statement["bank_name"] or statement["bank_id"] or "no name"))
+
+
+def _item_name(item: int, statement: dict[str, object]) -> str:
+    names = (CHECKED_ITEMS[item],) if item else ("total_assets_m", "leverage_exposure_m", "rwa_m")
+    return next(name for name in names if statement[name] is not None).removesuffix("_m")
