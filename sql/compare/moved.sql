@@ -1,27 +1,44 @@
 -- One row per figure that differs, for the countries or banks that both warehouses have.
 -- Units differ, so the measures keep the order of $measures, and each starts with its largest move.
+{% macro figures(source, side, year) %}
+SELECT
+    subject,
+    year_after,
+    {{ source.variant ~ "," if source.variant else "" }}
+{% for measure in source.measures %}
+    figures.{{ measure }}::DOUBLE AS {{ side }}_{{ measure }},
+{% endfor %}
+FROM kept JOIN {{ side }}.{{ source.table }} AS figures
+    ON figures.{{ labels[0] }} = subject AND figures.year = {{ year }}
+WHERE {{ source.condition }}
+{% endmacro %}
+
 WITH kept AS (FROM by_{{ by }} WHERE year_before IS NOT NULL AND year_after IS NOT NULL),
 
-sides AS (
-    SELECT kept.*, figures.* EXCLUDE (subject, year, figure), figure AS old, NULL::DOUBLE AS new
-    FROM kept JOIN earlier_figures AS figures
-        ON figures.subject = kept.subject AND year = year_before
-    UNION ALL
-    SELECT kept.*, figures.* EXCLUDE (subject, year, figure), NULL, figure
-    FROM kept JOIN later_figures AS figures ON figures.subject = kept.subject AND year = year_after
-),
-
 paired AS (
-    SELECT
-        {{ labels | join(", ") }}, year_after AS year, year_before, table_name, measure, scenario,
-        thresholds, policy, max(old) AS value_before, max(new) AS value_after
-    FROM sides
-    GROUP BY ALL
+    SELECT NULL::VARCHAR AS scenario, NULL::VARCHAR AS thresholds, NULL::VARCHAR AS policy
+    WHERE false
+{% for source in sources %}
+    UNION ALL BY NAME
+    SELECT {{ source.table | literal }} AS table_name, *
+    FROM (
+        FROM ({{ figures(source, "earlier", "year_before") }})
+        NATURAL FULL JOIN ({{ figures(source, "later", "year_after") }})
+    )
+    UNPIVOT INCLUDE NULLS ((value_before, value_after) FOR measure IN (
+{% for measure in source.measures %}
+        (earlier_{{ measure }}, later_{{ measure }}) AS {{ measure }},
+{% endfor %}
+    ))
+    -- Sums taken in another order differ in their last digits, which is no change.
+    WHERE (value_before IS NULL) <> (value_after IS NULL)
+        OR abs(value_after - value_before) > 1e-9 * greatest(abs(value_before), 1)
+{% endfor %}
 )
 
 SELECT
     {{ labels | join(", ") }},
-    year,
+    year_after AS year,
     measure,
     scenario,
     thresholds,
@@ -37,11 +54,9 @@ SELECT
     100 * value_change / nullif(abs(value_before), 0) AS change_pct,
     year_before,
     table_name
-FROM paired
--- Sums taken in another order differ in their last digits, which is no change.
-WHERE coalesce(abs(value_change) > 1e-9 * greatest(abs(value_before), 1), true)
+FROM paired JOIN kept USING (subject, year_after)
 ORDER BY
     list_position($measures, table_name || '.' || measure),
     abs(value_change) DESC NULLS LAST,
     abs(coalesce(value_after, value_before)) DESC,
-    {{ labels[0] }}, year, scenario, thresholds, policy
+    subject, year, scenario, thresholds, policy

@@ -77,9 +77,11 @@ def command(
 
 
 def _origin(heading: str, side: Workspace, info: Row) -> str:
+    statements = f", with figures up to {info['latest_date']}" if info["latest_date"] else ""
     return (
         f"{heading}: {'snapshot' if side.is_snapshot else 'workspace'} {side.root.resolve().name}, "
-        f"refreshed {info['refreshed_at']:%Y-%m-%d %H:%M} UTC, in {info['reporting_currency']}."
+        f"refreshed {info['refreshed_at']:%Y-%m-%d %H:%M} UTC{statements}, "
+        f"in {info['reporting_currency']}."
     )
 
 
@@ -111,6 +113,11 @@ def _print_differences(found: "Comparison", by: By) -> None:
     if by is By.COUNTRY:
         _print_came_and_went("Countries", found.rows.filter(~is_figure))
     _print_came_and_went("Banks", found.banks_that_came_or_went)
+    if found.has_unpaired_years:
+        say(
+            "A year that only one side has counts as having come or gone. --latest sets each "
+            "side's latest year against the other's."
+        )
     moved = found.rows.filter(is_figure)
     if moved.is_empty():
         return
@@ -127,12 +134,18 @@ def _print_differences(found: "Comparison", by: By) -> None:
 
 
 def _print_came_and_went(heading: str, rows: "pl.DataFrame") -> None:
-    for (kind, year), own in sorted(
-        rows.partition_by("change_kind", "year", as_dict=True).items(), key=lambda item: item[0]
-    ):
-        names = listed(map(_name, own.head(_MOST_NAMES).iter_rows(named=True)))
-        largest = "The largest are " if own.height > _MOST_NAMES else ""
-        say(f"{heading} that {kind} in {year}: {own.height:,}. {largest}{names.rstrip('.')}.")
+    """Count them by year, and name the largest."""
+    for kind in ("came", "went"):
+        own = rows.filter(change_kind=kind)
+        if own.is_empty():
+            continue
+        counts = [
+            f"{count:,} in {year}" for year, count in own["year"].value_counts().sort("year").rows()
+        ]
+        distinct = own.unique(own.columns[0], keep="first", maintain_order=True)
+        names = listed(map(_name, distinct.head(_MOST_NAMES).iter_rows(named=True)))
+        say(f"{heading} that {kind}: {listed(counts)}.")
+        say(f"The largest: {names}" if distinct.height > _MOST_NAMES else names, indent=2)
 
 
 def _largest_moves(moved: "pl.DataFrame") -> "pl.DataFrame":

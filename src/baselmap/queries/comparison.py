@@ -77,8 +77,9 @@ class Comparison:
     rows: pl.DataFrame
     inputs: pl.DataFrame
     banks_that_came_or_went: pl.DataFrame
+    has_unpaired_years: bool
     infos: list[dict[str, Any]]
-    """The row of `warehouse_info` of each side."""
+    """The row of `warehouse_info` of each side, with the `latest_date` of its statements."""
     warnings: list[str]
 
 
@@ -95,14 +96,19 @@ def compare(before: Workspace, after: Workspace, by: str, *, latest: bool = Fals
             schema=dict.fromkeys(_INPUT_COLUMNS, pl.String),
             orient="row",
         )
-        for side in _SIDES:
+        for side, info in zip(_SIDES, infos, strict=True):
             connection.execute(template("compare/banks").render(side=side))
+            ((info["latest_date"],),) = (
+                connection.table(f"{side}_banks").max("closing_date").fetchall()
+            )
         connection.execute(script("compare/years"), {"latest": latest})
         connection.execute(script("compare/subjects"))
         same_currency = infos[0]["reporting_currency"] == infos[1]["reporting_currency"]
         rows = inputs if by == "input" else _differences(connection, by, same_currency)
         banks = _came_or_went(connection, "bank")
-    return Comparison(rows, inputs, banks, infos, list(_warnings(before, after, infos)))
+        ((has_unpaired_years,),) = connection.sql(script("compare/unpaired_years")).fetchall()
+    warnings = list(_warnings(before, after, infos))
+    return Comparison(rows, inputs, banks, has_unpaired_years, infos, warnings)
 
 
 def _table(connection: DuckDBPyConnection, side: str, name: str) -> pl.DataFrame:
@@ -130,11 +136,8 @@ def _differences(connection: DuckDBPyConnection, by: str, same_currency: bool) -
         for source in _SOURCES[by]
         if (measures := tuple(m for m in source.measures if (source.table, m) in comparable))
     ]
-    for side in _SIDES:
-        figures = template("compare/figures")
-        connection.execute(figures.render(side=side, key=_LABELS[by][0], sources=sources))
     order = [f"{source.table}.{measure}" for source in sources for measure in source.measures]
-    query = template("compare/moved").render(by=by, labels=_LABELS[by])
+    query = template("compare/moved").render(by=by, labels=_LABELS[by], sources=sources)
     moved = pl.DataFrame(connection.sql(query, params={"measures": order}))
     return pl.concat([moved.clear(), _came_or_went(connection, by), moved], how="diagonal")
 
@@ -191,6 +194,6 @@ def _warnings(before: Workspace, after: Workspace, infos: list[dict[str, Any]]) 
             yield f"{name} holds SYNTHETIC data, which describes no real bank."
         if workspace.is_snapshot:
             if SnapshotRecord.read(workspace).caveat:
-                yield f"{name} was frozen with stale results, which its files may not reproduce."
+                yield f"{name} was frozen with --allow-stale; `baselmap status` there says why."
         elif (state := read_status(workspace).state) != "ok":
             yield f"The status of {name} is {state}. Its last successful refresh is compared."

@@ -52,7 +52,7 @@ def test_banks_that_came_or_went_lead_and_then_each_figures_largest_move(change)
     ]
     assert rows["change_pct"][-2] == -5
     shown = invoke("compare", "q3", "--by", "bank").stdout
-    assert r"Banks that came in 2020: 1. \x1b[2J (d)." in shown
+    assert "Banks that came: 1 in 2020.\n  \\x1b[2J (d)\n" in shown
     printed = invoke("compare", "q3", "--by", "bank", "--format", "json").stdout
     assert json.loads(printed) == rows.to_dicts()
 
@@ -77,6 +77,7 @@ def test_years_that_do_not_meet_are_paired_and_latest_pairs_any(change):
         return rows.select("year_before", "year", "change_kind", "value_after").rows()
 
     assert assets() == [(None, 2021, "came", 6000)]
+    assert "--latest" in invoke("compare", "q3").stdout
     assert assets(latest=True) == [(2020, 2021, "changed", 6000)]
     assert assets(latest=True, by="bank") == 3 * [(2020, 2021, "changed", 2000)]
     change("CREATE OR REPLACE VIEW country_summary AS FROM representative_banks WHERE year = 2021")
