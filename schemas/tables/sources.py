@@ -65,6 +65,12 @@ SOURCE_FILES = Table(
         Column("ignored_columns", "Headers that were not recognised.", "text"),
         Column("warnings", "Why the file was skipped or needs care, one per line.", "text"),
         Column("cautions", "Those of the warnings that lead the summary.", "text"),
+        Column(
+            "ecb_currencies",
+            "Currencies that had no given rate, and took the ECB's last in the week up to each "
+            "closing date; separated by commas.",
+            "text",
+        ),
         REPORTING_CURRENCY,
         SYNTHETIC,
     ),

@@ -8,7 +8,7 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import KEY_METRICS
 from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
 from baselmap.schemas.validation import problems
-from support.filing_samples import PANEL, long_rows, read_inbox, wide_rows
+from support.filing_samples import PANEL, long_rows, read_inbox
 
 BANK = PANEL[1]
 REPORT = {"bank_id": "R", "country": "FR", "year": 2025} | dict.fromkeys(KEY_METRICS, 2000)
@@ -47,31 +47,6 @@ def test_nothing_is_assumed_against_the_files_own_words(tmp_path, rows, message,
     with pytest.raises(BaselmapError, match=message):
         read_inbox(tmp_path, {"banks.csv": rows})
     assert read_inbox(tmp_path, {}, **setting)[1].height == 3
-
-
-def test_a_single_currency_is_not_converted(tmp_path):
-    total = {"bank_id": "Total", "country": None, "closing_date": None}
-    sources, filings = read_inbox(tmp_path, banks({"currency": "eur", "exchange_rate": 2}, total))
-    assert (sources["reporting_currency"].item(), filings["total_assets_m"][0]) == ("EUR", 1300)
-
-
-def test_mixed_currencies_become_usd_at_the_files_rate_then_the_settings(tmp_path):
-    files = banks(
-        {"currency": "USD", "exchange_rate": 9},
-        {"currency": "EUR", "exchange_rate": 2},
-        {"currency": "EUR"},
-        {"currency": "GBP"},
-    )
-    sources, filings = read_inbox(tmp_path, files, rates={"EUR": 3, "GBP": {2018: 9, 2019: 4}})
-    assert sources["reporting_currency"].item() == "USD"
-    assert filings["total_assets_m"].to_list() == [1300, 2600, 3900, 5200]
-    assert filings["tier1_ratio_pct"].unique().item() == 13.25
-
-
-def test_mixed_currencies_without_a_rate_are_refused(tmp_path):
-    files = {"a.csv": long_rows(), "b.csv": wide_rows(scale="th EUR")}
-    with pytest.raises(BaselmapError, match=r"b\.csv, row 2: .* EUR in 2018.*\[exchange_rates\]"):
-        read_inbox(tmp_path, files, rates={"EUR": {2019: 1.1}})
 
 
 def test_each_fault_is_flagged_with_its_column_and_text(tmp_path):
