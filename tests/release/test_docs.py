@@ -6,32 +6,36 @@ import runpy
 import shlex
 import shutil
 import tomllib
+from pathlib import Path
 
 import pytest
+import typer
 
+from baselmap.cli.app import app
 from baselmap.workspace.settings import Settings
-from support import REPOSITORY, query, run_cli
+from support import REPOSITORY, query
+from support.commands import invoke
 
-PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?:`(?P<file>[\w.-]+)`:\n+)?^```(?P<kind>\w*)\n(?P<text>.*?)^```", re.M | re.S)
-# These have tests of their own: one never ends, and the others take a whole refresh each.
-NOT_RUN = ("baselmap ui", "baselmap demo")
+README, DOCS = REPOSITORY / "README.md", REPOSITORY / "docs"
+PAGES = [README, *sorted(DOCS.glob("*.md"))]
+BLOCK = re.compile(
+    r"(?:`(?P<file>[\w./-]+)`:\n+)?^```(?P<kind>\w*)\n(?P<text>.*?)^```", re.M | re.S
+)
+# These are only parsed. They have tests of their own, and never end or take a whole refresh each.
+SLOW_COMMANDS = ("ui", "worker", "demo", "refresh")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run(page, demo_workspace, tmp_path, monkeypatch):
-    folder = tmp_path / "workspace"
-    shutil.copytree(demo_workspace, folder, ignore=shutil.ignore_patterns("dagster"))
-    monkeypatch.chdir(folder)
+def run_examples(page, only_parsed=SLOW_COMMANDS):
+    """Run a page's blocks in the current folder. Yield each block with what it printed."""
     names = {}
     for block in BLOCK.finditer(page.read_text("utf-8")):
-        kind, text = block["kind"], block["text"]
-        if kind == "csv" and block["file"]:
-            (folder / block["file"]).write_text(text, "utf-8")
+        kind, text, printed = block["kind"], block["text"], ""
+        if kind in ("csv", "toml") and block["file"] and (kind == "csv" or "/" in block["file"]):
+            Path(block["file"]).write_text(text, "utf-8")
         elif kind == "toml":
             Settings.model_validate(tomllib.loads(text))
         elif kind == "sql":
-            assert query(folder, text).width
+            assert query(".", text).width
         elif kind == "python":
             exec(text, names)
         elif kind == "pycon":
@@ -40,16 +44,55 @@ def test_examples_run(page, demo_workspace, tmp_path, monkeypatch):
             assert not runner.run(example, clear_globs=False).failed
             names = example.globs
         elif kind == "sh":
-            run_commands(text)
+            printed = "".join(run_commands(text, only_parsed))
         else:
             assert kind in ("text", "r", "csv"), f"a block of unknown kind {kind!r}"
+        yield block, printed
 
 
-def run_commands(text):
+def run_commands(text, only_parsed):
     for line in text.replace("\\\n", " ").splitlines():
-        if line.startswith("baselmap") and not line.startswith(NOT_RUN):
-            words = shlex.split(line, comments=True)[1:]
-            run_cli(*words[: words.index(">")] if ">" in words else words)
+        if not line.removeprefix(".venv/bin/").startswith("baselmap "):
+            continue
+        _, *words = shlex.split(line, comments=True)
+        redirection = next((word for word in words if word in (">", ">>")), None)
+        words = words[: words.index(redirection)] if redirection else words
+        if words[0] in only_parsed:
+            typer.main.get_command(app).commands[words[0]].make_context(words[0], words[1:])
+        else:
+            yield invoke(*words).stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, demo_workspace, tmp_path, monkeypatch):
+    """The README is run beside the demo's workspace, as after `make demo`, and the rest in it."""
+    folder = tmp_path / "baselmap-demo"
+    shutil.copytree(demo_workspace, folder, ignore=shutil.ignore_patterns("dagster"))
+    monkeypatch.chdir(tmp_path if page == README else folder)
+    list(run_examples(page))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "demo_workspace",
+        "awkward",
+        pytest.param("us_workspace", marks=pytest.mark.real_data),
+        pytest.param("eu_workspace", marks=pytest.mark.real_data),
+    ],
+)
+def test_the_documented_queries_give_rows_on_any_warehouse(name, request):
+    blocks = BLOCK.finditer((DOCS / "queries.md").read_text("utf-8"))
+    queries = [block["text"] for block in blocks if block["kind"] == "sql"]
+    workspace = request.getfixturevalue(name)
+    assert queries
+    assert [text for text in queries if query(workspace, text).is_empty()] == []
+
+
+def test_the_map_of_questions_names_real_tables(demo_workspace):
+    rows = (DOCS / "queries.md").read_text("utf-8").partition("\nThree habits")[0]
+    tables = query(demo_workspace, "FROM data_dictionary")["table_name"]
+    assert set(re.findall(r"`(\w+)`", rows)) - set(tables) == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -63,11 +106,11 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
+    readme = README.read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
 def test_generated_pages_are_current():
-    generated = runpy.run_path(str(REPOSITORY / "docs" / "generate.py"))["pages"]()
+    generated = runpy.run_path(str(DOCS / "generate.py"))["pages"]()
     stale = [path.name for path, text in generated.items() if path.read_text("utf-8") != text]
     assert stale == [], "run `make docs`"

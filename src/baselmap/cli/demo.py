@@ -1,8 +1,14 @@
 """`baselmap demo`."""
 
+import os
+import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 from baselmap.cli.options import WorkspaceOption
+from baselmap.cli.output import plain
 from baselmap.cli.refresh import refresh_and_summarise
 from baselmap.errors import BaselmapError
 from baselmap.workspace.paths import Workspace
@@ -39,6 +45,23 @@ def command(workspace: WorkspaceOption = Path("baselmap-demo")) -> None:
         file = demo.scratch / _FILE_NAME
         synthetic_filings().write_csv(file)
         refresh_and_summarise(demo, [file])
+    _print_next_step(workspace)
+
+
+def _print_next_step(folder: Path) -> None:
+    command = [*_program(), "price-policy", "--capital-increase-pp", "2.5", "-w", str(folder)]
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    print("\nNext, open the report in a browser. Then price a reform of your own:")
+    print(plain(f"  {join(command)}"))
+
+
+def _program() -> list[str]:
+    """Return the words that start baselmap, whose name is not on the PATH after `make demo`."""
+    started_as = sys.argv[0]
+    if started_as.endswith(".py"):
+        return [sys.executable, "-m", "baselmap"]
+    on_path = shutil.which("baselmap")
+    return ["baselmap" if on_path and Path(on_path) == Path(started_as) else started_as]
 
 
 def _other_data(workspace: Workspace) -> Path | None:
