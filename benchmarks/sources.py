@@ -1,8 +1,10 @@
 """Times `baselmap check` on a whole quarter of each public register. Prints Markdown.
 
 The banks are invented. The files have the rows and columns of real downloads, and more digits.
+Name sources to time only those, as in `python benchmarks/sources.py pillar3`.
 """
 
+import io
 import json
 import sys
 import tempfile
@@ -16,8 +18,9 @@ from measure import run_python
 from baselmap.ingest.parsing.text import data_file
 from baselmap.ingest.sources.registers import Formulas
 
-TARGET_SECONDS, TARGET_GB = 10, 1.5
+TARGET, PILLAR3_TARGET = (10, 1.5), (15, 1.0)  # seconds and GB
 BANKS = 8_800  # as in 2001, when there were most
+RATIOS = ("P793", "7205", "7206", "1CER", "1RWAJR", "1RWAJ", "RBCRWAJ")
 RANDOM = np.random.default_rng(0)
 
 
@@ -30,7 +33,7 @@ def figures(rows, used, width, prefix):
 def bounds(header):
     if header.endswith(("2170", "ASSET")):
         return 5 * 10**6, 10**7
-    return (10, 20) if header.endswith(("P793", "7205", "7206")) else (10**4, 10**5)
+    return (10, 20) if header.endswith(RATIOS) else (10**4, 10**5)
 
 
 def with_ids(table, **identity):
@@ -89,10 +92,50 @@ def eba():
     yield "tr_oth.csv", f"{header},Amount,n_quarters\n{''.join(lines)}"
 
 
+def pillar3(package_count=1_000):
+    """Both modules of each bank, as zips of 65 files and 84 kB, like the hub's."""
+    modules = data_file("sources/pillar3/datapoints.toml")["modules"]
+    rows = {
+        "KM1_0010": 6e8, "KM1_0020": 7e8, "KM1_0030": 8e8, "KM1_0040": 4e9, "KM1_0210": 1e10,
+        "KM1_0110": 0.1, "KM1_0180": 0.03, "KM1_0190": 0.13, "LR1_0010": 9e9, "CR1_0020": 6e9,
+    }  # fmt: skip
+    places = [("DE", "EUR"), ("FR", "EUR"), ("SE", "SEK"), ("PL", "PLN")]
+    unused = "".join(f"dp{9_000_000 + n},{RANDOM.random() * 1e9:.2f}\r\n" for n in range(58))
+    for number in range(package_count):
+        bank, module = number // 2, list(modules)[number % 2]
+        country, currency = places[bank % len(places)]
+        folder = f"{bank:020}.CON_{country}_PILLAR3020000_{module}_2025-12-31_20260601120000000"
+        files = {
+            "META-INF/reportPackage.json": "{}",
+            "reports/report.json": "{}",
+            "reports/parameters.csv": f"name,value\r\nentityID,rs:{bank:020}.CON\r\n"
+            f"refPeriod,2025-12-31\r\nbaseCurrency,iso4217:{currency}",
+        }
+        for template, datapoints in modules[module].items():
+            facts = (
+                f"{code},{rows[row] * (1 + bank if rows[row] > 1 else 1)}\r\n"
+                for code, row in datapoints.items()
+                if row in rows
+            )
+            files[f"reports/{template}.csv"] = f"datapoint,factValue\r\n{unused}{''.join(facts)}"
+        for other in range(65 - len(files)):
+            files[f"reports/k_99.{other:02}.csv"] = f"datapoint,factValue\r\n{unused}"
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
+            for name, text in files.items():
+                package.writestr(f"{folder}/{name}", text)
+        yield f"{folder}.zip", content.getvalue()
+
+
+SOURCES = {
+    source.__name__: source for source in (call_reports, fr_y9c, fdic_sdi, fdic_api, eba, pillar3)
+}
+
+
 def main():
     print("| Source | MB unpacked | Seconds | CPU seconds | Peak GB |\n|---|--:|--:|--:|--:|")
     missed = []
-    for source in (call_reports, fr_y9c, fdic_sdi, fdic_api, eba):
+    for source in map(SOURCES.get, sys.argv[1:] or SOURCES):
         with tempfile.TemporaryDirectory(prefix="baselmap-benchmark-") as folder:
             download = Path(folder) / "download.zip"
             with zipfile.ZipFile(download, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -104,10 +147,11 @@ def main():
         print(
             f"| {source.__name__} | {size / 1e6:.0f} | {seconds} | {span.peak_gb:.2f} |", flush=True
         )
-        if span.seconds > TARGET_SECONDS or span.peak_gb > TARGET_GB:
-            missed.append(source.__name__)
+        target_seconds, target_gb = PILLAR3_TARGET if source is pillar3 else TARGET
+        if span.seconds > target_seconds or span.peak_gb > target_gb:
+            missed.append(f"{source.__name__} ({target_seconds} s, {target_gb} GB)")
     if missed:
-        print(f"\nOver {TARGET_SECONDS} s or {TARGET_GB} GB: {', '.join(missed)}", file=sys.stderr)
+        print(f"\nOver the target: {', '.join(missed)}", file=sys.stderr)
 
 
 if __name__ == "__main__":

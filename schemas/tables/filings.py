@@ -173,7 +173,7 @@ KEY_METRICS = Table(
         BANK_NAME,
         COUNTRY,
         CLOSING_DATE,
-        _LABELS["consolidation_code"],
+        *(_LABELS[name] for name in ("consolidation_code", "specialisation", "peer_group")),
         SIZE_CLASS,
         *(item.amount for item in KEY_METRIC_ITEMS),
         *PERCENTAGES,

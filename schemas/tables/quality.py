@@ -25,6 +25,7 @@ WARNING_KINDS = {
     "assets_left_out": "Unusable or small banks hold much of a country's assets.",
     "low_rwa_coverage": "The banks with RWA hold little of a country's assets.",
     "large_residual": "Other assets or other liabilities are a large part of the balance sheet.",
+    "deciding_residual": "Other assets and other liabilities decide an estimated NSFR.",
     "few_banks": "A representative bank rests on very few banks.",
     "assumed_share_change": "The assumed part of an item of the NSFR changes between years.",
     "reported_share_change": "The share of banks that report their NSFR changes between years.",

@@ -35,8 +35,12 @@ def join_split_files(readings: list[Reading]) -> None:
     ordered = [r for r in ordered if r.missing or not r.fields.issuperset(KEY_METRICS)]
     figures = [_figures(reading) for reading in ordered]
     are_whole = [not r.missing and r.available.issuperset(MAIN_ACCOUNTS) for r in ordered]
+    registers = [r for r in readings if "register" in r.statements.columns]
     for index, guest in enumerate(ordered):
         statements, own = guest.statements, figures[index]
+        if _holds_only_labels(guest):  # a list of banks also labels those of a public source
+            for register in registers:
+                _join(register, guest, statements)
         for host, hosts in zip(ordered[:index], figures, strict=False):
             is_other_part = own - hosts and hosts - own
             adds = own - hosts or (_holds_only_labels(guest) and hosts)
@@ -128,6 +132,8 @@ def _holds_only_labels(reading: Reading) -> bool:
 
 def _with_period(statements: pl.DataFrame) -> pl.DataFrame:
     """The end of the year or quarter that the file names, which need not be the closing date."""
+    if YEAR_TEXT not in statements.columns:  # a public source, which always gives the date
+        return statements.with_columns(pl.col("closing_date").alias(_PERIOD))
     named = map_distinct(statements[YEAR_TEXT], any_date, pl.Date)
     return statements.with_columns(pl.coalesce(named, pl.date("year", 12, 31)).alias(_PERIOD))
 

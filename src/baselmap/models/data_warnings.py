@@ -8,6 +8,7 @@ from baselmap.ingest.cleaning import country_warnings as countries
 from baselmap.ingest.cleaning import file_warnings as files
 from baselmap.ingest.cleaning.data_warnings import DataWarning
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
+from baselmap.models.nsfr.residuals import deciding_residuals
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.policy.settings import Rules
 from baselmap.models.shortfall.inputs import left_out_warnings
@@ -56,6 +57,10 @@ def doubtful_nsfr(
     yield from countries.assumed_share_changes(nsfr_components, limits)
     yield from countries.reported_share_changes(nsfr_estimates, limits)
     yield from countries.borrowed_shares(nsfr_estimates, source_files)
+    if not source_files["synthetic"].any():
+        yield from deciding_residuals(
+            nsfr_components, nsfr_estimates, limits.max_residual_effect_pct
+        )
 
 
 def banks_without_shortfall(

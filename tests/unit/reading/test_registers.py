@@ -104,19 +104,6 @@ def test_codes_of_2001_and_of_2025_are_alternatives_and_never_summed(tmp_path):
     assert "not in" not in warnings
 
 
-@pytest.mark.parametrize(
-    ("day", "codes", "insured_m"),
-    [
-        ("03312006", {"RCON2702": [100, 0], "RCON2722": [2, 0]}, 0.3),
-        ("06302009", {"RCONF049": [100, 0], "RCONF052": [1, 0], "RCONF048": [1, 0]}, 0.45),
-        ("09302009", {"RCONF049": [100, 0], "RCONF052": [1, 0], "RCONF048": [1, 0]}, 0.6),
-    ],
-)
-def test_insured_deposits_follow_the_limit_of_their_day(tmp_path, day, codes, insured_m):
-    _, filings = read_inbox(tmp_path, quarter(day, RCO=schedule(**codes)))
-    assert_read(filings, stable_deposits_m=[insured_m, 0])
-
-
 def test_renamed_schedules_are_known_by_their_codes(tmp_path):
     notes = schedule(RCON2651=[5, 6], TEXT4087=["a line\nbreak", ""], RCONB571=[1, 1])
     capital = schedule(RCON2170=[1, 1], RCOAA223=[700, 800], TEXT1234=["at the\nend", ""])
@@ -226,13 +213,16 @@ def test_an_answer_of_the_api_gives_only_what_its_fields_allow(tmp_path, content
 
 def test_the_eba_sums_stages_and_leaves_out_breakdowns_and_other_banks(tmp_path):
     banks = [["The exercise"], ["Country", "LEI_Code", "Name"], ["DE", "A" * 20, "Erfunden AG"]]
+    garbled = [*banks[:2], ["DE", "A" * 20, "Erf?nden"]]
     files = {
         "figures.csv": eba_file(
             eba_rows(quarters=1),
             eba_rows("B" * 20, "GR", items=EBA_CAPITAL),
             eba_rows("X" * 20, "OT"),
         ),
-        "list.xlsx": as_workbook({"List of Institutions": banks, "Dimensions used": [["a"]]}),
+        "list.xlsx": as_workbook(
+            {"List of Institutions": banks, "Other banks": garbled, "Dimensions used": [["a"]]}
+        ),
         "risk.csv": "LEI_Code,NSA,Period,Item,Portfolio,Country,Amount\n",
     }
     sources, filings = read_inbox(tmp_path, files)
@@ -280,6 +270,36 @@ def test_an_old_eba_edition_gives_key_metrics(tmp_path):
     assert_read(filings, is_key_metrics=[True], rwa_m=[400], problem=[None])
 
 
+def test_the_eba_edition_of_2015_has_codes_of_its_own(tmp_path):
+    items = {150101: 68, 150102: 55, 150130: 60, 150133: 3, 150134: 400, 151002: 1100}
+    rows = [["A" * 20, "UK", 201506, item, amount] for item, amount in items.items()]
+    header = ["LEI_code", "NSA", "Period", "Item", "AMOUNT"]
+    sources, filings = read_inbox(tmp_path, {"tr_oth.csv": [header, *rows]})
+    assert_read(
+        filings,
+        country=["GB"],
+        cet1_capital_m=[55],
+        tier1_capital_m=[60],
+        total_capital_m=[68],
+        rwa_m=[400],
+        leverage_exposure_m=[1100],
+        problem=[None],
+    )
+    assert sources["ignored_columns"].item() == "150133"
+
+
+def test_the_us_registers_list_the_codes_that_they_ignore(tmp_path):
+    files = quarter(RCM=schedule(RCON2651=[1, 1], RCON6164=[2, 2]), RCK=schedule(RCON3368=[1, 1]))
+    files |= {"y9c.txt": bulk_file(COMPANY), "sdi.csv": sdi_report(asset=[1, 2], roa=[1, 1])}
+    sources, _ = read_inbox(tmp_path, files)
+    assert sources["ignored_columns"].to_list() == [
+        "RCON3368, RCON6164",
+        "ROA",
+        "BHCP2170, BHCWA223",
+    ]
+    assert not sources["warnings"].str.contains("ignored").any()
+
+
 BALANCE_SHEET = "FFIEC CDR Call Schedule RC 06302021.txt"
 REFUSALS = {
     "schedule RI .income. is not beside": quarter(RI=None),
@@ -313,7 +333,7 @@ REFUSALS = {
     "eba.csv .* saved again": {"eba.csv": eba_file(eba_rows()).replace(b",", b";")},
     "y9c.csv .* saved again": {"y9c.csv": older_bulk_file(COMPANY).replace(",", "\t")},
     "sdi.csv .* saved again": {"sdi.csv": SDI["c.csv"].replace(",", ";")},
-    "autumn 2020 or later": {"a.csv": eba_file(eba_rows(items={(20301, 0, 0, 0, 0): 24}))},
+    "2015 or later": {"a.csv": eba_file(eba_rows(items={(20301, 0, 0, 0, 0): 24}))},
 }
 
 

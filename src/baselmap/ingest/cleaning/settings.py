@@ -110,6 +110,10 @@ class QualitySettings(Section):
     max_residual_pct: Percent = 25
     """Warn when other assets or other liabilities are more of the balance sheet than this."""
 
+    max_residual_effect_pct: float = Field(default=25, gt=0)
+    """Warn when an estimated NSFR would be this many per cent higher if other assets and other
+    liabilities were like the rest of the balance sheet."""
+
     min_bank_count: int = Field(default=3, ge=0)
     """Warn when a country has fewer banks in a year than this."""
 

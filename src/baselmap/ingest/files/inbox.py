@@ -8,7 +8,7 @@ from pathlib import Path
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files import limits
 
-_README = re.compile(r"(.*[ _-])?readme(\.(txt|md|html?))?")
+_README = re.compile(r"(.*[ _-])?(readme|leame)(\.(txt|md|html?))?|documentacion\.pdf")
 _HIDDEN = re.compile(
     r"(?i)(?:^|/)(?:\.(?!\.?(?:/|$))|~\$|(?:thumbs\.db|desktop\.ini|__macosx)(?:/|$))"
 )

@@ -20,6 +20,7 @@ from baselmap.ingest.sources.registers import (
     absent_items,
     as_date,
     finished_us,
+    ignored,
     peek,
     peek_header,
     text_of,
@@ -78,6 +79,8 @@ def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:
     reading = Reading(files["RC"][0].name, SOURCE.layout, headers=[(_ID, "bank_id")])
     # The balance sheet is plain ASCII: only the names show the encoding.
     reading.facts = {"encoding": "latin-1", "delimiter": _DOWNLOAD.delimiter}
+    codes = (code for part in parts for code in peek_header(part, _DOWNLOAD.delimiter))
+    reading.ignored = ignored(codes, {_ID, _DATE}.union(*wanted.values()))
     reports = {
         part.name: _report(part, set[str]().union(*(wanted[name] for name in held[part.name])))
         for part in dict.fromkeys(part for own in files.values() for part in own)

@@ -36,9 +36,10 @@ _BREAKDOWNS = ("ASSETS_FV", "ASSETS_STAGES", "FINANCIAL_INSTRUMENTS", "EXPOSURE"
 # Breakdowns of the exercise's other files, on credit, market and sovereign risk.
 _OTHER_FILES = {"PORTFOLIO", "ACCOUNTING_PORTFOLIO", "COUNTRY", "MKT_RISK"}
 _BANK_LIST, _DICTIONARY = "List of Institutions", "SDD"
-_ALL_OTHER_BANKS = "^X+$"
+_ALL_OTHER_BANKS = "(?i)^X+$"
+_REPORT_ITEMS = {*KEY_METRICS, "pre_floor_rwa"}
 _UNTRIED = (
-    "the reading of this source has met no real file, only a few real rows: "
+    "the reading of editions after 2015 has met no real file, only a few real rows: "
     "compare a bank or two with the EBA's own tables"
 )
 
@@ -94,7 +95,8 @@ def _bank_names(part: Part) -> dict[str, str]:
     names: dict[str, str] = {}
     for sheet in workbook_sheets(part, lambda cell: cell.upper() in headers):
         cells = [cell.upper() for cell in sheet.header.cells]
-        if set(headers) <= set(cells):
+        # The sheet of other banks repeats some of these, with names that may be garbled.
+        if sheet.title == _BANK_LIST and set(headers) <= set(cells):
             for rows in sheet.batches(()):
                 pairs = pl.DataFrame([tidy_text(rows[str(cells.index(h))]) for h in headers])
                 names |= dict(pairs.drop_nulls().rows())
@@ -107,16 +109,16 @@ def _reading(part: Part, names: dict[str, str]) -> Reading:
     rows = _DOWNLOAD.columns(part, {*_HEADER, *_BREAKDOWNS, "N_QUARTERS"})
     is_bank = ~rows["LEI_CODE"].str.contains(_ALL_OTHER_BANKS).fill_null(False)
     reading.facts["note_rows"] = (~is_bank).sum()
-    banks = _by_statement(rows.filter(is_bank), part.name)
+    banks = _by_statement(rows.filter(is_bank), reading)
     formulas = Formulas(_mapping()["columns"])
     banks = formulas.apply(banks, reading)
     if "total_assets" not in reading.fields:
-        if "leverage_exposure" not in reading.fields:
+        if reading.fields.isdisjoint(("leverage_exposure", "rwa")):
             raise BaselmapError(
-                f"{part.name} comes from the EBA, but has neither total assets nor leverage "
-                f"exposure. Download {_DOWNLOAD.title} of autumn 2020 or later."
+                f"{part.name} comes from the EBA, but has no known item for total assets, leverage "
+                f"exposure or RWA. Download {_DOWNLOAD.title} of 2015 or later."
             )
-        reading.fields &= set(KEY_METRICS)
+        reading.fields &= _REPORT_ITEMS
         reading.headers = [
             h for h in reading.headers if h[1] not in set(formulas.columns) - reading.fields
         ]
@@ -124,12 +126,14 @@ def _reading(part: Part, names: dict[str, str]) -> Reading:
         for side, lines in _mapping()["sides"].items():
             banks = _balanced(banks, side, lines, reading)
         # Some banks give the EBA no accounts. Their capital makes a key-metrics report.
-        accounts = pl.col(reading.fields - set(KEY_METRICS))
+        accounts = pl.col(reading.fields - _REPORT_ITEMS)
         banks = banks.with_columns(pl.when(pl.col("total_assets") != 0).then(accounts))
-    reading.warnings += [
-        _UNTRIED,
-        *absent_items([c for c in formulas.columns if c not in reading.fields]),
-    ]
+    if rows["ITEM"].is_in(list(_mapping()["items_of_2015"])).any():
+        reading.facts["source_checked"] = "real_files"
+    else:
+        reading.warnings.append(_UNTRIED)
+    not_absent = reading.fields | {"pre_floor_rwa"}
+    reading.warnings += absent_items([c for c in formulas.columns if c not in not_absent])
     day = (pl.col("PERIOD") + "01").str.to_date("%Y%m%d", strict=False).dt.month_end()
     return finished(
         reading,
@@ -145,21 +149,26 @@ def _reading(part: Part, names: dict[str, str]) -> Reading:
     )
 
 
-def _by_statement(rows: pl.DataFrame, name: str) -> pl.DataFrame:
+def _by_statement(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """A row for each bank and period, numbered after its first, and a column for each code."""
     rows = rows.with_columns(
         text_of(rows, header).fill_null("0").alias(header) for header in _BREAKDOWNS
     )
-    item = pl.col("ITEM").str.extract(r"^\d\d(\d{5})$")
+    mapping = _mapping()
+    item = pl.coalesce(
+        pl.col("ITEM").str.extract(r"^\d\d(\d{5})$"),
+        pl.col("ITEM").replace_strict(mapping["items_of_2015"], default=None),
+    )
     code = pl.concat_str(item, "FINANCIAL_INSTRUMENTS", "EXPOSURE", separator="_")
     rows = rows.with_columns(
         code=code.str.replace("(_0)+$", ""),
         N_QUARTERS=text_of(rows, "N_QUARTERS").cast(pl.Float64, strict=False).replace(0, None),
     )
-    mapping = _mapping()
     lines = [side[k] for side in mapping["sides"].values() for k in ("total", "unmapped", "other")]
     wanted = Formulas({}).headers(" ".join([*mapping["columns"].values(), *lines]))
-    figures = _figures(rows.filter(pl.col("code").is_in(wanted), ASSETS_FV="0"), name)
+    used = rows.filter(pl.col("code").is_in(wanted), ASSETS_FV="0")
+    reading.ignored = sorted(set(rows["ITEM"].drop_nulls()) - set(used["ITEM"]))
+    figures = _figures(used, reading.name)
     amount, is_total = pl.col("AMOUNT"), pl.col("ASSETS_STAGES") == "0"
     amount = (
         pl.when(pl.col("code").is_in(mapping["impairments"])).then(amount.abs()).otherwise(amount)

@@ -11,6 +11,7 @@ from typing import Any
 import polars as pl
 
 from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import is_amount
 from baselmap.ingest.files.containers import Part
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.text import data_file
@@ -22,6 +23,7 @@ from baselmap.ingest.sources.registers import (
     absent_items,
     dates_of,
     finished_us,
+    ignored,
     peek,
     peek_header,
     text_of,
@@ -85,6 +87,7 @@ def _sdi(parts: list[Part]) -> Reading:
         )
     reading = Reading(first.name, SOURCE.layout, facts=_SDI.facts(first))
     unread = {*_IDENTITY, *_formulas().headers()}
+    reading.ignored = ignored(sorted(set[str]().union(*headers.values())), unread)
     reports = {}
     for part in (first, *others):
         if wanted := headers[part] & unread:
@@ -99,7 +102,8 @@ def _answer(part: Part) -> Reading:
     is_whole_date = False
     if _JSON.match(peek(part)):
         meta, records = _records(part)
-        fields = sorted(wanted & {field for record in records for field in record})
+        given = {field for record in records for field in record}
+        fields = sorted(wanted & given)
         cells = {f: [None if r.get(f) is None else str(r[f]) for r in records] for f in fields}
         banks = pl.DataFrame(cells, dict.fromkeys(fields, pl.String))
         banks = banks.with_columns(pl.int_range(1, pl.len() + 1).alias(ROW))
@@ -112,6 +116,8 @@ def _answer(part: Part) -> Reading:
             is_whole_date = set(re.findall(r"(\w+):", str(asked.get("filters")))) == {"REPDTE"}
     else:
         banks, reading.facts = _API.columns(part, wanted), _API.facts(part)
+        given = set(peek_header(part, ","))
+    reading.ignored = ignored(sorted(given), wanted)
     if banks.is_empty():
         raise _API.cut_off(f"{part.name} has the FDIC's headers, but no bank")
     cert, day = (text_of(banks, "ID").str.extract(r"^(\d+)_(\d{8})$", n) for n in (1, 2))
@@ -168,7 +174,7 @@ def _with_statements(reading: Reading, banks: pl.DataFrame, lists_all_banks: pl.
     reading.headers += [("CERT", "bank_id"), ("REPDTE", "closing_date")]
     banks = formulas.apply(banks, reading)
     absent = [column for column in formulas.columns if column not in reading.fields]
-    reading.warnings += absent_items(absent)
+    reading.warnings += absent_items(list(filter(is_amount, absent)))
     for column, formula in formulas.columns.items():
         if column not in absent and (lacked := formulas.lacking(formula, present)):
             reading.warnings.append(

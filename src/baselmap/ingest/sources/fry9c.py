@@ -18,6 +18,7 @@ from baselmap.ingest.sources.registers import (
     absent_items,
     dates_of,
     finished_us,
+    ignored,
     peek_header,
     text_of,
 )
@@ -62,7 +63,10 @@ def _download(part: Part) -> Download | None:
 def _reading(part: Part, download: Download) -> Reading:
     is_bulk = download is not _ONE_COMPANY
     wanted = {_ID, _DATE, _NAME, _PARENT, _HOLDER, *_formulas().headers()}
-    filers = download.columns(part, wanted) if is_bulk else _one_company(part, wanted)
+    if is_bulk:
+        filers, codes = download.columns(part, wanted), peek_header(part, download.delimiter)
+    else:
+        filers, codes = _one_company(part, wanted)
     if filers.is_empty():
         raise download.cut_off(f"{part.name} has the header of FR Y-9C, but no company")
     companies = filers.filter(text_of(filers, _TOTAL_ASSETS).is_not_null())
@@ -73,6 +77,7 @@ def _reading(part: Part, download: Download) -> Reading:
             "holding company too small to file it, the call reports of its banks."
         )
     reading = Reading(part.name, SOURCE.layout, facts=download.facts(part))
+    reading.ignored = ignored(codes, wanted)
     reading.facts["note_rows"] = filers.height - companies.height  # parent-only reports
     reading.headers += [(_ID, "bank_id"), (_NAME, "bank_name"), (_DATE, "closing_date")]
     companies = _formulas().apply(companies, reading)
@@ -115,8 +120,8 @@ def _subject_to_nsfr(companies: pl.DataFrame, closing_dates: pl.Series, is_bulk:
     return companies.select(pl.when(is_asked).then(has_exposure)).to_series()
 
 
-def _one_company(part: Part, wanted: set[str]) -> pl.DataFrame:
-    """One item a row, turned into one row, which is numbered after total assets."""
+def _one_company(part: Part, wanted: set[str]) -> tuple[pl.DataFrame, list[str]]:
+    """Return the wanted items as one row, numbered after total assets, and all the codes."""
     items: dict[str, str] = {}
     rows = {}
     for row, item, value in _ONE_COMPANY.columns(part, {_ITEM, _VALUE}).drop_nulls().iter_rows():
@@ -127,7 +132,7 @@ def _one_company(part: Part, wanted: set[str]) -> pl.DataFrame:
                 "Keep each company and date in a file of its own, as downloaded."
             )
         rows[code] = row
-    return pl.DataFrame([{ROW: rows.get(_TOTAL_ASSETS, 2), **items}])
+    return pl.DataFrame([{ROW: rows.get(_TOTAL_ASSETS, 2), **items}]), list(rows)
 
 
 @cache

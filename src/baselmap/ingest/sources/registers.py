@@ -14,7 +14,7 @@ import ast
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -29,14 +29,16 @@ from baselmap.ingest.files.sheet import ROW
 from baselmap.ingest.files.text_encodings import marked_encoding
 from baselmap.ingest.parsing.numbers import parse_numbers
 from baselmap.ingest.parsing.text import map_distinct, tidy_text
-from baselmap.ingest.parsing.units import USD
+from baselmap.ingest.parsing.units import UNITS_PER_MILLION, USD
 from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, Reading, bad_cells
+
+Label = pl.Expr | pl.Series | None
 
 _BYTES_PEEKED = 65_536
 _LEGACY_ENCODING = "latin-1"
 _DATE_FORMATS = ("%Y%m%d", "%Y-%m-%d", "%m/%d/%Y", "%B %d, %Y")
 _CODE = re.compile(r"\b[0-9A-Z][0-9A-Z_]+\b(?! \*)")
-_ZERO_IS_MISSING = ("rwa", "leverage_exposure")
+_ZERO_IS_MISSING = ("rwa", "leverage_exposure", "pre_floor_rwa")
 
 
 def peek(part: Part) -> str:
@@ -78,7 +80,7 @@ class Download:
                 "saved again without commas between its cells, which may have changed its numbers "
                 "and dates. Use the file as it was downloaded."
             )
-        rows = self._rows(part)
+        rows = self.rows(part)
         header = [cell.strip(' "').upper() for cell in next(rows, (0, []))[1]]
         width = max((at + 1 for at, cell in enumerate(header) if cell), default=0)
         used = {cell: at for at, cell in enumerate(header) if cell in wanted}
@@ -128,12 +130,8 @@ class Download:
     def facts(self, part: Part) -> dict[str, object]:
         return {"encoding": detect_encoding(part, _LEGACY_ENCODING), "delimiter": self.delimiter}
 
-    @property
-    def _is_quoted(self) -> bool:
-        """Only the registers' CSV files quote text. The others hold stray quotation marks."""
-        return self.delimiter == ","
-
-    def _rows(self, part: Part) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, part: Part) -> Iterator[tuple[int, list[str]]]:
+        """Yield the number and the cells of each row."""
         blocks = line_blocks(part, detect_encoding(part, _LEGACY_ENCODING))
         lines = (line for block in blocks for line in io.StringIO(block.decode()))
         if not self._is_quoted:
@@ -145,6 +143,11 @@ class Download:
                 yield reader.line_num, row
         except csv.Error as error:
             raise self.cut_off(f"{part.name}, row {reader.line_num}, cannot be read") from error
+
+    @property
+    def _is_quoted(self) -> bool:
+        """Only the registers' CSV files quote text. The others hold stray quotation marks."""
+        return self.delimiter == ","
 
 
 @dataclass(frozen=True)
@@ -257,42 +260,59 @@ def dates_of(cells: pl.Series) -> pl.Series:
     return map_distinct(cells, as_date, pl.Date)
 
 
+def ignored(headers: Iterable[str], used: Collection[str]) -> list[str]:
+    """Return each header that is not used, once, for `Reading.ignored`."""
+    return [header for header in dict.fromkeys(headers) if header and header not in used]
+
+
 def absent_items(columns: Collection[str]) -> list[str]:
     """The one warning for the items that a register should hold, but this file does not."""
     names = ", ".join(f"`{column}`" for column in columns)
     return [f"it has no figure for {names}: missing, not zero"] if columns else []
 
 
-def finished(
-    reading: Reading, table: pl.DataFrame, **labels: pl.Expr | pl.Series | None
-) -> Reading:
-    """The reading with its statements. `labels` are their identity and other texts."""
+def finished(reading: Reading, table: pl.DataFrame, **labels: Label) -> Reading:
+    """Return the reading with its statements. `labels` are their identity and other texts."""
+    labels = {"consolidation_code": pl.lit("C1"), "register": pl.lit(reading.layout), **labels}
     statements = table.with_columns(**labels).select(
         ROW, BAD_CELL, *sorted(reading.fields - set(labels)), *labels
     )
     reading.statements = statements.with_columns(
-        year=pl.col("closing_date").dt.year().cast(pl.Int64),
-        consolidation_code=pl.lit("C1"),
-        register=pl.lit(reading.layout),
+        year=pl.col("closing_date").dt.year().cast(pl.Int64)
     )
     reading.fields |= {"bank_id", "country", "closing_date", *({"bank_name"} & set(labels))}
     reading.facts |= {"decimal_mark": "."}
     return reading
 
 
-def finished_us(
-    reading: Reading, table: pl.DataFrame, **labels: pl.Expr | pl.Series | None
-) -> Reading:
+@dataclass(frozen=True)
+class Country:
+    """The one country of a register, with the currency and the unit of its amounts."""
+
+    code: str
+    currency: str
+    unit: str
+
+    def finished(self, reading: Reading, table: pl.DataFrame, **labels: Label) -> Reading:
+        """Return the reading with its statements, which are all of this country."""
+        amounts = pl.col(filter(is_amount, reading.fields))
+        reading.facts |= {"units": self.unit}
+        return finished(
+            reading,
+            table.with_columns(amounts / UNITS_PER_MILLION[self.unit]),
+            **dict.fromkeys(("country", COUNTRY_TEXT), pl.lit(self.code)),
+            currency=pl.lit(self.currency),
+            **labels,
+        )
+
+
+def finished_us(reading: Reading, table: pl.DataFrame, **labels: Label) -> Reading:
     """US registers give thousands of dollars, and income for the year to date."""
     if {"stable_deposits", "deposits"} <= reading.fields:
         table = table.with_columns(pl.col("stable_deposits").clip(upper_bound=pl.col("deposits")))
-    table = table.with_columns(pl.col(filter(is_amount, reading.fields)) / 1000)
-    reading.facts |= {"units": "th"}
-    reading.statements = finished(reading, table, **labels).statements.with_columns(
-        pl.lit("US").alias(COUNTRY_TEXT),
-        country=pl.lit("US"),
+    reading = Country("US", USD, "th").finished(reading, table, **labels)
+    reading.statements = reading.statements.with_columns(
         months=pl.col("closing_date").dt.month().cast(pl.Float64),
         accounting_standard=pl.lit("US GAAP"),
-        currency=pl.lit(USD),
     )
     return reading

@@ -68,6 +68,7 @@ def funding_reports(filings: pl.LazyFrame, key_metrics: pl.DataFrame) -> pl.Data
     alone = reports.join(with_accounts, on=BANK_YEAR, how="anti").select(
         *BANK_YEAR,
         "country",
+        "peer_group",
         "size_class",
         *_REPORTED,
         report_size_m=REPORT_SIZE_M,
