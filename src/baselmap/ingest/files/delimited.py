@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
@@ -14,6 +15,7 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files import limits
 from baselmap.ingest.files.containers import Part
 from baselmap.ingest.files.decoding import count_character, detect_encoding, line_blocks
+from baselmap.ingest.files.quotation import is_plainly_quoted, swallows_rows
 from baselmap.ingest.files.sheet import (
     ROW,
     ROWS_SEARCHED_FOR_HEADER,
@@ -27,15 +29,13 @@ from baselmap.ingest.files.sheet import (
 )
 
 _DELIMITERS = (",", ";", "\t", "|")
+_ANY_DELIMITER = re.compile(f"[{''.join(_DELIMITERS)}]")
+# A last line that no file has. If it is not read as a row, a quotation mark was still open.
+_END = "\ufeff"
 
 
-def delimited_sheet(
-    part: Part, recognise: Recogniser, legacy_encoding: str | None, *, is_quoted: bool = True
-) -> Sheet:
-    """The file's table, split by the delimiter that gives the most known headers.
-
-    Where text `is_quoted`, a cell in quotation marks can hold delimiters and line breaks.
-    """
+def delimited_sheet(part: Part, recognise: Recogniser, legacy_encoding: str | None) -> Sheet:
+    """Return the file's table, split by the delimiter that gives the most known headers."""
     encoding = detect_encoding(part, legacy_encoding)
     top = next(line_blocks(part, encoding), b"").decode()
     rows = {delimiter: _top_rows(top, delimiter) for delimiter in _DELIMITERS}
@@ -45,6 +45,7 @@ def delimited_sheet(
     )
     header = headers[delimiter]
     limits.require_within(limits.COLUMNS, len(header.cells), part.name, "columns")
+    _require_header_outside_quotes(rows[delimiter], header, recognise, part.name)
     if not header.recognised:  # a cell beyond the csv module's own limit hides the header
         longest = max(len(cell) for cell in top.replace("\n", delimiter).split(delimiter))
         limits.require_within(limits.CELL_CHARACTERS, longest, part.name, "characters in a cell")
@@ -52,15 +53,8 @@ def delimited_sheet(
     def with_header(header: Header) -> Sheet:
         limits.require_within(limits.COLUMNS, len(header.cells), part.name, "columns")
         body = [row for row in rows[delimiter][header.row :] if _is_data(row, len(header.cells))]
-        text = _Text(
-            part,
-            encoding,
-            delimiter,
-            header,
-            width=max(len(header.cells), min(map(len, body), default=0)),
-            is_padded=f'{delimiter} "' in top,
-            is_quoted=is_quoted,
-        )
+        width = max(len(header.cells), min(map(len, body), default=0))
+        text = _Text(part, encoding, delimiter, header, width)
         return Sheet(
             part.name,
             header,
@@ -88,8 +82,6 @@ class _Text:
     delimiter: str
     header: Header
     width: int
-    is_padded: bool
-    is_quoted: bool
 
     def batches(self, numeric: Collection[str]) -> Iterator[pl.DataFrame]:
         next_row = self.header.row + 1
@@ -112,17 +104,15 @@ class _Text:
         return lines.read().encode()
 
     def _parse_regular(self, block: bytes, numeric: Collection[str]) -> pl.DataFrame | None:
-        if self.is_padded or self.width > len(self.header.cells):
+        if self.width > len(self.header.cells):
+            return None
+        if not is_plainly_quoted(block, self.delimiter, self.width):
             return None
         for numbers in (numeric, ()) if numeric else ((),):
             schema = {c: pl.Float64 if c in numbers else pl.String for c in positions(self.width)}
             with suppress(pl.exceptions.PolarsError):
                 cells = pl.read_csv(
-                    block,
-                    has_header=False,
-                    separator=self.delimiter,
-                    schema=schema,
-                    quote_char='"' if self.is_quoted else None,
+                    block, has_header=False, separator=self.delimiter, schema=schema
                 )
                 return cells if self._is_rectangular(block, cells) else None
         return None
@@ -141,13 +131,18 @@ class _Text:
     def _parse_irregular(self, block: bytes, first_row: int) -> pl.DataFrame:
         rows: list[list[str]] = []
         try:
-            rows.extend(_reader(io.StringIO(block.decode()), self.delimiter, self.is_quoted))
+            rows.extend(_reader(io.StringIO(f"{block.decode()}\n{_END}"), self.delimiter))
         except csv.Error as error:
             raise self._fault(
                 first_row + len(rows),
                 f"has a cell over the limit of {limits.CELL_CHARACTERS:,} characters",
                 "Look for a quotation mark that is never closed",
             ) from error
+        if is_closed := rows[-1] == [_END]:
+            del rows[-2 if block.endswith(b"\n") else -1 :]
+        else:
+            rows[-1][-1] = rows[-1][-1].removesuffix(_END).rstrip("\n")
+        self._require_closed_quotes(rows, first_row, is_closed)
         self._require_aligned(rows, first_row)
         self._require_complete(rows, first_row, is_cut=not block.endswith(b"\n"))
         width = len(self.header.cells)
@@ -155,11 +150,20 @@ class _Text:
         cells = pl.DataFrame(padded, dict.fromkeys(positions(width), pl.String), orient="row")
         return cells.select(pl.all().replace("", None))
 
+    def _require_closed_quotes(
+        self, rows: list[list[str]], first_row: int, is_closed: bool
+    ) -> None:
+        """A mark that is still open at the end does no harm in a footnote."""
+        width = len(self.header.cells)
+        for number, row in enumerate(rows, first_row):
+            if any(swallows_rows(cell, self.delimiter, width) for cell in row):
+                raise _unclosed_quote(self.part.name, number)
+        if not is_closed and _is_data(self.delimiter.join(rows[-1]).split(self.delimiter), width):
+            raise _unclosed_quote(self.part.name, first_row + len(rows) - 1)
+
     def _require_aligned(self, rows: list[list[str]], first_row: int) -> None:
         width = len(self.header.cells)
         for number, row in enumerate(rows, first_row):
-            if any("\n" in cell and cell.count(self.delimiter) >= width - 1 for cell in row):
-                raise self._fault(number, "opens a quotation mark that it never closes", "Close it")
             is_long = len(row) > self.width or any(map(str.strip, row[width:]))
             if is_long and _is_data(row, width):
                 raise self._fault(
@@ -186,9 +190,25 @@ class _Text:
         return BaselmapError(f"{self.part.name}, row {row}, {fault}. {cure}.")
 
 
-def _reader(lines: io.StringIO, delimiter: str, is_quoted: bool = True) -> Iterator[list[str]]:
-    if not is_quoted:
-        return csv.reader(lines, delimiter=delimiter, quoting=csv.QUOTE_NONE)
+def _require_header_outside_quotes(
+    rows: list[list[str]], header: Header, recognise: Recogniser, name: str
+) -> None:
+    """A mark that opens in a title or in the header hides the headers after it."""
+    for number, row in enumerate(rows, 1):
+        for cell in filter(lambda cell: "\n" in cell, row):
+            lines = cell.split("\n", ROWS_SEARCHED_FOR_HEADER)[:ROWS_SEARCHED_FOR_HEADER]
+            hidden = find_header([_ANY_DELIMITER.split(line) for line in lines], recognise)
+            if hidden.recognised > max(2, header.recognised):
+                raise _unclosed_quote(name, number)
+
+
+def _unclosed_quote(name: str, row: int) -> BaselmapError:
+    return BaselmapError(
+        f"{name}, row {row}, opens a quotation mark that it never closes. Close it, or remove it."
+    )
+
+
+def _reader(lines: io.StringIO, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 

@@ -50,7 +50,7 @@ _UNREAD_FORMATS = (
     (rb"\x80[\x04\x05]\x95|\x80[\x02\x03]c\w+[.\n]", "a Python pickle", _FROM_PYTHON),
     (rb"\x89HDF", "an HDF5 file", _FROM_PYTHON),
     (rb"SQLite format 3\0", "an SQLite database", _FROM_DATABASE),
-    (rb".{8}DUCK.\0", "a DuckDB database", _FROM_DATABASE),
+    (rb".{8}DUCK.{3}\0", "a DuckDB database", _FROM_DATABASE),
     (rb"\0\x01\0\0Standard (?:Jet|ACE)", "an Access database", _FROM_DATABASE),
     (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
     (rb"Rar!", "a RAR archive", _UNPACK),

@@ -56,7 +56,7 @@ def parse_numbers(cells: pl.Series, mark: DecimalMark, per_cent: float | None) -
 
 def are_ordinary(values: pl.Series) -> bool:
     """A quick test for the usual case: one NaN, infinite or absurd value spoils the sum."""
-    return abs(float(values.sum())) < _LARGEST
+    return float(values.abs().sum()) < _LARGEST
 
 
 def decide_decimal_mark(
