@@ -8,7 +8,7 @@ from baselmap.report.findings import trust
 from baselmap.report.findings.summary import summary
 from baselmap.report.findings.views import Selection
 from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
-from baselmap.wording import counted
+from baselmap.wording import counted, listed
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse.connection import connect
 
@@ -55,6 +55,13 @@ def _print_files(results: PublishedResults) -> None:
         f"Read {counted(sum(it['row_count'] for it in files), 'statement')} from "
         f"{counted(len(files), 'file')}. Amounts are reported in {results.currency}."
     )
+    # A warehouse of an earlier release has no such column.
+    at_ecb_rates = {code for it in files for code in (it.get("ecb_currencies") or "").split(", ")}
+    if codes := sorted(at_ecb_rates - {""}):
+        say(
+            f"No exchange rate was given for {listed(codes)}, so the ECB's reference rate at each "
+            "closing date was used."
+        )
     counts = [f"{it['source_file']}: {it['row_count']:,}" for it in files if it["row_count"]]
     units = [
         f"{it['source_file']} states no unit, so thousands were assumed. If that is wrong, set "
