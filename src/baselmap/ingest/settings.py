@@ -54,6 +54,9 @@ class InputSettings(Section):
     """Unit of amounts that state none: "1", "th", "m" or "bn". Unset, thousands are assumed."""
     currency: Currency | None = None
     """Currency of amounts that state none, as an ISO 4217 code. Unset, USD is assumed."""
+    reporting_currency: Currency | None = None
+    """Currency into which all amounts are converted, such as "EUR". Unset, that of the files if
+    they have only one, and otherwise USD."""
     decimal_mark: DecimalMark | None = None
     """The decimal mark, "." or ",", of a file that holds only numbers like 1.234."""
     date_order: DateOrder | None = None

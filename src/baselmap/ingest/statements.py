@@ -151,7 +151,7 @@ def combine(
     tables = [reading for reading in readings if reading.layout != SKIPPED]
     for reading in tables:
         require_few_bad_values(reading)
-    currency = convert_amounts(tables, exchange_rates)
+    currency = convert_amounts(tables, exchange_rates, settings.reporting_currency)
     join_split_files(tables)
     for reading in tables:
         _fill_country(reading, settings.country)

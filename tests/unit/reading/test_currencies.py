@@ -86,3 +86,35 @@ def test_a_rate_that_the_ecb_lacks_stops_with_the_cure(tmp_path, currency, day, 
     message = rf"banks\.csv, row 3: .* {currency} in {day.year}.*{reason}.*\[exchange_rates\]"
     with pytest.raises(BaselmapError, match=message):
         read_inbox(tmp_path, files)
+
+
+def test_amounts_are_reported_in_the_currency_asked_for(tmp_path):
+    files = banks(
+        {"currency": "EUR"}, {"currency": "SEK"}, {"currency": "USD"}, {"currency": "CLP"}
+    )
+    sources, filings = read_inbox(tmp_path, files, rates={"CLP": 0.002}, reporting_currency="eur")
+    usd, sek = NEW_YEARS_EVE_2019["USD"], NEW_YEARS_EVE_2019["SEK"]
+    assert rates_used(filings) == [1, 1 / sek, 1 / usd, 0.002 / usd]
+    assert sources.select("reporting_currency", "ecb_currencies").row(0) == ("EUR", "EUR, SEK")
+
+
+@pytest.mark.parametrize(
+    ("rows", "rates", "expected"),
+    [
+        ([{"currency": "CLP"}], {}, [1]),
+        ([{"currency": "USD"}], {"CLP": 0.002}, [500]),
+        ([{"currency": "CLP", "exchange_rate": 0.5}, {"currency": "EUR"}], {"EUR": 1}, [1, 2]),
+    ],
+)  # fmt: skip
+def test_given_rates_serve_the_reporting_currency_too(
+    tmp_path, without_the_ecb, rows, rates, expected
+):
+    _, filings = read_inbox(tmp_path, banks(*rows), rates=rates, reporting_currency="CLP")
+    assert rates_used(filings) == expected
+
+
+def test_the_reporting_currency_needs_a_rate_the_right_way_up(tmp_path):
+    with pytest.raises(BaselmapError, match="no exchange rate for CLP in 2019"):
+        read_inbox(tmp_path, banks({"currency": "USD"}), reporting_currency="CLP")
+    with pytest.raises(BaselmapError, match="one CLP worth 750 USD"):
+        read_inbox(tmp_path, {}, rates={"CLP": 750}, reporting_currency="CLP")
