@@ -50,12 +50,14 @@ SOURCE_FILES = Table(
         Column("delimiter", "The character between the cells of a text file.", "text"),
         Column("decimal_mark", "The decimal mark of numbers written as text.", "text"),
         Column("date_order", "dmy or mdy, where dates do not show their own order.", "text"),
-        Column("units", "Units of the amounts as filed: 1, th, m or bn.", "text"),
+        Column("units", "Units of the amounts as filed, such as 1, th, m, crore or bn.", "text"),
         Column("unit_assumed", "Whether no unit was stated for some amounts.", "boolean", False),
+        Column("income_period", "What income covers, if its [files] section says.", "text"),
         Column("title_rows", "Rows of text above the header.", "integer", False, minimum=0),
         Column(
             "note_rows",
-            "Rows below the header with no figure, country or date, such as footers.",
+            "Rows below the header that are no statement: those with no figure, country or date, "
+            "such as footers, and those that its [files] section leaves out.",
             "integer",
             nullable=False,
             minimum=0,

@@ -7,6 +7,7 @@ from datetime import date
 
 import xlsxwriter
 
+from baselmap.ingest.file_settings import FileSettings
 from baselmap.ingest.files.inbox import scan_inbox
 from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.statements import read_statements
@@ -83,14 +84,15 @@ def zipped(members):
     return content.getvalue()
 
 
-def read_inbox(inbox, files, columns=None, rates=None, **input_settings):
+def read_inbox(inbox, files, columns=None, rates=None, sections=None, **input_settings):
     """Write the files, given as rows, text or bytes, and read the folder."""
     for name, content in files.items():
         content = as_csv(content) if isinstance(content, list) else content
         (inbox / name).parent.mkdir(parents=True, exist_ok=True)
         (inbox / name).write_bytes(content.encode() if isinstance(content, str) else content)
     settings = InputSettings(**input_settings)
-    return read_statements(scan_inbox(inbox), settings, columns or {}, rates or {})
+    own = {pattern: FileSettings(**keys) for pattern, keys in (sections or {}).items()}
+    return read_statements(scan_inbox(inbox), settings, columns or {}, rates or {}, sections=own)
 
 
 def assert_is_panel(filings, panel=PANEL):

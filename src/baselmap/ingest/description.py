@@ -6,6 +6,7 @@ from baselmap.ingest.fields import spellings_file, usable_formulas
 from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.problems import describe_missing
 from baselmap.ingest.reading import SKIPPED, Reading
+from baselmap.ingest.sources import source_of
 from baselmap.ingest.tables.headers import first_of_each_label, near_misses
 from baselmap.wording import listed
 
@@ -23,6 +24,7 @@ _WIDTH = 78
 def describe(readings: list[Reading], country: str | None) -> Iterator[str]:
     """The format of each table, then its columns, less those that an earlier table has shown."""
     tables = [reading for reading in readings if reading.layout != SKIPPED]
+    tables = [table for table in tables if table.headers or not table.joined_to]
     # The settings, or another part of a split search, may bring these.
     elsewhere = {name for table in tables for name in table.fields} & {"country", "total_assets"}
     elsewhere |= {"country"} if country else set()
@@ -32,7 +34,7 @@ def describe(readings: list[Reading], country: str | None) -> Iterator[str]:
         yield "  " + ", ".join(f"{name} {value}" for name, value in _format(reading))
         columns = [pair for pair in _columns(reading) if _is_new(" ".join(pair), shown)]
         yield from ["Columns:", *_aligned(columns)] if columns else []
-        hints = near_misses(reading.ignored)
+        hints = hints_for(reading)
         hinted = [header for name, header in hints.items() if name not in reading.available]
         ignored = [
             quoted(label)
@@ -44,6 +46,11 @@ def describe(readings: list[Reading], country: str | None) -> Iterator[str]:
         yield ""
     if others := [reading.name for reading in tables[_MOST_TABLES:]]:
         yield f"Also read: {listed(others, _MOST_TABLES)}. Check one alone to see how."
+
+
+def hints_for(reading: Reading) -> dict[str, str]:
+    """Return the ignored header that may be each column. A public source's cannot be mapped."""
+    return {} if source_of(reading.layout) else near_misses(reading.ignored)
 
 
 def vendors_labels(column: str) -> str:
@@ -88,13 +95,15 @@ def _columns(reading: Reading) -> Iterator[tuple[str, str]]:
             more = len(headers) - len(firsts)
             text = ", ".join(quoted(header, _LONGEST_HEADER) for header in firsts)
             yield field, text + (f" and {more} more" if more else "")
+    for field, text in reading.constants.items():
+        yield field, f"{quoted(text)} in every row"
     for formula in usable_formulas(reading.fields):
         if formula.column not in by_field:
             yield formula.column, f"= {formula}"
 
 
 def _missing(reading: Reading, elsewhere: set[str]) -> Iterator[str]:
-    hints = near_misses(reading.ignored)
+    hints = hints_for(reading)
     if required := [name for name in reading.missing if name not in elsewhere or name in hints]:
         yield "Missing, required:"
     for name in required:

@@ -14,8 +14,15 @@ from baselmap.ingest.parsing.text import data_file
 from baselmap.schemas.items import ITEMS, PERCENTAGES, SUBJECT_TO_NSFR, items_in
 
 LABELS = ("consolidation_code", "accounting_standard", "specialisation", "peer_group", "parent_id")
+# The months in each, the shortest first.
+PARTS_OF_A_YEAR = {"month": 1, "quarter": 3, "half_year": 6}
+# What tells one statement from another.
+STATEMENT_KEYS = (
+    "bank_id", "bank_name", "country", "closing_date", "year", *PARTS_OF_A_YEAR,
+    "consolidation_code", "accounting_standard",
+)  # fmt: skip
 TEXTS = (
-    "bank_id", "bank_name", "country", "closing_date", "year",
+    "bank_id", "bank_name", "country", "closing_date", "year", *PARTS_OF_A_YEAR,
     *LABELS, "currency", "unit", "synthetic", SUBJECT_TO_NSFR.name,
 )  # fmt: skip
 FACTORS = ("months", "exchange_rate")

@@ -7,7 +7,7 @@ from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.text import names_a_total
 from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, Reading
-from baselmap.ingest.tables.headers import label_of, near_misses
+from baselmap.ingest.tables.headers import near_misses
 
 MOST_BAD_SHARE = 0.01
 
@@ -23,27 +23,23 @@ def require_columns(reading: Reading) -> None:
         return
     if not reading.headers:
         raise BaselmapError(
-            f"{reading.name} has no header that is known. If it holds filings, map its headers "
-            "under [columns] in baselmap.toml; if not, move it out of the inbox."
+            f"{reading.name} has no header that is known. If it holds filings, describe it in "
+            "baselmap.toml; if not, move it out of the inbox."
         )
     hints = near_misses(reading.ignored)
-    lacking = (
+    sentences = [
         f"{reading.name} has no column {', '.join(describe_missing(n, hints) for n in missing)}."
-    )
-    cures = ["Add it."] if missing != ["country"] else []
-    if "country" in missing and "total_assets" not in missing:
-        cures.append(
+    ]
+    if missing == ["country"]:
+        sentences.append(
             "If its banks are all in one country, name it under [input] in baselmap.toml, like "
             'country = "DE"; if not, add their countries.'
         )
+    else:
+        sentences.append("Add what is missing, or describe the file's columns in baselmap.toml.")
     if reading.may_be_split and "total_assets" in missing and len(missing) > 1:
-        cures.append("If it is part of a split search, no bank and year of it is in another part.")
-    column = next((name for name in missing if name in hints), missing[0])
-    example = quoted(label_of(hints[column]), 200) if column in hints else "'Its header'"
-    raise BaselmapError(
-        f"{lacking} {' '.join(cures)} If it is there under another header, map that under "
-        f'[columns] in baselmap.toml: {example} = "{column}"'
-    )
+        sentences.append("If it is part of a split search, no other part has its banks and years.")
+    raise BaselmapError(" ".join(sentences))
 
 
 def describe_missing(column: str, hints: dict[str, str]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from baselmap.ingest.fields import MAIN_ACCOUNTS, usable_formulas
+from baselmap.ingest.file_settings import FileSections
 from baselmap.ingest.files.sheet import ROW, as_text
 from baselmap.ingest.settings import ColumnMap, InputSettings
 
@@ -23,10 +24,11 @@ _STAND_INS = {"bank_id": "bank_name", "closing_date": "year"}
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The settings that bear on how one file is read: [input] and [columns]."""
+    """The settings that bear on how one file is read: [input], [columns] and its [files]."""
 
     input: InputSettings
     columns: ColumnMap
+    sections: FileSections = field(default_factory=dict)
 
 
 @dataclass
@@ -34,7 +36,8 @@ class Reading:
     """`statements` has a column for each field at hand, with amounts in millions.
 
     `fields` are those that have a header. `headers` pairs each used header with its field, and
-    `facts` are this table's entries in `source_files`. Only tables that `may_be_split` are
+    `constants` are the fields that no column gives. `facts` are this table's entries in
+    `source_files`. Only tables that `may_be_split` are
     joined with others.
     """
 
@@ -43,6 +46,7 @@ class Reading:
     statements: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema={ROW: pl.Int64}))
     fields: set[str] = field(default_factory=set)
     headers: list[tuple[str, str]] = field(default_factory=list)
+    constants: dict[str, str] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)
     facts: dict[str, object] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

@@ -1,8 +1,11 @@
-"""Refusals that a setting would cure."""
+"""Refusals of a table, which settings may cure."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from baselmap.errors import BaselmapError
 
-POINTER_TO_SUGGESTIONS = "`baselmap check --suggest-settings FILE` proposes settings for the file."
+POINTER_TO_SUGGESTIONS = "To have settings proposed, run `baselmap check --suggest-settings FILE`."
 
 
 class MissingSettingError(BaselmapError):
@@ -15,3 +18,14 @@ class MissingSettingError(BaselmapError):
     def __init__(self, message: str, key: str = "", likeliest: object = None, doubt: str = ""):
         super().__init__(message)
         self.key, self.likeliest, self.doubt = key, likeliest, doubt
+
+
+@contextmanager
+def pointing_to_suggestions() -> Iterator[None]:
+    """End any refusal with the command that proposes settings."""
+    try:
+        yield
+    except BaselmapError as error:
+        if not str(error).endswith(POINTER_TO_SUGGESTIONS):
+            error.args = (f"{error} {POINTER_TO_SUGGESTIONS}",)
+        raise

@@ -1,15 +1,16 @@
 """Settings that say how files are read."""
 
+import re
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from baselmap.errors import unknown_name
 from baselmap.ingest.fields import COLUMN_NAMES, IGNORE
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import DateOrder
 from baselmap.ingest.parsing.numbers import DecimalMark
-from baselmap.ingest.parsing.units import currency_beside_unit, parse_unit
+from baselmap.ingest.parsing.units import currency_beside_unit, parse_unit, unit_of_size
 from baselmap.schemas.section import Section
 
 
@@ -26,12 +27,35 @@ def _column_name(name: str) -> str:
     return name
 
 
-def _country(text: str) -> str:
+def known_country(text: str) -> str:
     if code := country_code(text):
         return code
     raise ValueError(f"{text!r} is not a country's name or ISO 3166 code, such as 'DE'")
 
 
+def _unit(given: object) -> str:
+    """Return the unit for a word, as files spell it, or for any positive number."""
+    text = str(given)
+    if re.fullmatch(r"\d+(\.\d+)?(e[+-]?\d\d?)?", text) and text != "1.000" and float(text) > 0:
+        return unit_of_size(float(text))
+    if (unit := parse_unit(text)) and not currency_beside_unit(text):
+        return unit
+    raise ValueError(
+        f"{given!r} is not a unit. Write '1', 'th', 'lakh', 'm', 'crore', 'bn', 'tn' or a number"
+    )
+
+
+def _encoding(name: str) -> str:
+    try:
+        "text".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"unknown encoding {name!r}; try 'cp1250' or 'cp1252'") from None
+    return name
+
+
+Unit = Annotated[str, BeforeValidator(_unit)]
+Encoding = Annotated[str, AfterValidator(_encoding)]
+IncomePeriod = Literal["year", "year_to_date", "half_year", "quarter"]
 Currency = Annotated[str, AfterValidator(_currency_code)]
 Rate = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
 
@@ -50,8 +74,9 @@ ExchangeRates = dict[
 class InputSettings(Section):
     """The [input] section. Each key applies only to files that do not settle the matter."""
 
-    unit: Literal["1", "th", "m", "bn"] | None = None
-    """Unit of amounts that state none: "1", "th", "m" or "bn". Unset, thousands are assumed."""
+    unit: Unit | None = None
+    """Unit of amounts that state none: "1", "th", "lakh", "m", "crore", "bn", "tn" or any number.
+    Unset, thousands are assumed."""
     currency: Currency | None = None
     """Currency of amounts that state none, as an ISO 4217 code. Unset, USD is assumed."""
     reporting_currency: Currency | None = None
@@ -61,26 +86,10 @@ class InputSettings(Section):
     """The decimal mark, "." or ",", of a file that holds only numbers like 1.234."""
     date_order: DateOrder | None = None
     """The order, "dmy", "mdy" or "ymd", in a file that holds only dates like 01/02/2019."""
-    encoding: str | None = None
+    encoding: Encoding | None = None
     """Encoding of text files that are not Unicode, such as "cp1250". Unset, Windows-1252."""
-    country: Annotated[str, AfterValidator(_country)] | None = None
+    country: Annotated[str, AfterValidator(known_country)] | None = None
     """Country of the banks in files that name none, such as "DE"."""
-    income_period: Literal["year", "year_to_date", "half_year", "quarter"] | None = None
+    income_period: IncomePeriod | None = None
     """What income covers in a file without `months`: "year", "year_to_date", "half_year" or
     "quarter"."""
-
-    @field_validator("unit", mode="before")
-    @classmethod
-    def _accept_spellings_of_files(cls, unit: object) -> object:
-        if unit is None or unit in ("1", "th", "m", "bn"):
-            return unit
-        return unit if currency_beside_unit(str(unit)) else parse_unit(str(unit)) or unit
-
-    @field_validator("encoding")
-    @classmethod
-    def _require_known_encoding(cls, encoding: str | None) -> str | None:
-        try:
-            "text".encode(encoding or "utf-8")
-        except (LookupError, ValueError):
-            raise ValueError(f"unknown encoding {encoding!r}; try 'cp1250' or 'cp1252'") from None
-        return encoding

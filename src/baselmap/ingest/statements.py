@@ -2,36 +2,36 @@
 
 import hashlib
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.currencies import convert_amounts
+from baselmap.ingest.description import hints_for
 from baselmap.ingest.fields import AMOUNTS, FACTORS, LABELS, RATIOS, apply_formulas, partial_sums
+from baselmap.ingest.file_settings import FileSections
 from baselmap.ingest.files.containers import Part, file_part, unpack
 from baselmap.ingest.files.inbox import InboxFile, is_readme, reason_to_skip
-from baselmap.ingest.files.opening import open_sheets
 from baselmap.ingest.files.sheet import ROW, quoted
+from baselmap.ingest.own_files import read_own_file
 from baselmap.ingest.parsing.flags import parse_flags
 from baselmap.ingest.problems import require_columns, require_few_bad_values, with_problems
 from baselmap.ingest.reading import COUNTRY_TEXT, SKIPPED, Reading, ReadOptions, skipped
+from baselmap.ingest.refusals import pointing_to_suggestions
+from baselmap.ingest.sections import sections_of_file
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.ingest.sources import SourceModule, claims, source_of
 from baselmap.ingest.split_files import join_split_files, tell_namesakes_apart
-from baselmap.ingest.tables.headers import Vocabulary, near_misses
-from baselmap.ingest.tables.table import as_table
 from baselmap.schemas.items import SUBJECT_TO_NSFR
 from baselmap.schemas.tables.sources import RAW_FILINGS, REGISTER_LABELS, SOURCE_FILES
 from baselmap.wording import counted
 
 _log = logging.getLogger(__name__)
 
-# With fewer known headers, a sheet beside others is taken for notes.
-_HEADERS_OF_A_TABLE = 3
-_VENDOR_SUMMARIES = ("/search summary", "/search strategy")
 _LARGE_FILE_BYTES = 50_000_000
 
 
@@ -39,7 +39,7 @@ _LARGE_FILE_BYTES = 50_000_000
 class FileGroup:
     """Parts that are read together. Without a source, it is one part that may hold tables."""
 
-    source: SourceModule[Part] | None
+    source: SourceModule | None
     parts: list[Part]
     checksums: list[str]
 
@@ -62,22 +62,34 @@ GroupReader = Callable[[FileGroup, ReadOptions], list[Reading]]
 def read_group(group: FileGroup, options: ReadOptions) -> list[Reading]:
     if group.source:
         return list(group.source.read(group.parts, options))
-    return list(_read_tables(group.parts[0], options))
+    (part,) = group.parts
+    if reason := reason_to_skip(part.name):
+        return [skipped(part.name, None if is_readme(part.name) else reason)]
+    return list(read_own_file(part, options))
 
 
 def read_files(
     files: Sequence[InboxFile], options: ReadOptions, read: GroupReader = read_group
 ) -> list[Reading]:
-    """A reading for each table, and for each file or sheet that is skipped, in order of name."""
+    """Return a reading for each table, and for each file or sheet that is skipped, by name.
+
+    A file is read with only its own sections, so a changed one leaves other files in the cache.
+    """
     readings = []
-    for group in _groups(files):
-        for reading in read(group, options):
-            reading.sha256 = group.sha256
-            readings.append(reading)
+    for group in file_groups(files):
+        name, checksum = group.parts[0].name, group.sha256
+        sections = sections_of_file(options.sections, name)
+        own = read(group, replace(options, sections={} if group.source else sections))
+        if group.source and sections and own:
+            own[0].warnings.append("a public source's file is read without its `[files]` section")
+        for reading in own:
+            reading.sha256 = checksum
+        readings += own
     return sorted(readings, key=lambda reading: reading.name)
 
 
-def _groups(files: Sequence[InboxFile]) -> list[FileGroup]:
+def file_groups(files: Sequence[InboxFile]) -> list[FileGroup]:
+    """Return the files, out of their archives, in the groups that are read together."""
     parts, checksums = [], {}
     for file in files:
         if file.path.is_file() and file.path.stat().st_size > _LARGE_FILE_BYTES:
@@ -85,7 +97,7 @@ def _groups(files: Sequence[InboxFile]) -> list[FileGroup]:
         for part in unpack(file_part(file.path, file.name), _is_read):
             parts.append(part)
             checksums[part.name] = file.sha256
-    claimed, others = claims([part for part in parts if _is_read(part.name)], are_tables=False)
+    claimed, others = claims([part for part in parts if _is_read(part.name)])
     others += [part for part in parts if not _is_read(part.name)]
     return [
         FileGroup(source, group, [checksums[part.name] for part in group])
@@ -97,26 +109,6 @@ def _is_read(name: str) -> bool:
     return reason_to_skip(name) is None
 
 
-def _read_tables(part: Part, options: ReadOptions) -> Iterator[Reading]:
-    if reason := reason_to_skip(part.name):
-        yield skipped(part.name, None if is_readme(part.name) else reason)
-        return
-    vocabulary = Vocabulary(options.columns)
-    sheets = open_sheets(part, vocabulary.recognises, options.input.encoding)
-    found = [as_table(sheet, vocabulary) for sheet in sheets]
-    best = max(found, key=lambda table: table.sheet.header.recognised)
-    tables = []
-    for table in found:
-        if table is best or table.sheet.header.recognised >= _HEADERS_OF_A_TABLE:
-            tables.append(table)
-        else:
-            is_summary = table.sheet.name.casefold().endswith(_VENDOR_SUMMARIES)
-            yield skipped(table.sheet.name, None if is_summary else "it has no table of filings")
-    claimed, _ = claims(tables, are_tables=True)
-    for source, group in claimed:
-        yield from source.read(group, options)
-
-
 _OPTIONAL_COLUMNS: dict[str, Any] = {
     **dict.fromkeys((*AMOUNTS, *RATIOS, *FACTORS), pl.Float64),
     **dict.fromkeys(("bank_name", *LABELS, SUBJECT_TO_NSFR.name), pl.String),
@@ -124,6 +116,7 @@ _OPTIONAL_COLUMNS: dict[str, Any] = {
     "is_total": pl.Boolean,
     "total_detail": pl.String,
 }
+_NO_FILINGS = RAW_FILINGS.empty()
 _FACTS_OF_ANY_TABLE = {"title_rows": 0, "note_rows": 0, "unit_assumed": False, "synthetic": False}
 
 
@@ -133,12 +126,13 @@ def read_statements(
     columns: ColumnMap,
     exchange_rates: ExchangeRates,
     read: GroupReader = read_group,
+    sections: FileSections | None = None,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`source_files` and `raw_filings`."""
     if not files:
         raise BaselmapError("the inbox is empty. Put a file of filings in it.")
     return combine(
-        read_files(files, ReadOptions(input_settings, columns), read),
+        read_files(files, ReadOptions(input_settings, columns, sections or {}), read),
         input_settings,
         exchange_rates,
     )
@@ -150,14 +144,16 @@ def combine(
     """The two tables from files that have been read one by one. The readings are changed."""
     tables = [reading for reading in readings if reading.layout != SKIPPED]
     for reading in tables:
-        require_few_bad_values(reading)
+        with _pointing_if_own(reading):
+            require_few_bad_values(reading)
     currency = convert_amounts(tables, exchange_rates, settings.reporting_currency)
     join_split_files(tables)
     for reading in tables:
         _fill_country(reading, settings.country)
-        require_columns(reading)
+        with _pointing_if_own(reading):
+            require_columns(reading)
     tell_namesakes_apart(tables)
-    filings = {r.name: _raw_filings(r) for r in tables if r.statements.height}
+    filings = {r.name: raw_filings_of(r) for r in tables if r.statements.height}
     if not filings:
         names = ", ".join(reading.name for reading in readings[:3])
         raise BaselmapError(f"there is no statement in {names}. Add a file with rows of filings.")
@@ -172,6 +168,10 @@ def reading_warnings(source_files: pl.LazyFrame) -> list[str]:
     return [f"{name}: {warning}" for name, text in rows for warning in text.split("\n")]
 
 
+def _pointing_if_own(reading: Reading) -> AbstractContextManager[None]:
+    return nullcontext() if source_of(reading.layout) else pointing_to_suggestions()
+
+
 def _fill_country(reading: Reading, country: str | None) -> None:
     if country and reading.headers and "country" not in reading.fields:
         reading.fields.add("country")
@@ -180,7 +180,8 @@ def _fill_country(reading: Reading, country: str | None) -> None:
         )
 
 
-def _raw_filings(reading: Reading) -> pl.DataFrame:
+def raw_filings_of(reading: Reading) -> pl.DataFrame:
+    """Return the reading's statements with every column of `raw_filings`."""
     statements = apply_formulas(reading.statements)
     statements = statements.with_columns(
         pl.lit(None, dtype).alias(name)
@@ -211,7 +212,7 @@ def _flags(statements: pl.DataFrame, name: str, reading: Reading) -> pl.Series:
 def _source_file(
     reading: Reading, filings: dict[str, pl.DataFrame], currency: str
 ) -> dict[str, object]:
-    own = filings.get(reading.name, RAW_FILINGS.empty())
+    own = filings.get(reading.name, _NO_FILINGS)
     joined = filings.get(reading.joined_to.name, own) if reading.joined_to else own
     absent = [name for name in AMOUNTS if joined.height and not joined[f"{name}_m"].count()]
     warnings = reading.warnings + ([] if reading.joined_to else _file_warnings(reading, own))
@@ -224,7 +225,7 @@ def _source_file(
         "layout": reading.layout,
         "source_name": source.name if source else None,
         "is_public": source.is_public if source else False,
-        "source_checked": source.checked if source else None,
+        "source_checked": reading.facts.get("source_checked", source and source.checked),
         "joined_to": reading.joined_to and reading.joined_to.name,
         "absent_columns": ",".join(absent) or None,
         "ignored_columns": ", ".join(" ".join(h.split()) for h in reading.ignored) or None,
@@ -237,7 +238,7 @@ def _file_warnings(reading: Reading, filings: pl.DataFrame) -> list[str]:
     warnings = partial_sums(reading.fields)
     if reading.layout != SKIPPED and filings.is_empty():
         warnings.append("it holds no statement")
-    for column, header in near_misses(reading.ignored).items():
+    for column, header in hints_for(reading).items():
         if column not in reading.available:
             warnings.append(
                 f"{quoted(header)} was ignored. If it is `{column}`, map it under `[columns]`"

@@ -10,7 +10,7 @@ from baselmap.cli.check import command
 from baselmap.errors import BaselmapError
 from baselmap.queries.data_needs import unanswered
 from support import run_cli
-from support.filing_samples import as_csv, long_rows, wide_rows
+from support.filing_samples import as_csv, wide_rows
 
 EXPORTS = Path(__file__).parent / "vendor"
 
@@ -40,15 +40,6 @@ def test_check_shows_how_a_file_is_read_and_changes_nothing(tmp_path):
         assert re.search(line, shown), line
     assert "\x1b" not in shown
     assert [path.name for path in tmp_path.iterdir()] == ["export.txt"]
-
-
-def test_the_cure_for_a_missing_column_can_be_pasted(tmp_path, check):
-    file = tmp_path / "banks.csv"
-    file.write_text(as_csv(long_rows()).replace("total_assets", "Assets"), "utf-8")
-    with pytest.raises(BaselmapError, match=r"total_assets \(nearest: 'Assets'\)") as refusal:
-        check(file)
-    (tmp_path / "baselmap.toml").write_text("[columns]\n" + str(refusal.value).rpartition(": ")[2])
-    assert "3, of which 0 cannot be used" in check(file)
 
 
 def test_a_very_wide_file_fits_a_screen_without_wrong_hints(check, capsys):

@@ -63,7 +63,7 @@ def test_western_names_need_no_setting():
 
 
 def test_only_a_typo_or_an_idle_word_makes_a_hint():
-    hints = {"equity": "equty", "deposits": "Depostis 2019", "net_loans": "Total net loans"}
+    hints = {"equity": "equty", "deposits": "Depostis 2019", "net_loans": "Net loans total"}
     assert near_misses(hints.values()) == hints
     unlike = ["City", "State", "County", "Rank", "Tier 2 capital", "Net interest expense"]
     assert near_misses([*unlike, "Equity (%)", "Net loss", "Total liabilities"]) == {}

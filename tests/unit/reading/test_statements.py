@@ -38,7 +38,7 @@ def test_a_unit_is_assumed_only_where_none_is_given(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "message", "setting"),
     [
-        ([["Amounts in millions"], *long_rows()], "title says", {"unit": "m"}),
+        ([["Total assets in millions"], *long_rows()], "says .Total assets in millions", {"unit": "m"}),
         ([["Amounts in CHF"], *long_rows()], "mentions CHF", {"currency": "CHF"}),
         (long_rows(cash="€ 5"), "mentions EUR", {"currency": "EUR"}),
     ],
@@ -59,7 +59,7 @@ def test_each_fault_is_flagged_with_its_column_and_text(tmp_path):
         ({"equity": "12%"}, "bad_value", "equity: 12%"),
         ({"equity": "1e999"}, "bad_value", "equity: 1e999"),
         ({"months": 0}, "bad_value", "months: 0"),
-        ({"unit": "lakh"}, "bad_value", "unit: lakh"),
+        ({"unit": "dozen"}, "bad_value", "unit: dozen"),
         ({"bank_id": "1.23457E+11"}, "bad_value", "bank_id: 1.23457E+11"),
     ]
     files = banks(*(change for change, _, _ in faults), *[{}] * 590)

@@ -34,7 +34,11 @@ def corrected(
     statements = _with_positive_costs(statements, sample.trusted_columns, notes)
     statements = with_totals(statements, source_files, sample.known_banks, notes)
     require_possible_columns(statements, sample)
-    statements = with_months(statements, input_settings.income_period, notes)
+    income_periods = {
+        file: own or input_settings.income_period
+        for file, own in source_files.select(_FILE, "income_period").iter_rows()
+    }
+    statements = with_months(statements, income_periods, notes)
     for ratio, capital in _CAPITAL_OF.items():
         if ratio not in sample.trusted_columns:
             statements = _with_capital_ratio(statements, ratio, capital, notes)

@@ -1,11 +1,12 @@
 """The months that income covers, where a file does not say."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.cleaning.data_warnings import Note
+from baselmap.ingest.refusals import POINTER_TO_SUGGESTIONS
 from baselmap.wording import counted
 
 _MONTHS = {"year": 12, "half_year": 6, "quarter": 3}
@@ -14,7 +15,7 @@ _TO_DATE = "year_to_date"
 _FLOWS = ("interest_income_m", "operating_expenses_m", "interest_expense_m", "net_income_m")
 _BANK = ("bank_id", "country", "consolidation_code")
 _MONTH = pl.col("closing_date").dt.month().cast(pl.Int32)
-_SET = "`income_period` under `[input]`"
+_SET = "`income_period` in the settings"
 
 # Our assumptions. Few banks earn this much interest on their assets in less than a year.
 _YIELD_OF_A_YEAR = 0.03
@@ -27,9 +28,9 @@ _OTHER_YEAR_ENDS = (
 
 
 def with_months(
-    raw_filings: pl.DataFrame, income_period: str | None, notes: list[Note]
+    raw_filings: pl.DataFrame, income_periods: Mapping[str, str | None], notes: list[Note]
 ) -> pl.DataFrame:
-    """Fills `months` from the setting, else from how income moves within the year, else with 12."""
+    """Fills `months` as set for each file, else by how income moves in the year, else with 12."""
     is_open = pl.col("months").is_null() & pl.any_horizontal(pl.col(_FLOWS).is_not_null())
     unstated = (
         raw_filings.lazy()
@@ -42,9 +43,10 @@ def with_months(
         )
     )
     months = raw_filings["months"]
-    if income_period is not None or unstated.select((_MONTH != 12).any()).collect().item():
+    if any(income_periods.values()) or unstated.select((_MONTH != 12).any()).collect().item():
         statements = _with_year_to_date(unstated.collect())
         for (file,), own in statements.group_by("source_file", maintain_order=True):
+            income_period = income_periods.get(file)
             length, words = _as_set(own, income_period) if income_period else _as_shown(own)
             months = months.clone().scatter(own["row"], own.with_columns(months=length)["months"])
             notes.extend([Note(file, words)] if words else [])
@@ -82,7 +84,8 @@ def _as_shown(statements: pl.DataFrame) -> tuple[pl.Expr, str | None]:
         raise BaselmapError(
             f"{file} has several statements a year for a bank, first in row {row}, and does not "
             "say what period their income covers. Add a column months, or set income_period under "
-            '[input] in baselmap.toml: "quarter", "half_year", "year_to_date" or "year".'
+            '[input] in baselmap.toml: "quarter", "half_year", "year_to_date" or "year". '
+            + POINTER_TO_SUGGESTIONS
         )
     return year, (
         f"{counted(interim.height, 'statement')}, first in row {interim['source_row'][0]}, close "

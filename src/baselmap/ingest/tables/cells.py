@@ -9,18 +9,19 @@ import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import FACTORS, is_amount, is_figure, sum_of_filled
-from baselmap.ingest.files.sheet import ROW, Sheet, positions, quoted
+from baselmap.ingest.files.sheet import ROW, Sheet, as_text, positions, quoted, rows_of
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, DecimalMark, are_ordinary, parse_numbers
 from baselmap.ingest.parsing.text import map_distinct, names_a_total, tidy_text
-from baselmap.ingest.parsing.units import UNITS_PER_MILLION, parse_unit
+from baselmap.ingest.parsing.units import parse_unit, units_per_million
 from baselmap.ingest.reading import BAD_CELL, bad_cells
 from baselmap.ingest.tables.headers import MAPPED_BY_USER, Vocabulary
 from baselmap.ingest.tables.layout import KnownColumn, Layout
 
 _LONGEST_INCOME_PERIOD_MONTHS = 24
 _WORDY_ROWS_EXAMINED = 1_000
+_NOTES_EXAMINED = 20
 _SIGNS_OF_A_STATEMENT = {"country": country_code, "closing_date": any_date, "year": any_date}
 
 
@@ -30,6 +31,7 @@ class Parsed:
 
     values: pl.DataFrame
     note_count: int
+    notes: list[str]
     currency_signs: set[str]
 
 
@@ -49,6 +51,12 @@ def parse_cells(
         raw = cells[source.position]
         columns += _numbers(raw, source, mark) if is_numeric(source) else [tidy_text(raw)]
     values = pl.DataFrame(columns)
+    rows_at_fault = (
+        pl.when(pl.col(bad_column(source)).is_not_null()).then(rows_of(cells, source.position))
+        for source in layout.sources
+        if bad_column(source) in values.columns
+    )
+    values = values.with_columns(pl.coalesce(*rows_at_fault, ROW).alias(ROW))
     notes = cells.clear()
     if (is_note := _is_note(values, layout)).any():
         is_filled = pl.exclude(ROW).cast(pl.String).str.contains(r"\S")
@@ -56,7 +64,9 @@ def parse_cells(
         _refuse_second_table(notes, sheet, vocabulary)
         values, cells = values.filter(~is_note), cells.filter(~is_note)
     _require_twins_to_agree(values, sheet, layout)
-    return Parsed(values, notes.height, _currency_signs(cells, layout))
+    first_notes = notes.head(_NOTES_EXAMINED).select(pl.col(pl.String))
+    texts = [text for column in first_notes for text in as_text(column).drop_nulls()]
+    return Parsed(values, notes.height, texts, _currency_signs(cells, layout))
 
 
 def _numbers(cells: pl.Series, source: KnownColumn, mark: DecimalMark) -> list[pl.Series]:
@@ -77,6 +87,9 @@ def _is_note(values: pl.DataFrame, layout: Layout) -> pl.Series:
     is_note = values.select(
         pl.all_horizontal(pl.col(ROW).is_not_null(), *(pl.col(p).is_null() for p in figures))
     ).to_series()
+    if not figures and "bank_id" in layout.fields:  # a list of banks with their labels
+        filled = (pl.col(source.position).is_not_null() for source in layout.sources)
+        return values.select(pl.sum_horizontal(filled) < 2).to_series()
     for source in layout.sources:
         parse = _SIGNS_OF_A_STATEMENT.get(source.meaning.field)
         if parse and is_note.any():
@@ -136,9 +149,10 @@ def as_fields(
         values = values.with_columns(unit=_with_unit_of_totals(by_field))
     per_million = map_distinct(values["unit"], _per_million, pl.Float64)
     problems = [pl.col(bad_column(s)) for s in sources if bad_column(s) in values.columns]
-    problems += bad_cells("unit", values["unit"], per_million.is_null())
+    if any(is_amount(source.meaning.field) and not source.meaning.unit for source in sources):
+        problems += bad_cells("unit", values["unit"], per_million.is_null())
     divisors = (
-        per_million.fill_null(UNITS_PER_MILLION[u]).alias(_divisor(u)) for u in {default_unit, "1"}
+        per_million.fill_null(units_per_million(u)).alias(_divisor(u)) for u in {default_unit, "1"}
     )
     return values.with_columns(divisors).select(
         ROW,
@@ -156,25 +170,27 @@ def _with_unit_of_totals(by_field: dict[str, list[KnownColumn]]) -> pl.Expr:
 
 
 def _per_million(text: str) -> float | None:
-    return UNITS_PER_MILLION.get(parse_unit(text) or "")
+    unit = parse_unit(text)
+    return units_per_million(unit) if unit else None
 
 
 def _value(field: str, sources: list[KnownColumn], default_unit: str) -> pl.Expr:
-    """The first source that is filled. Headers that the user maps to one amount add up."""
+    """The first source that is filled. Headers that the user maps to one part of a total add up."""
     if not is_amount(field):
         return pl.coalesce(source.position for source in sources)
     by_label: dict[str, list[pl.Expr]] = {}
-    for source in sources:
-        by_label.setdefault(source.meaning.label, []).append(_in_millions(source, default_unit))
+    for source in sorted(sources, key=lambda source: source.meaning.is_domestic):
+        by_label.setdefault(source.meaning.addend, []).append(_in_millions(source, default_unit))
     amounts = [pl.coalesce(twins) for twins in by_label.values()]
     adds_up = len(amounts) > 1 and sources[0].meaning.rank == MAPPED_BY_USER
+    adds_up &= field != "total_assets"
     return sum_of_filled(amounts) if adds_up else pl.coalesce(amounts)
 
 
 def _in_millions(source: KnownColumn, default_unit: str) -> pl.Expr:
     """The header's unit comes before the row's."""
     if unit := source.meaning.unit:
-        return pl.col(source.position) / UNITS_PER_MILLION[unit]
+        return pl.col(source.position) / units_per_million(unit)
     return pl.col(source.position) / pl.col(_divisor(source.meaning.unit_if_unstated(default_unit)))
 
 

@@ -8,19 +8,16 @@ from itertools import takewhile
 import polars as pl
 
 from baselmap.ingest.fields import is_figure
-from baselmap.ingest.files.sheet import ROW, Sheet, as_text
+from baselmap.ingest.files.sheet import ROW, Row, Sheet, as_text
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.numbers import MISSING_MARKS
-from baselmap.ingest.tables.headers import Vocabulary, qualifier
-
-Row = tuple[str, ...]
+from baselmap.ingest.tables.headers import Vocabulary, is_number, qualifier
 
 # A label, a unit and a year may each have a row.
 _FURTHER_ROWS = 2
 _NAMING_FIELDS = ("bank_id", "bank_name", "country")
 _TIMELESS_FIELDS = (*_NAMING_FIELDS, "consolidation_code", "specialisation", "parent_id")
-_NUMBER = re.compile(r"[-+(]?[\d.,' ]*\d[)%]?")
 _CODE = re.compile(r"[A-Z0-9_]+")
 
 
@@ -81,7 +78,7 @@ def _by_field(row: Row, headers: Row, vocabulary: Vocabulary) -> list[tuple[str,
 
 def _is_data(row: Row, headers: Row, vocabulary: Vocabulary) -> bool:
     """A row with a number that is no year, or with a bank's name and any digit."""
-    if any(_NUMBER.fullmatch(text) and not qualifier(text) for text in row):
+    if any(is_number(text) and not qualifier(text) for text in row):
         return True
     names_a_bank = any(
         field in _NAMING_FIELDS and not vocabulary.recognises(text)
@@ -166,7 +163,7 @@ def _is_row_of_codes(rows: list[Row], headers: Row, vocabulary: Vocabulary) -> b
         return True
     has_word = any(is_figure(field) and text[0].isalpha() for field, text in cells)
     has_coded_country = any(field == "country" and len(text) > 3 for field, text in cells)
-    precedes_first_rank = [other[0] for other in rows[:2]] == ["", "1."]
+    precedes_first_rank = any(pair == ("", "1.") for pair in zip(*rows[:2], strict=True))
     return (
         bool(cells)
         and (has_word or has_coded_country or precedes_first_rank)

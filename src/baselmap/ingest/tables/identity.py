@@ -1,16 +1,32 @@
 """Whose statement it is, for when and in what currency: the text fields, typed."""
 
+from datetime import date
+
 import polars as pl
 
-from baselmap.errors import BaselmapError
+from baselmap.ingest.fields import PARTS_OF_A_YEAR
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.files.text_encodings import WINDOWS
 from baselmap.ingest.parsing.countries import country_code
-from baselmap.ingest.parsing.dates import DateOrder, parse_date, possible_orders, two_year_forms
-from baselmap.ingest.parsing.text import distinct, map_distinct
+from baselmap.ingest.parsing.dates import (
+    DateOrder,
+    any_date,
+    parse_date,
+    possible_orders,
+)
+from baselmap.ingest.parsing.text import distinct, key, map_distinct
 from baselmap.ingest.parsing.units import currency_beside_unit, parse_currency
 from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, YEAR_TEXT, bad_cells
+from baselmap.ingest.refusals import MissingSettingError
+from baselmap.ingest.tables.periods import end_of_part, is_year_alone
 
+CONSOLIDATION_WORDS = {
+    **dict.fromkeys(("consolidated", "cons", "group", "konzern", "consolide", "consolidado"), "C2"),
+    **dict.fromkeys(
+        ("unconsolidated", "nonconsolidated", "solo", "standalone", "individual", "separate",
+         "parent", "company", "bank", "bankonly"), "U2",
+    ),
+}  # fmt: skip
 _TEXTS = (
     "bank_id",
     "bank_name",
@@ -47,35 +63,19 @@ def decide_date_order(
         t for t, a, b in zip(texts, orders[order], orders[rivals[0]], strict=True) if a != b
     ]
     first = statements.filter(pl.col("closing_date").is_in(doubtful)).row(0, named=True)
-    raise BaselmapError(
+    raise MissingSettingError(
         f"{name}, row {first[ROW]}: the closing date {quoted(first['closing_date'])} is ambiguous, "
         f'and no other date settles it. Set date_order = "{order}" or date_order = "{rivals[0]}" '
-        "under [input] in baselmap.toml."
+        "under [input] in baselmap.toml.",
+        "date_order",
+        order,
+        f"{quoted(first['closing_date'])} could also be read as {rivals[0]}",
     )
 
 
-def fiscal_years(statements: pl.DataFrame) -> tuple[list[pl.Expr], list[str]]:
-    """Date columns with each 2008-09 that is a fiscal year as 2009, and a note that says so."""
-    columns, notes = [], []
-    for name in ("year", "closing_date"):
-        if name not in statements.columns:
-            continue
-        ends, are_fiscal = two_year_forms(distinct(statements[name]).to_list())
-        if not ends or are_fiscal is False:
-            continue
-        text = min(ends)
-        if are_fiscal or name == "year":
-            columns.append(pl.col(name).replace({text: str(end) for text, end in ends.items()}))
-            notes.append(f"{quoted(text)} was read as the fiscal year that ends in {ends[text]}")
-        else:
-            notes.append(
-                f"the closing date {quoted(text)} was read as a month. If it is a fiscal year, "
-                "head its column `year`"
-            )
-    return columns, notes
-
-
-def type_identity(statements: pl.DataFrame, order: DateOrder | None) -> pl.DataFrame:
+def type_identity(
+    statements: pl.DataFrame, order: DateOrder | None, year_end_month: int = 12
+) -> pl.DataFrame:
     texts = statements.with_columns(
         pl.lit(None, pl.String).alias(name) for name in _TEXTS if name not in statements.columns
     )
@@ -84,29 +84,60 @@ def type_identity(statements: pl.DataFrame, order: DateOrder | None) -> pl.DataF
         if texts["year"].count()
         else texts["closing_date"]
     )
-    closing = map_distinct(when, lambda text: parse_date(text, order or "ymd"), pl.Date)
+
+    def closing_date(text: str) -> date | None:
+        day = parse_date(text, order or "ymd")
+        if day and year_end_month != 12 and is_year_alone(text):
+            return end_of_part(str(year_end_month), "month", day.year)
+        return day
+
+    closing = map_distinct(when, closing_date, pl.Date)
     country = map_distinct(texts["country"], country_code, pl.String)
     currency = map_distinct(texts["currency"], parse_currency, pl.String)
     if "unit" in texts.columns and currency.has_nulls():
         beside = map_distinct(texts["unit"], currency_beside_unit, pl.String)
         currency = currency.zip_with(texts["currency"].is_not_null(), beside)
-    problems = (
+    problems = [
         *bad_cells("bank_id", texts["bank_id"], texts["bank_id"].str.contains(_ROUNDED_IDENTIFIER)),
         *bad_cells("closing_date", texts["closing_date"], closing.is_null()),
         *bad_cells("year", texts["year"], closing.is_null()),
         *bad_cells("currency", texts["currency"], currency.is_null()),
-    )
+    ]
+    year_text = texts["year"]
+    if part := next((name for name in PARTS_OF_A_YEAR if name in texts.columns), None):
+        takes_part = map_distinct(when, is_year_alone, pl.Boolean).fill_null(True)
+        takes_part &= texts[part].is_not_null()
+        ends = _ends_of_parts(closing.dt.year(), texts[part], year_end_month)
+        problems += bad_cells(part, texts[part], takes_part & ends.is_null() & when.is_not_null())
+        closing = ends.zip_with(takes_part, closing)
+        year_text = ends.cast(pl.String).zip_with(takes_part, year_text)
     return texts.with_columns(
         pl.coalesce(BAD_CELL, *problems),
         pl.col("country").alias(COUNTRY_TEXT),
-        pl.col("year").alias(YEAR_TEXT),
+        year_text.alias(YEAR_TEXT),
         bank_id=pl.coalesce("bank_id", "bank_name"),
         country=country,
         closing_date=closing,
         year=closing.dt.year().cast(pl.Int64),
         currency=currency,
-        consolidation_code=map_distinct(texts["consolidation_code"], str.upper, pl.String),
+        consolidation_code=map_distinct(texts["consolidation_code"], _consolidation, pl.String),
     )
+
+
+def _ends_of_parts(years: pl.Series, parts: pl.Series, year_end_month: int) -> pl.Series:
+    """Return the last day of each part of a year. A part like "2019Q4" names its own year."""
+
+    def end(pair: str) -> date | None:
+        year, _, text = pair.partition(" ")
+        if whole := any_date(text):
+            return whole
+        return end_of_part(text, parts.name, int(year), year_end_month) if year else None
+
+    return map_distinct(years.cast(pl.String).fill_null("") + " " + parts, end, pl.Date)
+
+
+def _consolidation(text: str) -> str:
+    return CONSOLIDATION_WORDS.get(key(text), text.upper())
 
 
 def require_western_names(statements: pl.DataFrame, name: str) -> None:
@@ -116,8 +147,11 @@ def require_western_names(statements: pl.DataFrame, name: str) -> None:
         banks = accented.filter(pl.col("country").is_in(countries.split()))
         for row, bank in banks.select(ROW, "bank_name").iter_rows():
             if (other := bank.encode(WINDOWS, "replace").decode(code_page, "replace")) != bank:
-                raise BaselmapError(
+                raise MissingSettingError(
                     f"{name}, row {row}: the file is not Unicode, and {quoted(bank)} may be "
                     f'{quoted(other)}. Set encoding = "{code_page}" for the second or "{WINDOWS}" '
-                    "for the first under [input] in baselmap.toml, or save it again as UTF-8."
+                    "for the first under [input] in baselmap.toml, or save it again as UTF-8.",
+                    "encoding",
+                    code_page,
+                    f"reads a name as {quoted(other)}, not {quoted(bank)}",
                 )

@@ -1,11 +1,15 @@
 """Which column of a sheet is which field, and whether the sheet is long or wide."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import LAST_YEAR, is_amount, is_figure, spellings_file
+from baselmap.ingest.file_settings import FileSettings
 from baselmap.ingest.files.sheet import Sheet, quoted
 from baselmap.ingest.tables.headers import (
+    EVERYDAY,
     MAPPED_BY_USER,
     OWN_NAME,
     Meaning,
@@ -46,19 +50,25 @@ class Layout:
     @property
     def has_codes(self) -> bool:
         """Whether some items go by a number, like DATA2025."""
-        return any(source.meaning.label[4:].isdigit() for source in self.sources)
+        return any(re.fullmatch(r"data\d+", source.meaning.label) for source in self.sources)
 
     @property
     def fields(self) -> set[str]:
         return {source.meaning.field for source in self.sources}
 
 
-def find_layout(sheet: Sheet, vocabulary: Vocabulary) -> Layout:
+def find_layout(
+    sheet: Sheet, vocabulary: Vocabulary, section: FileSettings, overruled: Collection[str]
+) -> Layout:
+    """Return the sheet's layout, without its columns for the `overruled` fields."""
     sources = [
         KnownColumn(str(position), header, meaning)
         for position, header in enumerate(sheet.header.cells)
         if header and (meaning := vocabulary.meaning(header))
+        if meaning.field not in overruled
     ]
+    if not section.is_turned:  # where each bank has its own rows, each may have its own words
+        sources = _without_second_best(sources)
     sources = _of_one_shape(_narrowed(_without_overridden(_with_months(sources))))
     strays = _undatable(sources)
     sources = [source for source in sources if source not in strays]
@@ -68,7 +78,7 @@ def find_layout(sheet: Sheet, vocabulary: Vocabulary) -> Layout:
         sources=tuple(sorted(sources, key=lambda source: source.meaning.rank)),
         ignored=tuple(h for at, h in enumerate(sheet.header.cells) if h and at not in used),
         periods=tuple(sorted(periods)),
-        currency=_stated_currency(sheet.name, sources),
+        currency=section.currency or _stated_currency(sheet.name, sources),
         strays=tuple(source.header for source in strays),
     )
 
@@ -92,6 +102,16 @@ def _undatable(sources: list[KnownColumn]) -> list[KnownColumn]:
         return []
     sizes = [[s for s in group if s.meaning.field == "total_assets"] for group in (named, relative)]
     return relative if sizes[0] or (not sizes[1] and len(named) >= len(relative)) else []
+
+
+def _without_second_best(sources: list[KnownColumn]) -> list[KnownColumn]:
+    """Beside "Net loans", "Total loans" is another figure, and must not fill its gaps."""
+    best: dict[str, int] = {}
+    for meaning in (source.meaning for source in sources):
+        best[meaning.field] = min(meaning.rank, best.get(meaning.field, meaning.rank))
+    return [
+        s for s in sources if s.meaning.rank < EVERYDAY or s.meaning.rank == best[s.meaning.field]
+    ]
 
 
 def _without_overridden(sources: list[KnownColumn]) -> list[KnownColumn]:

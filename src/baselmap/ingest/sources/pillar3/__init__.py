@@ -31,7 +31,9 @@ from baselmap.ingest.sources.pillar3.packages import (
 )
 from baselmap.ingest.sources.registers import Formulas, finished
 
-SOURCE = Source("pillar3", "EBA Pillar 3 Data Hub", is_public=True, checked="partly")
+SOURCE = Source(
+    "pillar3", "EBA Pillar 3 Data Hub", is_public=True, checked="partly", is_known_by_path=True
+)
 
 _CAPITAL_MODULE = "CODIS"
 _NAME_WITHOUT_A_FOLDER = "Pillar 3 packages"

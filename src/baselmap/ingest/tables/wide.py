@@ -1,49 +1,31 @@
-"""Exports of Bankscope, Orbis and BankFocus: a column for each item and period, or WRDS's codes."""
+"""A table with a column for each item and period, as Bankscope, Orbis and BankFocus export it."""
 
-from collections.abc import Iterator
 from functools import partial
 
 import polars as pl
 
-from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import LAST_YEAR, is_figure
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.text import map_distinct
-from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, YEARS_BACK, Reading, ReadOptions
-from baselmap.ingest.settings import InputSettings
+from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, YEARS_BACK, Reading
+from baselmap.ingest.refusals import MissingSettingError
 from baselmap.ingest.tables.cells import as_fields
 from baselmap.ingest.tables.headers import Period
 from baselmap.ingest.tables.layout import DATING_FIELDS, KnownColumn, Layout
 from baselmap.ingest.tables.table import FilingsTable, read_table
 from baselmap.wording import listed
 
-TABLE_LAYOUTS = ("wide", "wrds")
-
 # The vendors count a year that closes by 31 March as the one before.
 _CUT_OFF_MONTH = 3
 _GROSS_INCOME = ("interest_income", "net_interest_income", "interest_expense", "operating_expenses")
 
 
-def recognise(tables: list[FilingsTable]) -> list[list[FilingsTable]]:
-    return [[table] for table in tables if table.layout.periods or table.layout.has_codes]
-
-
-def read(tables: list[FilingsTable], options: ReadOptions) -> Iterator[Reading]:
-    for table in tables:
-        if table.layout.periods:
-            reading = _read_wide(table, options.input)
-        else:
-            reading = read_table(table, "wrds", options.input)
-        reading.may_hold_non_banks = True
-        yield reading
-
-
-def _read_wide(table: FilingsTable, settings: InputSettings) -> Reading:
-    layout = table.layout
+def read_wide(table: FilingsTable) -> Reading:
+    layout, settings = table.layout, table.settings
     is_year_to_date = settings.income_period in (None, "year_to_date")
     reshape = partial(_statements_by_period, is_year_to_date=is_year_to_date)
-    reading = read_table(table, "wide", settings, reshape)
+    reading = read_table(table, "wide", reshape)
     reading.has_row_per_bank = True
     has_years = not any(period.is_relative for period in layout.periods)
     if has_years or not layout.fields.isdisjoint(DATING_FIELDS):
@@ -132,10 +114,13 @@ def _require_growing_income(reading: Reading) -> None:
         .filter(pl.col("time") > 1)
     )
     if 2 * growth.filter(pl.col("income") < pl.col("time").sqrt()).height > growth.height:
-        raise BaselmapError(
+        raise MissingSettingError(
             f"{reading.name}: {income} does not grow through the year, so it seems to be each "
             "quarter's own. Say what it covers under [input] in baselmap.toml: income_period = "
-            '"quarter", "half_year", "year_to_date" or "year".'
+            '"quarter", "half_year", "year_to_date" or "year".',
+            "income_period",
+            "quarter",
+            "income does not grow through the year",
         )
 
 

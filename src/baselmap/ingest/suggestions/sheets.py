@@ -1,0 +1,225 @@
+"""The proposal for one sheet, which is tried by reading the sheet with it."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+import polars as pl
+
+from baselmap.errors import BaselmapError
+from baselmap.ingest.cleaning.income_period import with_months
+from baselmap.ingest.fields import is_amount, is_figure
+from baselmap.ingest.file_settings import FileSettings
+from baselmap.ingest.files.sheet import Sheet, quoted
+from baselmap.ingest.own_files import describe_sheet, read_sheet
+from baselmap.ingest.parsing.countries import country_code
+from baselmap.ingest.parsing.names import country_in, period_in
+from baselmap.ingest.parsing.text import key
+from baselmap.ingest.parsing.units import USD, currency_codes, scales_in
+from baselmap.ingest.problems import require_few_bad_values
+from baselmap.ingest.reading import Reading, ReadOptions
+from baselmap.ingest.refusals import MissingSettingError
+from baselmap.ingest.statements import raw_filings_of
+from baselmap.ingest.suggestions.proposal import Proposal
+from baselmap.ingest.suggestions.structure import propose_structure
+from baselmap.ingest.tables.headers import Vocabulary
+from baselmap.ingest.tables.places import named_places
+
+_MOST_ATTEMPTS = 12
+# Names that say what a sheet holds, and not whose it is.
+_NAMES_NO_BANK = re.compile(
+    r"(?i)^\W*(?:(?:sheet|tabelle|feuil|hoja|table|data|bs|is|pl|p&l|pnl)[\W_\d]*$"
+    r"|(?:consolidated |annual |key |selected |summary )*"
+    r"(?:balance ?sheets?|income ?statements?|statements?|profit|financials?|figures|accounts)\b"
+    r"|bilan|guv)"
+)
+_NAMES_A_BANK = re.compile(r"(?i)ban[kcq]|savings|trust|credit|kasse|caisse|caja|plc|ltd|银行")
+_KIND_OF_STATEMENT = re.compile(
+    r"(?i)[\W_]+(?:bs|is|pl|p&l|pnl|balance(?:[ _-]?sheet)?|income(?:[ _-]?statement)?"
+    r"|profit (?:and|&) loss)\W*$"
+)
+_SMALLEST_LARGEST_BANK_M = 100
+_LARGEST_BANK_M = 1e7
+
+
+@dataclass(eq=False)
+class Trial:
+    """A sheet with its proposal, and the reading or the refusal that this gives."""
+
+    sheet: Sheet
+    file: str
+    given: FileSettings
+    options: ReadOptions
+    proposal: Proposal
+    reading: Reading | None = None
+    refusal: str = ""
+
+    @property
+    def missing(self) -> list[str]:
+        missing = self.reading.missing if self.reading else []
+        return [name for name in missing if name != "country" or not self.options.input.country]
+
+    @property
+    def has_figures(self) -> bool:
+        return self.reading is not None and any(map(is_figure, self.reading.fields))
+
+    @property
+    def places(self) -> dict[str, str]:
+        """The text of each placeholder, but for the header's own cells."""
+        section = self.proposal.over(self.given)
+        sheet = describe_sheet(self.sheet, self.file, section, self.options).table.original
+        is_header = re.compile(rf"\{{[A-Z]+{sheet.header.row}\}}").fullmatch
+        corner = f"{{A{sheet.header.row}}}" if section.is_turned else None
+        places = named_places(sheet, self.file).items()
+        return {place: text for place, text in places if place == corner or not is_header(place)}
+
+    def add(self, key: str, value: object, doubt: str = "") -> None:
+        """Add the key to the proposal, and read the sheet again."""
+        if self.proposal.add(key, value, doubt):
+            self.read()
+
+    def read(self) -> None:
+        """Read the sheet, and take up each setting that a refusal asks for."""
+        for _ in range(_MOST_ATTEMPTS):
+            try:
+                section = self.proposal.over(self.given)
+                own = describe_sheet(self.sheet, self.file, section, self.options)
+                self.reading, self.refusal = read_sheet(own, self.options), ""
+                require_few_bad_values(self.reading)
+            except BaselmapError as error:
+                self.reading, self.refusal = None, str(error)
+                if isinstance(error, MissingSettingError) and self._take_up(error):
+                    continue
+            return
+
+    def _take_up(self, error: MissingSettingError) -> bool:
+        value, doubt = error.likeliest, error.doubt
+        if error.key == "currency" and value is None:
+            value, doubt = (
+                self._local_currency(),
+                "several countries use the money named",
+            )
+        return value is not None and self.proposal.add(error.key, value, doubt)
+
+    def _local_currency(self) -> str | None:
+        """Return the currency of the banks' country, whose code begins with the country's."""
+        section = self.proposal.over(self.given).model_copy(update={"currency": USD})
+        countries = [self.options.input.country, *map(country_in, self.places.values())]
+        with suppress(BaselmapError):
+            own = describe_sheet(self.sheet, self.file, section, self.options)
+            countries.insert(0, read_sheet(own, self.options).statements["country"].mode().first())
+        country = next(filter(None, countries), None)
+        if not country:
+            units = {scale.unit for text in self.places.values() for scale in scales_in(text)}
+            return "INR" if units & {"crore", "lakh"} else None
+        return min((code for code in currency_codes() if code[:2] == country), default=None)
+
+
+def try_sheet(sheet: Sheet, file: str, given: FileSettings, options: ReadOptions) -> Trial:
+    """Return the sheet as it reads with the guesses that its own cells allow."""
+    trial = Trial(sheet, file, given, options, Proposal())
+    with suppress(BaselmapError):  # reading meets the same fault, and records it
+        propose_structure(
+            sheet, given, lambda own: Vocabulary(options.columns, own.columns), trial.proposal
+        )
+    trial.read()
+    return trial
+
+
+def propose_date(trial: Trial, places: tuple[str, ...]) -> None:
+    """Take the date from the first of these kinds of place, "sheet", "cell" or "file", with one."""
+    if not trial.has_figures or "closing_date" not in trial.missing:
+        return
+    for place, text in _in_order(trial.places, places):
+        if period := period_in(text):
+            trial.add("date", place, f"{quoted(text)} is read as {period.text}")
+            return
+
+
+def propose_bank(trial: Trial, others: list[Trial]) -> None:
+    """Take the bank's name from the sheet's, a title or the file's."""
+    if not trial.has_figures or "bank_id" not in trial.missing:
+        return
+    candidates = []
+    for place, text in _in_order(trial.places, ("sheet", "cell", "file")):
+        period = period_in(text)
+        name = _KIND_OF_STATEMENT.sub("", period.rest if period else text)
+        is_caption = any(scales_in(name)) or name.endswith(":") or country_code(name)
+        is_label = Vocabulary({}).recognises(name) or key(name) in ("item", "items", "particulars")
+        is_generic = _NAMES_NO_BANK.match(name) and place != "{file}"
+        if any(map(str.isalpha, name)) and not (is_caption or is_label or is_generic):
+            candidates.append((place, text, name))
+    if not candidates:
+        return
+    has_siblings = sum(other.has_figures for other in others) > 1
+    place, text, name = max(
+        candidates,
+        key=lambda own: (own[0] == "{sheet}" and has_siblings, bool(_NAMES_A_BANK.search(own[2]))),
+    )
+    trial.add("bank", place if name == text else name, f"the bank is taken to be {quoted(name)}")
+
+
+def propose_country(trial: Trial) -> None:
+    if not trial.has_figures or "country" not in trial.missing or not trial.reading:
+        return
+    for place, text in _in_order(trial.places, ("sheet", "cell", "file")):
+        if code := country_in(text):
+            trial.add("country", place if place == "{sheet}" else code, f"from {quoted(text)}")
+            return
+    currency = trial.reading.statements["currency"].mode().first()
+    if isinstance(currency, str) and currency != USD and (code := country_code(currency[:2])):
+        trial.add("country", code, f"from the currency, {currency}")
+
+
+def _in_order(places: dict[str, str], kinds: tuple[str, ...]) -> list[tuple[str, str]]:
+    def kind(place: str) -> str:
+        return {"{sheet}": "sheet", "{file}": "file", "{folder}": "file"}.get(place, "cell")
+
+    return [(p, text) for wanted in kinds for p, text in places.items() if kind(p) == wanted]
+
+
+def propose_unit(trial: Trial) -> None:
+    """Where thousands would be assumed, take a unit from the names or from the banks' size."""
+    reading = trial.reading
+    if not reading or not reading.facts.get("unit_assumed"):
+        return
+    for _, text in _in_order(trial.places, ("sheet", "file")):
+        for scale in scales_in(text.replace("_", " ")):
+            if len(key(text)) > 3 and (scale.money or "ion" in key(text) or scale.unit != "m"):
+                trial.add("unit", scale.unit, f"from {quoted(text)}")
+                return
+    trial.proposal.remarks.append(
+        'No unit is stated, so thousands are assumed. Else add unit = "m", or another.'
+    )
+
+
+def propose_unit_by_size(trials: list[Trial]) -> None:
+    """Propose another unit if thousands would make every bank tiny, or one larger than any is."""
+    assumed = [t for t in trials if t.reading and t.reading.facts.get("unit_assumed")]
+    frames = [t.reading.statements for t in assumed if t.reading]
+    sized = [frame for frame in frames if "total_assets" in frame.columns]
+    largest = max((frame.select(pl.max("total_assets")).item() or 0 for frame in sized), default=0)
+    is_dear = all(frame["currency"].is_in([USD, "EUR", "GBP", "CHF"]).all() for frame in sized)
+    for trial in assumed:
+        if 0 < largest < _SMALLEST_LARGEST_BANK_M:
+            trial.add("unit", "m", "no unit is stated, and in thousands every bank would be tiny")
+        elif largest > _LARGEST_BANK_M and is_dear:
+            trial.add("unit", "1", "no unit is stated, and in thousands a bank would be too large")
+        if ("unit",) in trial.proposal.values:
+            trial.proposal.remarks.clear()
+
+
+def propose_income_period(trial: Trial) -> None:
+    """Name the period of income, where cleaning would ask for it."""
+    reading = trial.reading
+    if not reading or trial.options.input.income_period or reading.facts.get("income_period"):
+        return
+    if not any(map(is_amount, reading.fields)) or not reading.statements.height:
+        return
+    filings = raw_filings_of(reading).with_columns(problem=pl.lit(None, pl.String))
+    try:
+        with_months(filings.with_columns(pl.col("country").fill_null("")), {}, [])
+    except BaselmapError:
+        is_half_yearly = filings["closing_date"].dt.month().n_unique() == 2
+        period = "half_year" if is_half_yearly else "quarter"
+        trial.add("income_period", period, "income does not grow through the year")
