@@ -1,21 +1,51 @@
 """What the Dagster UI shows about a table."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 import dagster as dg
 import polars as pl
 
+from baselmap.assets.column_lineage import column_lineage
+from baselmap.assets.headline_figures import headline_figures
 from baselmap.schemas.registry import Table
-from baselmap.workspace.store.stage import Stage
 
 # Every refresh stores a preview of every table, so each is kept small.
 _PREVIEW_ROWS = 3
-_PREVIEW_COLUMNS = 8
+_PREVIEW_RESULTS = 5
 _PREVIEW_CHARACTERS = 40
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 
 
-def column_schema(table: Table) -> dg.TableSchema:
+def table_spec(
+    table: Table,
+    source_names: Sequence[str],
+    group: str,
+    method: str | None = None,
+    sql: str | None = None,
+) -> dg.AssetSpec:
+    """Return the table's asset, with its description, its columns and their lineage."""
+    paragraphs = [table.description]
+    if method:
+        paragraphs.append(method)
+    if sql:
+        paragraphs.append(f"```sql\n{sql}\n```")
+    metadata: dict[str, Any] = {"dagster/column_schema": _column_schema(table)}
+    if lineage := column_lineage(table):
+        metadata["dagster/column_lineage"] = lineage
+    return dg.AssetSpec(
+        table.name,
+        deps=source_names,
+        description="\n\n".join(paragraphs),
+        group_name=group,
+        kinds={"duckdb", "sql"} if sql else {"polars"},
+        metadata=metadata,
+        skippable=True,
+    )
+
+
+def _column_schema(table: Table) -> dg.TableSchema:
     return dg.TableSchema(
         [
             dg.TableColumn(
@@ -29,21 +59,26 @@ def column_schema(table: Table) -> dg.TableSchema:
     )
 
 
-def contents(rows: pl.LazyFrame) -> dict[str, object]:
-    return {"dagster/row_count": rows.select(pl.len()).collect().item(), "preview": preview(rows)}
+def table_metadata(table: Table, rows: pl.LazyFrame, row_count: int) -> dict[str, Any]:
+    """Return what one refresh records of the table: its size, a preview and headline figures."""
+    return {
+        "dagster/row_count": row_count,
+        "preview": preview(table, rows),
+        **headline_figures(table, rows),
+    }
 
 
-def preview(rows: pl.LazyFrame) -> dg.MarkdownMetadataValue:
-    """The first rows and columns, as a Markdown table."""
-    shown = rows.collect_schema().names()[:_PREVIEW_COLUMNS]
-    head = rows.select(shown).head(_PREVIEW_ROWS).collect()
+def preview(table: Table, rows: pl.LazyFrame) -> dg.MarkdownMetadataValue:
+    """Return the first rows as a Markdown table: their key, and the first results that they have.
+
+    Figures come before counts, and counts before text.
+    """
+    head = rows.head(_PREVIEW_ROWS).collect()
+    filled = [column for column in table.values if head[column.name].count()]
+    filled.sort(key=lambda column: (column.kind != "number", column.kind != "integer"))
+    head = head.select(*table.key_names, *(column.name for column in filled[:_PREVIEW_RESULTS]))
     lines = [head.columns, ["---"] * head.width, *(map(_cell, row) for row in head.rows())]
     return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in lines))
-
-
-def synthetic_label(stage: Stage) -> dict[str, str]:
-    """An entry for the metadata if the files that were read hold synthetic data."""
-    return {"data": "SYNTHETIC: the inbox holds invented banks"} if stage.is_synthetic() else {}
 
 
 def bullet_list(messages: list[str]) -> dg.MarkdownMetadataValue:
@@ -51,14 +86,15 @@ def bullet_list(messages: list[str]) -> dg.MarkdownMetadataValue:
 
 
 def as_markdown(text: str) -> str:
-    """Text that Markdown shows as it is."""
+    """Return the text in a form that Markdown shows as it is."""
     return _PUNCTUATION.sub(r"\\\1", " ".join(text.split()))
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, str):
-        cut = len(value) > _PREVIEW_CHARACTERS
-        return as_markdown(value[:_PREVIEW_CHARACTERS] + "…" * cut)
+    if value is None:
+        return ""
     if isinstance(value, float):
         return f"{value:.6g}"
-    return "" if value is None else str(value)
+    if isinstance(value, str) and len(value) > _PREVIEW_CHARACTERS:
+        return as_markdown(value[:_PREVIEW_CHARACTERS] + "…")
+    return as_markdown(value) if isinstance(value, str) else str(value)

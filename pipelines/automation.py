@@ -7,10 +7,11 @@ import dagster as dg
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.job import JOB_NAME, SETTLE_TAG
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.refreshes.attempts import attempt, mend, recorded
+from baselmap.workspace.refreshes.attempts import attempt, mark_recovered, recorded
+from baselmap.workspace.refreshes.changes import inputs_stamp, wait_until_unchanged
 from baselmap.workspace.refreshes.inputs import is_published, read_inputs
 from baselmap.workspace.refreshes.lock import is_held
-from baselmap.workspace.refreshes.status import has_report, inputs_stamp, settle
+from baselmap.workspace.refreshes.status import has_report
 from baselmap.workspace.settings import ScheduleSettings
 
 Decision = dg.RunRequest | dg.SkipReason
@@ -25,6 +26,7 @@ _UNFINISHED = [
 
 
 def automation(workspace: Workspace, settings: ScheduleSettings) -> dg.Definitions:
+    """Return the sensor, and the schedule unless the settings turn it off."""
     return dg.Definitions(
         sensors=[_inbox_sensor(workspace, settings)],
         schedules=[_schedule(workspace, settings)] if settings.cron else [],
@@ -50,10 +52,9 @@ def _inbox_sensor(workspace: Workspace, settings: ScheduleSettings) -> dg.Sensor
             return dg.SkipReason("Waiting to see that the files have stopped changing.")
         if _is_under_way(workspace, context):
             return dg.SkipReason("Waiting for the refresh that is under way.")
-        changed = state == "seen" or set(had) - set(has)
-        decision = (
-            _decide(workspace, settings) if changed else dg.SkipReason("No file has changed.")
-        )
+        decision: Decision = dg.SkipReason("No file has changed.")
+        if state == "seen" or set(had) - set(has):
+            decision = _decide(workspace, settings)
         # Whatever the run's fate, so that bad input is tried once.
         context.update_cursor(" ".join(["handled", stamp, *has]))
         return decision
@@ -65,7 +66,7 @@ def _schedule(workspace: Workspace, settings: ScheduleSettings) -> dg.ScheduleDe
     def refresh_schedule(context: dg.ScheduleEvaluationContext) -> Decision:
         if _is_under_way(workspace, context):
             return dg.SkipReason("A refresh is under way.")
-        if not settle(workspace, settings.settle_seconds, _PATIENCE_SECONDS):
+        if not wait_until_unchanged(workspace, settings.settle_seconds, _PATIENCE_SECONDS):
             return dg.SkipReason("The files are still changing.")
         if _is_under_way(workspace, context):
             return dg.SkipReason("A refresh began while the files settled.")
@@ -87,14 +88,15 @@ def _schedule(workspace: Workspace, settings: ScheduleSettings) -> dg.ScheduleDe
 
 
 def _is_under_way(workspace: Workspace, context: Context) -> bool:
-    """Whether a refresh holds the workspace, or has been launched and is about to."""
+    """Return whether a refresh holds the workspace, or has been launched and is about to."""
     launched = dg.RunsFilter(statuses=_UNFINISHED, created_after=datetime.now(UTC) - _LAUNCH_TIME)
-    return bool(context.instance_ref and context.instance.get_run_ids(launched)) or is_held(
-        workspace
-    )
+    if context.instance_ref and context.instance.get_run_ids(launched):
+        return True
+    return is_held(workspace)
 
 
 def _decide(workspace: Workspace, settings: ScheduleSettings) -> Decision:
+    """Return a request for whatever is out of date, or the reason for making none."""
     # The run looks again, since a delivery may begin in the seconds that its launch takes.
     tags = {SETTLE_TAG: str(settings.settle_seconds)}
     try:
@@ -102,12 +104,14 @@ def _decide(workspace: Workspace, settings: ScheduleSettings) -> Decision:
         published = is_published(workspace, inputs)
     except BaselmapError:
         return dg.RunRequest(tags=tags)  # which fails with the message, and so tells someone
+    if not published and not inputs.files:
+        return dg.SkipReason("The inbox is empty.")
     if not published:
-        return dg.RunRequest(tags=tags) if inputs.files else dg.SkipReason("The inbox is empty.")
+        return dg.RunRequest(tags=tags)
     if not has_report(workspace):
         return dg.RunRequest(tags=tags, asset_selection=[dg.AssetKey("report")])
     failures, _ = recorded(workspace)
-    if failures and not failures[-1].mended:
+    if failures and not failures[-1].recovered:
         with attempt(workspace):
-            mend(workspace)
+            mark_recovered(workspace)
     return dg.SkipReason("The results are up to date.")

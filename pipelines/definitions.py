@@ -18,7 +18,7 @@ def build_definitions(workspace: Workspace) -> dg.Definitions:
     try:
         starters = automation(workspace, load_settings(workspace.settings_file).schedule)
     except BaselmapError as error:
-        # The sensor must load even so, or nothing would notice when the settings are mended.
+        # The sensor must load even so, or nothing would notice when the settings are corrected.
         logging.getLogger(__name__).warning("Using the default schedule. %s", error)
         starters = automation(workspace, ScheduleSettings())
     return dg.Definitions.merge(job_definitions(workspace), starters)

@@ -10,7 +10,7 @@ from pathlib import Path
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.refreshes.attempts import attempt, mend
+from baselmap.workspace.refreshes.attempts import attempt, mark_recovered
 from baselmap.workspace.system_errors import disk_errors_explained, memory_errors_explained
 
 _BRIEF_SETTLE_SECONDS = 2
@@ -42,7 +42,7 @@ def refresh(
 
 
 def _refresh(workspace: Workspace, files: Sequence[Path], if_changed: bool, full: bool) -> bool:
-    from baselmap.workspace.refreshes.incoming import receive
+    from baselmap.workspace.refreshes.incoming import copy_to_incoming
     from baselmap.workspace.refreshes.inputs import is_published, published_fingerprint, read_inputs
     from baselmap.workspace.refreshes.status import has_report
     from baselmap.workspace.settings_file import load_settings
@@ -50,10 +50,10 @@ def _refresh(workspace: Workspace, files: Sequence[Path], if_changed: bool, full
     schedule = load_settings(workspace.settings_file).schedule
     published_fingerprint(workspace)  # refuses a damaged warehouse before any work is done
     _require_input(workspace, files)
-    receive(workspace, files)
+    copy_to_incoming(workspace, files)
     current = if_changed and is_published(workspace, read_inputs(workspace, with_incoming=True))
     if current and has_report(workspace):
-        mend(workspace)
+        mark_recovered(workspace)
         return False
 
     from baselmap.pipelines.runner import run_job  # Dagster takes a second to import
@@ -63,9 +63,13 @@ def _refresh(workspace: Workspace, files: Sequence[Path], if_changed: bool, full
         _log.info("Wrote %s again.", workspace.report)
         return False
     # `if_changed` is what cron runs, perhaps in the middle of a delivery.
-    chosen = "settle_seconds" in schedule.model_fields_set
-    settle_seconds = schedule.settle_seconds if chosen else _BRIEF_SETTLE_SECONDS
-    run_job(workspace, full=full, settle_seconds=settle_seconds if if_changed else None)
+    if not if_changed:
+        settle_seconds = None
+    elif "settle_seconds" in schedule.model_fields_set:
+        settle_seconds = schedule.settle_seconds
+    else:
+        settle_seconds = _BRIEF_SETTLE_SECONDS
+    run_job(workspace, full=full, settle_seconds=settle_seconds)
     return True
 
 

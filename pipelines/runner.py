@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import dagster as dg
 from sqlalchemy.exc import OperationalError
 
+from baselmap.assets.run import FULL_TAG
 from baselmap.errors import BaselmapError
-from baselmap.pipelines.instance import instance_for_one_run
-from baselmap.pipelines.job import FULL_TAG, SETTLE_TAG, cause_of, refresh_job
+from baselmap.pipelines.instance import connections_reused, open_instance
+from baselmap.pipelines.job import SETTLE_TAG, cause_of, refresh_job
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.attempts import attempt
 from baselmap.workspace.system_errors import disk_errors_explained
@@ -27,8 +28,11 @@ def run_job(
     settle_seconds: int | None = None,
 ) -> None:
     """Run the job that the UI shows, or only some of its assets."""
-    options = {FULL_TAG: full and "true", SETTLE_TAG: settle_seconds}
-    tags = _LOCATION | {tag: str(value) for tag, value in options.items() if value}
+    tags = dict(_LOCATION)
+    if full:
+        tags[FULL_TAG] = "true"
+    if settle_seconds:
+        tags[SETTLE_TAG] = str(settle_seconds)
     with attempt(workspace):
         try:
             with disk_errors_explained(OperationalError, sqlite3.OperationalError):
@@ -51,7 +55,11 @@ def _execute(
     job = dg.build_reconstructable_job(
         refresh_job.__module__, refresh_job.__name__, (str(workspace.root),)
     )
-    with instance_for_one_run(workspace) as instance, warnings.catch_warnings():
+    with (
+        open_instance(workspace) as instance,
+        connections_reused(workspace.dagster_home),
+        warnings.catch_warnings(),
+    ):
         # In a notebook, Dagster's clean-up meets the running event loop, harmlessly.
         warnings.filterwarnings("ignore", "coroutine .*shutdown_asyncgens")
         return dg.execute_job(

@@ -15,8 +15,8 @@ import dagster as dg
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.instance import connections_reused
+from baselmap.workspace.code_version import code_version
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.refreshes.inputs import code_version
 from baselmap.workspace.settings import ExecutionSettings
 from baselmap.workspace.settings_file import load_settings
 
@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 def release() -> str:
-    """Names the workers of this very code, and their queue, so that no other gets its steps."""
+    """Return the name of this code's workers and their queue, so that no others get its steps."""
     return f"baselmap-{version('baselmap')}-{code_version()[:8]}"
 
 
@@ -67,7 +67,7 @@ class Workers:
         self._lost: list[str] = []
         deadline, others = time.monotonic() + _ANSWER_SECONDS, set[str]()
         while not self._heard_at and time.monotonic() < deadline:
-            others |= self._call_roll()
+            others |= self._ping()
         refusal = f"{', '.join(sorted(others))}: not this version, {release()}, and so refused."
         if not self._heard_at:
             raise BaselmapError(
@@ -79,7 +79,7 @@ class Workers:
             _log.warning("Worker %s", refusal)
 
     def executor(self) -> tuple[dg.ExecutorDefinition, dict[str, Any]]:
-        """Dagster's executor, and its configuration."""
+        """Return Dagster's executor, and its configuration."""
         import dagster_celery
 
         # dagster-celery registers its task anew for every step, to no ill effect.
@@ -87,7 +87,7 @@ class Workers:
         return dagster_celery.celery_executor, _configuration(self._settings)
 
     def watched(self, events: Iterator[dg.DagsterEvent]) -> Iterator[dg.DagsterEvent]:
-        """The executor's events, until a worker dies with a step."""
+        """Yield the executor's events, until a worker dies with a step."""
         import redis
         from celery.signals import before_task_publish
         from kombu.exceptions import OperationalError
@@ -123,9 +123,9 @@ class Workers:
             before_task_publish.disconnect(note_task)
             watch.join(_ANSWER_SECONDS)
             with suppress(redis.RedisError, OperationalError):
-                self._call_off()
+                self._revoke_and_wait()
 
-    def _call_roll(self) -> set[str]:
+    def _ping(self) -> set[str]:
         """Note which of our workers answer, and return the others."""
         names = {name for answer in self._app.control.ping(timeout=1) for name in answer}
         ours = {name for name in names if name.startswith(f"{release()}-")}
@@ -133,12 +133,12 @@ class Workers:
         return names - ours
 
     def _silent(self) -> set[str]:
-        self._call_roll()
+        self._ping()
         limit = time.monotonic() - _SILENCE_SECONDS
         return {name for name, heard_at in self._heard_at.items() if heard_at < limit}
 
     def _unfinished(self) -> dict[str, str | None]:
-        """The worker that runs each unfinished task; None while the task waits."""
+        """Return the worker that runs each unfinished task; None while the task waits."""
         found: dict[str, str | None] = {}
         for task_id in list(self._task_ids):
             task = self._app.backend.get_task_meta(task_id)
@@ -163,8 +163,8 @@ class Workers:
                             self._app.backend.mark_as_revoked(task_id)
                 before = tasks
 
-    def _call_off(self) -> None:
-        """The workspace must stay held until no worker writes to it."""
+    def _revoke_and_wait(self) -> None:
+        """Cancel the waiting steps, and hold the workspace until no worker writes to it."""
         if self._lost or self._unfinished():
             self._app.control.revoke(self._task_ids)
         while (busy := set(self._unfinished().values()) - {None}) and busy - self._silent():

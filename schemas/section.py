@@ -1,8 +1,6 @@
-"""The base of every section of the settings, which can tell what was read from it."""
+"""The base of every section of the settings."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from pydantic import (
     BaseModel,
@@ -17,10 +15,6 @@ from pydantic import (
 from baselmap.errors import unknown_name
 
 Share = Annotated[float, Field(ge=0, le=1)]
-Reads = set[tuple[str, str]]
-"""Attributes that were read, each with the name of its section's class."""
-
-_watchers: list[Reads] = []  # not per thread, so that a step's own threads are watched too
 
 
 class Section(BaseModel):
@@ -55,13 +49,6 @@ class Section(BaseModel):
             raise ValueError("give a number, not true or false")
         return value
 
-    if not TYPE_CHECKING:  # mypy would take this to allow any attribute
-
-        def __getattribute__(self, name):
-            for reads in _watchers:
-                reads.add((type(self).__name__, name))
-            return super().__getattribute__(name)
-
 
 def _took_boolean_for_number(given: object, value: object) -> bool:
     """Return whether validation made 1 of true or 0 of false, at any depth of the value."""
@@ -72,22 +59,8 @@ def _took_boolean_for_number(given: object, value: object) -> bool:
     return isinstance(given, bool) and type(value) in (int, float)
 
 
-@contextmanager
-def watching_reads() -> Iterator[Reads]:
-    """Note every attribute that is read from any section.
-
-    Whatever takes a section whole, such as a dump, copy, hash or comparison, reads `__dict__`.
-    """
-    reads: Reads = set()
-    _watchers.append(reads)
-    try:
-        yield reads
-    finally:
-        _watchers[:] = [other for other in _watchers if other is not reads]
-
-
 def explain(error: ValidationError) -> str:
-    """A validation error as short lines, each naming its key."""
+    """Return a validation error as short lines, each naming its key."""
     lines = []
     for problem in error.errors(include_url=False):
         key = ".".join(str(part) for part in problem["loc"])

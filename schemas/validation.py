@@ -1,7 +1,7 @@
-"""The pandera schema of a table, derived from its declaration.
+"""Validation by pandera, with schemas that are derived from the tables' declarations.
 
-pandera runs a query for each constraint, which would add a quarter to a refresh. So one query
-first tries all the same constraints at once, and pandera is asked about any table that is in doubt.
+pandera runs one query for each check. So the schema that guards a table has typed columns and one
+check that joins all its rules. If that fails, a schema with a check for each rule says which.
 """
 
 import math
@@ -19,6 +19,97 @@ if TYPE_CHECKING:
     from pandera.errors import SchemaError
 
 _EXAMPLE_ROWS = 3
+
+
+class InvalidTableError(Exception):
+    """A table broke its schema."""
+
+    def __init__(self, table: Table, found: list[str]) -> None:
+        super().__init__(f"{table.name} failed its check: {'; '.join(found)}")
+        self.table = table
+
+
+class BatchValidator:
+    """Validates a table that comes in batches, and raises `InvalidTableError` if it is wrong."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._key_hashes: list[pl.DataFrame] = []
+
+    def validate(self, batch: pl.DataFrame) -> pl.DataFrame:
+        """Return the batch with the declared columns in their order, once it has passed."""
+        if missing := [name for name in self._table.column_names if name not in batch]:
+            raise InvalidTableError(self._table, [f"it lacks {', '.join(missing)}"])
+        batch = self._table.conform(batch)
+        if found := problems(self._table, batch):
+            raise InvalidTableError(self._table, found)
+        keys = batch.select(self._table.key_names)
+        # Two hashes take less memory than the keys, and are never both equal by chance.
+        self._key_hashes.append(pl.DataFrame({"a": keys.hash_rows(0), "b": keys.hash_rows(1)}))
+        return batch
+
+    def finish(self) -> None:
+        """Check that no key is in two batches. A table that had no batch is validated empty."""
+        if not self._key_hashes:
+            self.validate(self._table.empty())
+        if len(self._key_hashes) > 1 and not _rows_are_unique(pl.concat(self._key_hashes)):
+            raise InvalidTableError(self._table, ["a key is in several batches"])
+
+
+def problems(table: Table, frame: pl.DataFrame) -> list[str]:
+    """Return what pandera finds wrong with the frame, one line for each broken rule."""
+    if dict(frame.schema) != dict(table.schema):  # then the values cannot be judged
+        return [str(error) for error in _errors(detailed_schema(table), frame, with_values=False)]
+    if not _errors(guard_schema(table), frame):
+        return []
+    found = [_explained(table, frame, error) for error in _errors(detailed_schema(table), frame)]
+    return found or ["it breaks a rule that the detailed schema does not name"]
+
+
+def _errors(
+    schema: "pa.DataFrameSchema", frame: pl.DataFrame, *, with_values: bool = True
+) -> list["SchemaError"]:
+    """Return pandera's errors, whatever its environment variables say about switching it off."""
+    from pandera.config import ValidationDepth, config_context
+    from pandera.errors import SchemaErrors
+
+    depth = ValidationDepth.SCHEMA_AND_DATA if with_values else ValidationDepth.SCHEMA_ONLY
+    try:
+        with config_context(validation_enabled=True, validation_depth=depth):
+            schema.validate(frame, lazy=True)
+    except SchemaErrors as errors:
+        return list(errors.schema_errors)
+    return []
+
+
+@cache
+def guard_schema(table: Table) -> "pa.DataFrameSchema":
+    """Return the schema with the columns' types, and one check for all the other rules."""
+    import pandera.polars as pa  # takes half a second, which commands that only read can spare
+
+    rules = [
+        *(pl.col(column.name).is_not_null() for column in table.columns if not column.nullable),
+        *(each.holds for column in table.columns for each in _constraints(column)),
+        *table.identities.values(),
+        pl.lit(True),
+    ]
+    verdicts = [rule.all().alias(str(index)) for index, rule in enumerate(rules)]
+
+    def all_rules_hold(data: pa.PolarsData) -> bool:
+        rows = data.lazyframe.collect()
+        return all(rows.select(verdicts).row(0)) and _rows_are_unique(rows.select(table.key_names))
+
+    return pa.DataFrameSchema(
+        {column.name: pa.Column(column.dtype, nullable=True) for column in table.columns},
+        checks=[pa.Check(all_rules_hold)],
+        strict=True,
+        name=table.name,
+    )
+
+
+def _rows_are_unique(keys: pl.DataFrame) -> bool:
+    # Hashes are several times faster to compare than keys, which only a collision needs.
+    return keys.hash_rows().n_unique() == keys.height or not keys.is_duplicated().any()
 
 
 @dataclass(frozen=True)
@@ -52,9 +143,9 @@ def _constraints(column: Column) -> Iterator[_Constraint]:
 
 
 @cache
-def pandera_schema(table: Table) -> "pa.DataFrameSchema":
-    """Type, nullability, range and allowed values on each column; key and identities beside."""
-    import pandera.polars as pa  # takes half a second
+def detailed_schema(table: Table) -> "pa.DataFrameSchema":
+    """Return the schema with a check of its own for each limit, the key and each identity."""
+    import pandera.polars as pa
 
     def checked(column: Column) -> pa.Column:
         checks = [
@@ -76,57 +167,10 @@ def pandera_schema(table: Table) -> "pa.DataFrameSchema":
     )
 
 
-def problems(table: Table, frame: pl.DataFrame) -> list[str]:
-    """What is wrong with the frame, one line per broken rule. Empty when it is valid."""
-    if is_evidently_valid(table, frame):
-        return []
-    return pandera_problems(table, frame) or ["it breaks a rule that pandera did not name"]
-
-
-def is_evidently_valid(table: Table, frame: pl.DataFrame) -> bool:
-    """Whether every constraint of the pandera schema holds, found in one pass."""
-    if not _is_typed(table, frame) or not all(frame.select(_all_rules(table)).row(0)):
-        return False
-    # Hashes are several times faster to compare than keys, which only a collision needs.
-    keys = frame.select(table.key_names)
-    return keys.hash_rows().n_unique() == keys.height or not keys.is_duplicated().any()
-
-
-def _is_typed(table: Table, frame: pl.DataFrame) -> bool:
-    return dict(frame.schema) == dict(table.schema)
-
-
-@cache
-def _all_rules(table: Table) -> list[pl.Expr]:
-    rules = [
-        *(pl.col(column.name).is_not_null() for column in table.columns if not column.nullable),
-        *(each.holds for column in table.columns for each in _constraints(column)),
-        *table.identities.values(),
-        pl.lit(True),
-    ]
-    return [rule.all().alias(str(index)) for index, rule in enumerate(rules)]
-
-
-def pandera_problems(table: Table, frame: pl.DataFrame) -> list[str]:
-    """pandera's own verdict, at full depth whatever its environment variables say."""
-    from pandera.config import ValidationDepth, config_context
-    from pandera.errors import SchemaErrors
-
-    # With a wrong column or type, the values cannot be judged.
-    is_typed = _is_typed(table, frame)
-    depth = ValidationDepth.SCHEMA_AND_DATA if is_typed else ValidationDepth.SCHEMA_ONLY
-    try:
-        with config_context(validation_enabled=True, validation_depth=depth):
-            pandera_schema(table).validate(frame, lazy=True)
-    except SchemaErrors as errors:
-        return [_explained(table, frame, error) for error in errors.schema_errors]
-    return []
-
-
 def _explained(table: Table, frame: pl.DataFrame, error: "SchemaError") -> str:
     if error.check_output is None:
         return str(error)
-    column = error.schema.name if error.schema is not pandera_schema(table) else None
+    column = error.schema.name if error.schema is not detailed_schema(table) else None
     shown: list[str]
     if error.check == "not_nullable":
         words, shown = f"{column} is filled", []

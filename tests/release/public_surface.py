@@ -15,7 +15,7 @@ from baselmap.models.scenario import Scenario, built_in_scenarios, calibrations
 from baselmap.models.shortfall.thresholds import resolve_thresholds
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.workspace.settings import Settings
-from baselmap.workspace.warehouse.contents import published_tables
+from baselmap.workspace.warehouse.building import published_tables
 
 PINNED = Path(__file__).with_suffix(".txt")
 

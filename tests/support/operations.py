@@ -15,7 +15,7 @@ from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.job import refresh_job
 from baselmap.workspace.refreshes.inputs import published_fingerprint
 from baselmap.workspace.store.stage import Stage
-from baselmap.workspace.warehouse.contents import staged_tables
+from baselmap.workspace.warehouse.building import computed_tables
 from support import REPOSITORY, query
 
 HEADER = (
@@ -58,7 +58,7 @@ def runs(workspace):
 
 
 def assert_same_results(left, right):
-    for table in staged_tables():
+    for table in computed_tables():
         sql = f"FROM {table.name}"
         assert_frame_equal(query(left.root, sql), query(right.root, sql), rel_tol=1e-12)
 

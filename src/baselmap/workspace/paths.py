@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from baselmap.errors import BaselmapError
+from baselmap.user_paths import user_path
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,29 @@ class Workspace:
         return self.internal / "last_look"
 
     @property
-    def stages(self) -> Path:
-        """Checked tables as Parquet, in one folder per fingerprint of the inputs."""
-        return self.internal / "stages"
+    def named_files_list(self) -> Path:
+        """The paths of the files that the settings named when a refresh last read them."""
+        return self.internal / "named_files.json"
+
+    @property
+    def store(self) -> Path:
+        """The tables and parsed files that steps hand on, and that later refreshes reuse."""
+        return self.internal / "store"
+
+    @property
+    def stores_of_earlier_releases(self) -> list[Path]:
+        """Work that other code left for reuse, and that a refresh therefore deletes."""
+        return [self.internal / "stages", self.internal / "cache"]
+
+    @property
+    def warehouse_contents(self) -> Path:
+        """The checksums of the warehouse and its tables, as the last refresh left them."""
+        return self.internal / "warehouse.json"
+
+    @property
+    def cache(self) -> Path:
+        """The folder for what no data changes. Workspaces can share one, as BASELMAP_CACHE."""
+        return user_path(os.environ.get("BASELMAP_CACHE") or self.internal)
 
     @property
     def scratch(self) -> Path:

@@ -103,6 +103,11 @@ class Settings(Section):
         thresholds = resolve_thresholds(self.thresholds)
         return Rules(with_built_in(self.policies), self.resolved_scenarios, thresholds)
 
+    @property
+    def named_files(self) -> tuple[str, ...]:
+        """The files that the settings name, which are inputs as the inbox's are."""
+        return ()
+
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
         known = self.resolved_scenarios

@@ -20,8 +20,9 @@ from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.sql import script
 from baselmap.user_paths import user_path
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.refreshes.changes import inputs_stamp
 from baselmap.workspace.refreshes.lock import exclusive
-from baselmap.workspace.refreshes.status import Status, inputs_stamp, read_status
+from baselmap.workspace.refreshes.status import Status, read_status
 from baselmap.workspace.system_errors import disk_errors_explained
 from baselmap.workspace.warehouse.connection import connect
 

@@ -8,7 +8,7 @@ import pytest
 from baselmap.pipelines.definitions import defs
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.tables.warehouse import OWN_TABLES
-from baselmap.workspace.warehouse.contents import staged_tables
+from baselmap.workspace.warehouse.building import computed_tables
 from support import REPOSITORY, query
 
 GROUPS = {
@@ -77,7 +77,9 @@ def test_every_table_is_described_checked_and_upstream_of_the_warehouse(assets):
             spec.name: spec for spec in asset.assets_def.check_specs if spec.asset_key == asset.key
         }
         assert [name for name, spec in checks.items() if spec.blocking] == ["schema"]
-    assert assets["warehouse"].parent_keys == {dg.AssetKey(table.name) for table in staged_tables()}
+    assert assets["warehouse"].parent_keys == {
+        dg.AssetKey(table.name) for table in computed_tables()
+    }
     assert "```sql" in assets["representative_banks"].description
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from baselmap.pipelines.instance import open_instance
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.warehouse.contents import published_tables
+from baselmap.workspace.warehouse.building import published_tables
 from support import query
 
 COLUMNS = (

@@ -6,14 +6,12 @@ names.
 
 import hashlib
 import json
-import os
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from baselmap.report.files import replacing
-from baselmap.user_paths import user_path
 from baselmap.workspace.paths import Workspace
 
 _EXPOSE = "window.vegaEmbed = vegaEmbed;"
@@ -48,7 +46,7 @@ def _make(workspace: Workspace) -> dict[str, Any]:
 
 
 def _path(workspace: Workspace) -> Path:
-    return user_path(os.environ.get("BASELMAP_CACHE") or workspace.internal) / "report_toolkit.json"
+    return workspace.cache / "report_toolkit.json"
 
 
 def _recipe() -> str:

@@ -13,6 +13,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
+from baselmap import disk
 from baselmap.errors import BaselmapError
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.lock import exclusive, is_held
@@ -24,10 +25,7 @@ _LONGEST_CAUSE = 4_000
 
 @dataclass
 class Attempt:
-    """A refresh that is under way or has failed.
-
-    `ended`: it recorded its own end, and so did not die. `mended`: a later one found all in order.
-    """
+    """A refresh that is under way or has failed."""
 
     path: Path
     started_at: str
@@ -37,12 +35,17 @@ class Attempt:
     step: str | None = None
     cause: str | None = None
     ended: bool = False
-    mended: bool = False
+    """Whether it recorded its own end, and so did not die."""
+    recovered: bool = False
+    """Whether a later refresh succeeded, or found the results up to date."""
 
     @classmethod
     def read(cls, path: Path) -> Self:
         try:
-            return cls(path, **json.loads(path.read_bytes()))
+            values = dict(json.loads(path.read_bytes()))
+            if "mended" in values:  # the name that baselmap 1.1 wrote
+                values["recovered"] = values.pop("mended")
+            return cls(path, **values)
         except (ValueError, TypeError):  # a full disk has room for the name alone
             made = _iso(datetime.fromtimestamp(path.stat().st_mtime, UTC))
             return cls(
@@ -50,13 +53,13 @@ class Attempt:
             )
 
     def save(self) -> None:
-        """A record that cannot be written must not hide the error that it was to hold."""
+        """Write the record. A failure to do so must not hide the error that it was to hold."""
         draft = self.path.with_suffix(".draft")
         with suppress(OSError):
             if not self.path.exists():
                 self.path.touch()
             draft.write_text(json.dumps({k: v for k, v in vars(self).items() if k != "path"}))
-            draft.replace(self.path)
+            disk.replace(draft, self.path)
 
     def reach(self, step: str | None) -> None:
         self.step, self.at = step, _now()
@@ -89,7 +92,7 @@ def attempt(workspace: Workspace) -> Iterator[Attempt]:
         folder.mkdir(exist_ok=True)
         earlier = _files(workspace)
         for path in earlier[:-_FAILURES_KEPT]:
-            path.unlink()
+            disk.remove(path)
         number = int(earlier[-1].stem) + 1 if earlier else 1
         this = _under_way[folder] = Attempt(folder / f"{number:08}.json", _now())
         try:
@@ -103,14 +106,14 @@ def attempt(workspace: Workspace) -> Iterator[Attempt]:
             if this.cause:
                 this.fail(this.cause)
             else:
-                this.path.unlink(missing_ok=True)
+                disk.remove(this.path)
 
 
 def recorded(workspace: Workspace) -> tuple[list[Attempt], Attempt | None]:
-    """The failures, oldest first, and the attempt that is under way. Writes nothing."""
+    """Return the failures, oldest first, and the attempt that is under way."""
     while True:
         found = _read_all(workspace)
-        if not found or found[-1].ended or found[-1].mended:
+        if not found or found[-1].ended or found[-1].recovered:
             return found, None
         if is_held(workspace):
             return found[:-1], found[-1]
@@ -118,12 +121,12 @@ def recorded(workspace: Workspace) -> tuple[list[Attempt], Attempt | None]:
             return found, None
 
 
-def mend(workspace: Workspace) -> None:
-    """Note, within an attempt, that the results are up to date again."""
-    for failure in _read_all(workspace)[-2:-1]:
-        if not failure.mended:
-            failure.mended = True
-            failure.save()
+def mark_recovered(workspace: Workspace) -> None:
+    """Note on the latest failure that the results are up to date again. Call it in an attempt."""
+    failures = _read_all(workspace)[:-1]  # the last is the attempt under way
+    if failures and not failures[-1].recovered:
+        failures[-1].recovered = True
+        failures[-1].save()
 
 
 def _read_all(workspace: Workspace) -> list[Attempt]:

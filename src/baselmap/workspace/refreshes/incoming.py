@@ -7,12 +7,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from uuid import uuid4
 
+from baselmap import disk
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.workspace.paths import Workspace
 
 
-def receive(workspace: Workspace, paths: Sequence[Path]) -> None:
+def copy_to_incoming(workspace: Workspace, paths: Sequence[Path]) -> None:
     """Copy files and folders to where the coming run reads them."""
     workspace.incoming.mkdir()
     for path in paths:
@@ -20,8 +21,8 @@ def receive(workspace: Workspace, paths: Sequence[Path]) -> None:
             _copy(path, workspace)
 
 
-def admit(workspace: Workspace) -> Iterator[str]:
-    """Move what was received into the inbox. What it displaces is kept, and the user told."""
+def move_to_inbox(workspace: Workspace) -> Iterator[str]:
+    """Move the incoming files into the inbox. Keep what they replace, and yield a note on each."""
     for path in sorted(workspace.incoming.glob("*")):
         workspace.inbox.mkdir(exist_ok=True)
         target = workspace.inbox / path.name
@@ -31,17 +32,17 @@ def admit(workspace: Workspace) -> Iterator[str]:
         arrival = workspace.inbox / f".{uuid4().hex}"
         shutil.move(path, arrival)
         if target.exists():
-            kept = keeping_place(workspace, path.name)
+            kept = new_kept_path(workspace, path.name)
             if target.is_file() and arrival.is_file():
                 shutil.copy2(target, kept)  # not moved, so that the inbox never lacks the file
             else:
                 shutil.move(target, kept)
             yield f"{path.name} replaces a different one, which is kept as {kept}"
-        arrival.replace(target)
+        disk.replace(arrival, target)
 
 
-def keeping_place(workspace: Workspace, name: str) -> Path:
-    """A new path for something that a refresh replaces."""
+def new_kept_path(workspace: Workspace, name: str) -> Path:
+    """Return a new path in kept/ for something that a refresh replaces."""
     folder = workspace.kept / f"{datetime.now(UTC):%Y-%m-%dT%H%M%S.%fZ}"
     folder.mkdir(parents=True)
     return folder / name

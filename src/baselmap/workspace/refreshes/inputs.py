@@ -1,27 +1,25 @@
-"""All that the results depend on, and whether the warehouse is behind it."""
+"""All that the results depend on, and whether the warehouse was computed from it."""
 
-import hashlib
 import json
-from collections.abc import Iterator
-from functools import cache
 from importlib.metadata import version
-from importlib.resources import files as package_files
 from pathlib import Path
+from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
 from baselmap.errors import BaselmapError
-from baselmap.ingest.files.inbox import InboxFile, inbox_paths, reason_to_skip, scan_inbox
+from baselmap.ingest.files.inbox import InboxFile, inbox_file, inbox_paths, reason_to_skip
 from baselmap.sql import script
+from baselmap.user_paths import user_path
+from baselmap.workspace.code_version import code_version, digest
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.refreshes.changes import Stamp, stamp
 from baselmap.workspace.settings import Settings
 from baselmap.workspace.settings_file import load_settings
 from baselmap.workspace.warehouse.connection import connect
 
-Stamp = tuple[int, int, int]
 EMPTY_INBOX = "the inbox is empty. Put your filings in it, or name them: baselmap refresh FILE"
-# In a checkout these lie apart from the rest of the package.
-_PACKAGES = ("baselmap", "baselmap.assets", "baselmap.schemas", "baselmap.sql")
+_ANYTHING: TypeAdapter[Any] = TypeAdapter(Any)
 
 
 class Inputs(BaseModel, frozen=True):
@@ -31,7 +29,10 @@ class Inputs(BaseModel, frozen=True):
     code_version: str
     settings: Settings
     files: list[InboxFile]
-    stamps: dict[Path, Stamp]
+    named_files: list[InboxFile]
+    """The tables that the settings name."""
+    stamps: dict[str, Stamp | None]
+    """The stamp that each file had before its checksum was taken, by its path."""
 
     @property
     def settings_json(self) -> str:
@@ -40,78 +41,92 @@ class Inputs(BaseModel, frozen=True):
 
     @property
     def fingerprint(self) -> str:
-        """Equal for inputs that give equal results."""
-        checksums = [(file.name, file.sha256) for file in self.files]
-        versions = [self.package_version, self.code_version]
-        described = json.dumps([versions, self.settings_json, checksums])
-        return hashlib.sha256(described.encode()).hexdigest()[:16]
+        """A checksum that is equal for inputs that give equal results.
+
+        Files that a refresh passes over, such as an unfinished download, are no part of it.
+        """
+        read = [file for file in self.files if not reason_to_skip(file.name)]
+        checksums = [[(file.name, file.sha256) for file in its] for its in (read, self.named_files)]
+        return digest([self.package_version, self.code_version, self.settings_json, checksums])[:16]
 
     def require_files(self) -> None:
         if not self.files:
             raise BaselmapError(EMPTY_INBOX)
 
-    def require_unchanged(self, files: list[InboxFile] | None = None) -> None:
+    def require_unchanged(self, files: list[InboxFile]) -> None:
         """Refuse what was read from a file that no longer has the recorded checksum."""
-        for file in self.files if files is None else files:
-            if not reason_to_skip(file.name) and stamp(file.path) != self.stamps.get(file.path):
+        for file in files:
+            if not reason_to_skip(file.name) and stamp(file.path) != self.stamps[str(file.path)]:
                 raise BaselmapError(
                     f"{file.name} changed while it was being read. "
                     "Refresh again once it is complete."
                 )
 
 
-@cache
-def code_version() -> str:
-    """A digest of baselmap's code, SQL and parameters, which can change within one release."""
-    digest = hashlib.sha256()
-    for name, path in sorted(dict(_package_contents()).items()):
-        digest.update(f"{name} {hashlib.sha256(path.read_bytes()).hexdigest()}".encode())
-    return digest.hexdigest()[:16]
+def settings_text(part: object) -> str:
+    """Return any part of the settings as JSON, to tell whether it changed.
 
-
-def _package_contents() -> Iterator[tuple[str, Path]]:
-    for package in _PACKAGES:
-        folder = Path(str(package_files(package)))
-        for path in folder.rglob("*"):
-            if path.suffix in (".py", ".sql", ".toml", ".csv") and path.is_file():
-                yield "/".join((*package.split("."), *path.relative_to(folder).parts)), path
-
-
-def stamp(path: Path) -> Stamp | None:
-    """Size and times of change, which differ after any write. None if the file is gone."""
-    try:
-        status = path.stat()
-    except FileNotFoundError:
-        return None
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def stamp_files(*folders: Path) -> dict[Path, Stamp]:
-    paths = [path for folder in folders for path in inbox_paths(folder)]
-    return {path: found for path in paths if (found := stamp(path))}
+    The defaults are left out, since they belong to the code.
+    """
+    return _ANYTHING.dump_json(part, exclude_unset=True).decode()
 
 
 def read_inputs(workspace: Workspace, *, with_incoming: bool = False) -> Inputs:
-    """The inputs now. An incoming file or folder stands in for the inbox's of the same name."""
+    """Return the inputs now. An incoming file or folder stands in for the inbox's of its name."""
     settings = load_settings(workspace.settings_file)
-    folders = [workspace.inbox, workspace.incoming] if with_incoming else [workspace.inbox]
-    stamps = stamp_files(*folders)  # before the checksums, so that no write falls between
-    files: list[InboxFile] = []
-    for folder in folders:
-        files = [file for file in files if not (folder / file.name.split("/")[0]).exists()]
-        files += scan_inbox(folder)
+    paths = _by_name(workspace.inbox)
+    if with_incoming:
+        replaced = {path.name for path in workspace.incoming.glob("*")}
+        paths = {name: path for name, path in paths.items() if name.split("/")[0] not in replaced}
+        paths |= _by_name(workspace.incoming)
+    named = named_paths(workspace, settings)
+    # Before the checksums, so that no write falls between.
+    stamps = {str(path): stamp(path) for path in (*paths.values(), *named.values())}
     return Inputs(
         package_version=version("baselmap"),
         code_version=code_version(),
         settings=settings,
-        files=sorted(files, key=lambda file: file.name),
+        files=_with_checksums(paths),
+        named_files=[_named_file(path, name) for name, path in named.items()],
         stamps=stamps,
     )
 
 
+def named_paths(workspace: Workspace, settings: Settings) -> dict[str, Path]:
+    """Return the files that the settings name, by the name that they have there."""
+    return {name: workspace.root / user_path(name) for name in sorted(settings.named_files)}
+
+
+def _by_name(folder: Path) -> dict[str, Path]:
+    return {path.relative_to(folder).as_posix(): path for path in inbox_paths(folder)}
+
+
+def _with_checksums(paths: dict[str, Path]) -> list[InboxFile]:
+    files = []
+    for name, path in sorted(paths.items()):
+        try:
+            files.append(inbox_file(path, name))
+        except BaselmapError:
+            if not reason_to_skip(name):  # an unfinished download may be locked, or just renamed
+                raise
+    return files
+
+
+def _named_file(path: Path, name: str) -> InboxFile:
+    if not path.is_file():
+        raise BaselmapError(
+            f"baselmap.toml names the file {name}, but there is no {path}. Give its path from the "
+            "workspace's folder."
+        )
+    return inbox_file(path, name)
+
+
 def pin_inputs(workspace: Workspace, run_id: str, inputs: Inputs) -> None:
     """Leave the inputs where the run's steps find them, on whichever machine they run."""
-    _pin_file(workspace, run_id).write_text(inputs.model_dump_json(exclude_unset=True), "utf-8")
+    plain = inputs.model_dump(exclude_unset=True, exclude={"settings"})
+    plain["settings"] = inputs.settings.model_dump(mode="json", exclude_unset=True)
+    # Python's own JSON keeps the bytes of a path that is not UTF-8.
+    _pin_file(workspace, run_id).write_text(json.dumps(plain, default=str), "ascii")
 
 
 def pinned_inputs(workspace: Workspace, run_id: str) -> Inputs:
@@ -123,7 +138,7 @@ def _pin_file(workspace: Workspace, run_id: str) -> Path:
 
 
 def published_fingerprint(workspace: Workspace) -> str | None:
-    """That of the inputs behind the warehouse. An error if there is one that cannot be read."""
+    """Return the fingerprint of the warehouse's inputs. A damaged warehouse is an error."""
     if not workspace.warehouse.exists():
         return None
     with connect(workspace) as connection:

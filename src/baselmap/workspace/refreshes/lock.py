@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
+from baselmap import disk
 from baselmap.workspace.paths import Workspace, require_outside_snapshots
 
 _log = logging.getLogger(__name__)
@@ -31,8 +32,7 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
         _log.info("Waiting for another refresh to finish")
         lock.acquire()
     try:
-        if workspace.scratch.exists():
-            shutil.rmtree(workspace.scratch)
+        disk.remove(workspace.scratch)
         workspace.scratch.mkdir()
         yield
     finally:
@@ -41,7 +41,7 @@ def exclusive(workspace: Workspace) -> Iterator[None]:
 
 
 def is_held(workspace: Workspace) -> bool:
-    """Whether a refresh is under way."""
+    """Return whether a refresh is under way."""
     try:
         if sys.platform == "win32":
             with FileLock(workspace.lock_file, blocking=False):
