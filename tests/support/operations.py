@@ -14,7 +14,8 @@ from polars.testing import assert_frame_equal
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.job import refresh_job
 from baselmap.workspace.refreshes.inputs import published_fingerprint
-from baselmap.workspace.store.stage import Stage
+from baselmap.workspace.store.files import Record, Store
+from baselmap.workspace.store.tables import load_table
 from baselmap.workspace.warehouse.building import computed_tables
 from support import REPOSITORY, query
 
@@ -64,10 +65,16 @@ def assert_same_results(left, right):
 
 
 def spoil_rwa(workspace):
-    """Make the staged RWA negative, and name the assets that are computed from it."""
-    stage = Stage(workspace.stages / published_fingerprint(workspace))
-    for file in stage.files("risk_weighted_assets"):
-        pl.read_parquet(file.read_bytes()).with_columns(-pl.col("rwa_m")).write_parquet(file)
+    """Store a negative RWA, and name the assets that are computed from it."""
+    store, fingerprint, name = (
+        Store(workspace.store),
+        published_fingerprint(workspace),
+        "risk_weighted_assets",
+    )
+    rows = load_table(store, name, fingerprint).scan().with_columns(-pl.col("rwa_m")).collect()
+    files = {name: [store.add_file(rows.write_parquet)]}
+    store.add_record("spoilt", Record(files=files, row_counts={name: rows.height}))
+    store.label(name, fingerprint, "spoilt")
     graph = refresh_job(str(workspace.root)).asset_layer.asset_graph
     after = dg.AssetSelection.assets("risk_weighted_assets").downstream(include_self=False)
     return [key.to_user_string() for key in after.resolve(graph)]

@@ -10,12 +10,11 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from baselmap import BaselmapError
+from baselmap import BaselmapError, disk
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.refresh import refresh
 from baselmap.pipelines.runner import run_job
 from baselmap.workspace.refreshes.status import read_status
-from baselmap.workspace.warehouse import publishing
 from baselmap.workspace.warehouse.connection import connect
 from support import query, run_cli
 from support.operations import dying_cli, inbox_names, runs, start_cli, write_filings, years
@@ -37,7 +36,7 @@ def test_a_refresh_killed_at_any_point_leaves_a_whole_warehouse(workspace, tmp_p
     new = write_filings(tmp_path / "2021.csv", 2021)
     for event, ending in (
         ("shutil.copyfile", "2021.csv"),  # receiving the file
-        ("os.rename", f"{os.sep}filings.draft"),  # between a table's check and its promotion
+        ("os.rename", f"labels{os.sep}filings"),  # between storing a table and handing it on
         ("open", "headline_figures.sql"),  # in the middle of building the warehouse
         ("os.rename", "warehouse.duckdb"),  # at the swap
     ):
@@ -56,7 +55,7 @@ def test_a_refresh_killed_at_any_point_leaves_a_whole_warehouse(workspace, tmp_p
     assert history["refresh_id"].to_list() == [1, 2, 3]
     assert [run.status.value for run in runs(workspace)] == ["SUCCESS", *["FAILURE"] * 4, "SUCCESS"]
     assert not workspace.scratch.exists()
-    assert len(list(workspace.stages.iterdir())) == 1
+    assert not (workspace.store / "drafts").exists()
 
 
 @posix_only
@@ -132,7 +131,7 @@ def test_a_warehouse_that_the_system_will_not_replace(workspace, monkeypatch):
     before = workspace.warehouse.read_bytes()
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", refuse_as_windows_does)
-        patch.setattr(publishing, "_SWAP_PAUSES_SECONDS", (0,))
+        patch.setattr(disk, "RETRY_PAUSES_SECONDS", (0,))
         with pytest.raises(BaselmapError, match=r"Close whatever .*warehouse\.new\.duckdb"):
             run_job(workspace, ["warehouse"])
     assert workspace.warehouse.read_bytes() == before

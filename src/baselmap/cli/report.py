@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from baselmap.cli.options import WorkspaceOption
-from baselmap.cli.output import plain
+from baselmap.cli.output import plain, show_progress
 from baselmap.errors import BaselmapError
 from baselmap.workspace.paths import Workspace
 
@@ -37,6 +37,7 @@ def command(
     from baselmap.workspace.refreshes.lock import exclusive
     from baselmap.workspace.warehouse.connection import connect
 
+    show_progress()
     folder = Workspace(workspace)
     with connect(folder):  # says so if there is no warehouse, before the lock makes a folder
         pass

@@ -10,7 +10,7 @@ from baselmap.pipelines import automation
 from baselmap.pipelines.definitions import build_definitions
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.runner import run_job
-from baselmap.workspace.refreshes import status
+from baselmap.workspace.refreshes import changes
 from baselmap.workspace.refreshes.lock import exclusive
 from support import query
 from support.operations import write_filings
@@ -37,7 +37,8 @@ def test_the_sensor_ignores_unchanged_content(workspace):
     tick(), tick()
     write_filings(workspace.inbox / "2020.csv", 2020)
     workspace.settings_file.write_text("# only a remark\n")
-    (workspace.inbox / ".being_copied.csv").write_text("bank")
+    for name in (".being_copied.csv", "2021.csv.part", "2020.csv.bak", "notes.pdf"):
+        (workspace.inbox / name).write_text("bank")
     assert [tick(), tick(), tick()] == [False] * 3
 
 
@@ -129,7 +130,7 @@ def delivery(workspace, monkeypatch):
 
     # With the clock stopped, the file looks new however slow the test is.
     clock = SimpleNamespace(sleep=copy_on, time=lambda: 0, monotonic=time.monotonic)
-    monkeypatch.setattr(status, "time", clock)
+    monkeypatch.setattr(changes, "time", clock)
     return lines
 
 

@@ -7,7 +7,6 @@ import pytest
 
 from baselmap.pipelines.definitions import defs
 from baselmap.schemas.catalogue import all_tables
-from baselmap.schemas.tables.warehouse import OWN_TABLES
 from baselmap.workspace.warehouse.building import computed_tables
 from support import REPOSITORY, query
 
@@ -34,7 +33,10 @@ GROUPS = {
     "policy_links size_class_policy_impacts",
     "quality": "data_warnings",
     "replication": "replication",
+    "summary": "country_summary",
     "warehouse": "report warehouse",
+    "history": "data_dictionary refresh_history refresh_inputs refresh_results revisions "
+    "warehouse_info",
 }
 
 
@@ -68,7 +70,7 @@ def test_groups_read_left_to_right(assets):
 
 
 def test_every_table_is_described_checked_and_upstream_of_the_warehouse(assets):
-    for table in set(all_tables().values()) - set(OWN_TABLES):
+    for table in all_tables().values():
         asset = assets[table.name]
         assert table.description in asset.description
         columns = asset.metadata["dagster/column_schema"].columns

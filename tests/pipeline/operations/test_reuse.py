@@ -1,72 +1,37 @@
 """A refresh reuses what it can, and its results are those of a fresh workspace, bit for bit."""
 
-import inspect
 import os
 import random
 import shutil
 import zipfile
-from graphlib import TopologicalSorter
 from pathlib import Path
 
-import dagster as dg
 import duckdb
 import polars as pl
 import pytest
 
-from baselmap import BaselmapError, assets
-from baselmap.assets.run import Run
-from baselmap.assets.table_asset import REUSED, table_asset
-from baselmap.ingest.statements import read_statements
+from baselmap import BaselmapError
 from baselmap.replication.demo.filings import synthetic_filings
 from baselmap.schemas.common import YEAR
 from baselmap.schemas.registry import Table
-from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
 from baselmap.workspace.paths import Workspace
-from baselmap.workspace.refreshes.inputs import read_inputs
-from baselmap.workspace.refreshes.lock import exclusive
-from baselmap.workspace.store import cache, reuse
-from baselmap.workspace.store.stage import Stage
-from baselmap.workspace.warehouse.contents import staged_tables
-from baselmap.workspace.warehouse.publishing import publish
+from baselmap.workspace.settings import Settings
+from baselmap.workspace.store import files, parsed_files, steps
+from baselmap.workspace.warehouse.building import computed_tables
 from support.operations import write_filings
+from support.steps import PIPELINE, run_steps
 
 # For a longer search: BASELMAP_REUSE_LENGTH=10 pytest tests/pipeline/operations/test_reuse.py
 LENGTH = int(os.environ.get("BASELMAP_REUSE_LENGTH", 1))
 
 
-def steps_of(*definitions):
-    """The steps inside table assets, in order. Dagster would double the time of these tests."""
-    closures = (inspect.getclosurevars(each.op.compute_fn.decorated_fn) for each in definitions)
-    steps = [closure.nonlocals["step"] for closure in closures if "step" in closure.nonlocals]
-    maker = {table.name: step for step in steps for table in step.tables}
-    order = TopologicalSorter({name: step.sources for name, step in maker.items()}).static_order()
-    return list({id(maker[name]): maker[name] for name in order}.values())
-
-
-PIPELINE = steps_of(*dg.load_assets_from_package_module(assets))
-
-
-def refresh(workspace, steps=PIPELINE):
-    """Run the steps, and return what each table's materialisation says."""
-    with exclusive(workspace):
-        inputs = read_inputs(workspace)
-        stage = Stage(workspace.stages / inputs.fingerprint)
-        stage.remove_others()
-        run = Run(workspace, inputs, stage)
-        events = [event for step in steps for event in step.execute(run)]
-        if steps is PIPELINE:
-            assert list(publish(workspace, inputs, stage)) == []
-    made = (event for event in events if isinstance(event, dg.MaterializeResult))
-    return {each.asset_key.path[0]: each.metadata for each in made}
-
-
-def computed(said):
-    return {name for name, metadata in said.items() if metadata.get(REUSED) is False}
+def computed(results):
+    return {name for name, result in results.items() if not result.is_reused}
 
 
 def contents(workspace):
     """Every result in its order, and every comment. A float's text gives all its bits."""
-    names = [*(table.name for table in staged_tables()), "country_summary", "data_dictionary"]
+    names = [*(table.name for table in computed_tables()), "data_dictionary"]
     with duckdb.connect() as connection:
         connection.execute(f"ATTACH '{workspace.warehouse}' AS w (READ_ONLY); USE w")
         found = {name: repr(connection.sql(f"FROM {name}").fetchall()) for name in names}
@@ -79,7 +44,7 @@ def assert_as_if_fresh(workspace, folder):
     fresh = Workspace(folder)
     shutil.copytree(workspace.inbox, fresh.inbox)
     shutil.copyfile(workspace.settings_file, fresh.settings_file)
-    refresh(fresh)
+    run_steps(fresh)
     ours, expected = contents(workspace), contents(fresh)
     assert [name for name in expected if ours[name] != expected[name]] == []
 
@@ -156,9 +121,9 @@ class Editor:
         lines = (f"{key} = {value}\n" for key, value in self.settings.items())
         self.workspace.settings_file.write_text("".join(lines))
 
-    def damage_cache(self):
-        files = sorted(cache.Cache(self.workspace).folder.rglob("*.*"))
-        for path in self.random.sample(files, 6):
+    def damage_store(self):
+        stored = sorted(self.workspace.store.glob("*/*"))
+        for path in self.random.sample(stored, 6):
             self.random.choice((flip_a_bit, empty, Path.unlink))(path)
 
     def _some_file(self):
@@ -180,23 +145,28 @@ def empty(path):
 def test_random_edits_give_the_results_of_a_fresh_workspace(tmp_path):
     workspace = Workspace(tmp_path / "edited")
     edit = Editor(workspace, seed=LENGTH)
-    refresh(workspace)
+    run_steps(workspace)
     to_files = [edit.add_file, edit.change_file, edit.rename_file, edit.remove_file]
     rounds = [
-        [edit.change_setting, edit.change_setting, edit.damage_cache],
+        [edit.change_setting, edit.change_setting, edit.damage_store],
         [*edit.random.sample(to_files, 2), edit.change_setting],
     ]
     for number, edits in enumerate(rounds * LENGTH):
         for change in edits:
             change()
-        assert any(metadata.get(REUSED) for metadata in refresh(workspace).values())
+        assert any(result.is_reused for result in run_steps(workspace).values())
         assert_as_if_fresh(workspace, tmp_path / f"fresh {number}")
 
 
-def test_a_cost_is_changed_without_any_work_on_single_banks(published, tmp_path):
-    workspace = Workspace(shutil.copytree(published.root, tmp_path / "copy"))
-    workspace.settings_file.write_text("scenarios.basel3.term_premium_bp = 250")
-    done = computed(refresh(workspace))
+def test_a_cost_is_changed_without_any_work_on_single_banks_even_if_they_report(tmp_path):
+    workspace = Workspace(tmp_path)
+    path = write_filings(workspace.inbox / "2020.csv", 2020)
+    pl.read_csv(path).with_columns(nsfr_pct=120).write_csv(path)
+    run_steps(workspace)
+    workspace.settings_file.write_text(
+        "scenarios.basel3.term_premium_bp = 250\nscenarios.basel3.countries.CH.levy_bp = 5"
+    )
+    done = computed(run_steps(workspace))
     assert {"spread_mappings", "nim_impacts"} <= done
     per_bank = {"raw_filings", "filings", "bank_nsfr", "shortfall_inputs", "compliance_portfolios"}
     assert not done & (per_bank | {"bucket_totals", "replication"})
@@ -207,7 +177,7 @@ def test_a_warehouse_that_was_changed_by_hand_is_not_copied(published, tmp_path)
     workspace.warehouse.chmod(0o644)
     with duckdb.connect(workspace.warehouse) as connection:
         connection.execute("UPDATE filings SET equity_m = 1")
-    assert computed(refresh(workspace)) == set()
+    assert computed(run_steps(workspace)) == set()
     assert contents(workspace) == contents(published)
 
 
@@ -216,29 +186,24 @@ def test_a_warehouse_that_was_changed_by_hand_is_not_copied(published, tmp_path)
 YEARS = Table("years", "Years.", key=(YEAR,), values=())
 
 
-@table_asset(SOURCE_FILES, RAW_FILINGS, group="test")
-def reading(inbox, settings, read):
-    return read_statements(inbox, settings.input, settings.columns, settings.exchange_rates, read)
-
-
-@table_asset(YEARS, group="test")
 def years(raw_filings: pl.DataFrame):
     return raw_filings.select(pl.col("year").unique().sort())
 
 
-STEPS = steps_of(reading, years)
+(READ_INBOX,) = [step for step in PIPELINE if step.reads_inbox]
+STEPS = [READ_INBOX, steps.Step.of(years, (YEARS,))]
 
 
 @pytest.fixture
 def small(tmp_path):
     workspace = Workspace(tmp_path)
     write_filings(workspace.inbox / "2020.csv", 2020)
-    assert computed(refresh(workspace, STEPS)) == {"source_files", "raw_filings", "years"}
+    assert computed(run_steps(workspace, STEPS)) == {"source_files", "raw_filings", "years"}
     return workspace
 
 
 def files_parsed(workspace):
-    return refresh(workspace, STEPS)["raw_filings"]["files_parsed"]
+    return run_steps(workspace, STEPS)["raw_filings"].files_parsed
 
 
 def test_only_new_files_are_parsed_unless_the_way_to_read_them_changes(small):
@@ -253,7 +218,7 @@ def test_only_new_files_are_parsed_unless_the_way_to_read_them_changes(small):
     assert files_parsed(small) == 3
 
 
-def test_a_setting_counts_even_if_the_file_that_it_bears_on_came_from_the_cache(small):
+def test_a_setting_counts_even_if_the_file_that_it_bears_on_came_from_the_store(small):
     small.settings_file.write_text("exchange_rates.EUR = 1.1")
     assert files_parsed(small) == 0
     small.settings_file.write_text('exchange_rates.EUR = 1.1\ninput.currency = "CHF"')
@@ -262,56 +227,65 @@ def test_a_setting_counts_even_if_the_file_that_it_bears_on_came_from_the_cache(
 
 def test_a_step_is_reused_if_its_input_was_made_again_and_came_out_the_same(small):
     (small.inbox / "notes.md").write_text("Notes")
-    assert computed(refresh(small, STEPS)) == {"source_files", "raw_filings"}
+    assert computed(run_steps(small, STEPS)) == {"source_files", "raw_filings"}
 
 
 def test_other_code_reuses_nothing(small, monkeypatch):
-    monkeypatch.setattr(reuse, "software_version", lambda: "another")
+    for module in (steps, parsed_files):
+        monkeypatch.setattr(module, "software_version", lambda: "another")
     assert files_parsed(small) == 1
 
 
 @pytest.mark.parametrize(
-    ("damage", "pattern"), [(flip_a_bit, "*/*/*"), (Path.unlink, "*/*/*"), (empty, "*/record.json")]
+    ("damage", "pattern"), [(flip_a_bit, "files/*"), (Path.unlink, "files/*"), (empty, "records/*")]
 )
-def test_a_damaged_cache_is_rebuilt(small, damage, pattern):
-    for path in cache.Cache(small).folder.glob(pattern):
+def test_a_damaged_store_is_rebuilt(small, damage, pattern):
+    for path in small.store.glob(pattern):
         damage(path)
-    said = refresh(small, STEPS)
+    said = run_steps(small, STEPS)
     assert computed(said) == {"source_files", "raw_filings", "years"}
-    assert said["raw_filings"]["files_parsed"] == 1
-    assert computed(refresh(small, STEPS)) == set()
+    assert said["raw_filings"].files_parsed == 1
+    assert computed(run_steps(small, STEPS)) == set()
 
 
-def test_a_deleted_cache_is_rebuilt_even_without_hard_links(small, monkeypatch):
-    def refuse(*_):
-        raise PermissionError
+def test_a_step_that_takes_nothing_is_computed_once_for_all_workspaces(small, tmp_path_factory):
+    def constant_years():
+        return pl.DataFrame({"year": [2001]})
 
-    cache.Cache(small).clear()
-    monkeypatch.setattr(os, "link", refuse)
-    assert files_parsed(small) == 1
-    assert computed(refresh(small, STEPS)) == set()
+    other = Workspace(tmp_path_factory.mktemp("other"))
+    constant = [steps.Step.of(constant_years, (YEARS,))]
+    assert [computed(run_steps(each, constant)) for each in (small, other)] == [{"years"}, set()]
 
 
-def test_a_file_that_changes_while_it_is_parsed_does_not_enter_the_cache(small, monkeypatch):
-    path, parse = write_filings(small.inbox / "next.csv", 2021), reuse.read_group
+def test_a_step_cannot_take_the_whole_settings():
+    def greedy(settings: Settings):
+        pass
+
+    with pytest.raises(TypeError, match="neither table nor setting"):
+        steps.Step.of(greedy, (YEARS,))
+
+
+def test_a_file_that_changes_while_it_is_parsed_does_not_enter_the_store(small, monkeypatch):
+    path, parse = write_filings(small.inbox / "next.csv", 2021), parsed_files.read_group
 
     def parse_too_late(group, options):
         write_filings(path, 2022)
         return parse(group, options)
 
     with monkeypatch.context() as patch, pytest.raises(BaselmapError, match="changed while"):
-        patch.setattr(reuse, "read_group", parse_too_late)
-        refresh(small, STEPS)
+        patch.setattr(parsed_files, "read_group", parse_too_late)
+        run_steps(small, STEPS)
     write_filings(path, 2021)
-    assert "2021" in refresh(small, STEPS)["years"]["preview"].value
+    stored = run_steps(small, STEPS)["years"].tables["years"]
+    assert stored.scan().collect()["year"].to_list() == [2020, 2021]
 
 
-def test_the_cache_keeps_what_is_in_use_and_the_latest_of_the_rest(small, monkeypatch):
-    monkeypatch.setattr(cache, "SPARE_BYTES", 3_000_000)  # three entries, which is one refresh
+def test_the_store_keeps_what_is_in_use_and_the_latest_of_the_rest(small, monkeypatch):
+    monkeypatch.setattr(files, "SPARE_BYTES", 3_000_000)  # three entries, which is one refresh
     for year in (2021, 2022, 2023):
         write_filings(small.inbox / "2020.csv", year)
-        refresh(small, STEPS)
-        assert len(cache.Cache(small).names()) == 6
+        run_steps(small, STEPS)
+        assert len(list(small.store.glob("records/*"))) == 6
     write_filings(small.inbox / "2020.csv", 2022)
     assert files_parsed(small) == 0
     write_filings(small.inbox / "2020.csv", 2020)

@@ -14,9 +14,11 @@ from baselmap.pipelines import instance as history
 from baselmap.pipelines.refresh import refresh
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.attempts import attempt
+from baselmap.workspace.refreshes.lock import exclusive
 from baselmap.workspace.refreshes.status import losses, read_status
 from support import REPOSITORY, query, run_cli
-from support.operations import runs, write_filings, write_unusable_filings
+from support.operations import runs, start_cli, write_filings, write_unusable_filings
+from support.steps import quick_refresh
 
 
 def status_of(workspace, exit_status):
@@ -106,36 +108,59 @@ def test_losses_are_counted_by_country(now, expected):
             assert part in sentence
 
 
-def bytes_in(folder):
-    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
-
-
-def test_a_full_refresh_tells_of_a_loss_and_leaves_a_small_record(workspace, monkeypatch):
-    size = bytes_in(workspace.dagster_home)
+def test_a_full_refresh_tells_of_a_loss_and_old_runs_are_deleted(workspace, monkeypatch):
+    (first,) = runs(workspace)
+    left_by_an_earlier_release = write_filings(workspace.internal / "stages" / "a" / "b", 2020)
     path = write_filings(workspace.inbox / "2020.csv", 2020)
     path.write_text("\n".join(path.read_text().splitlines()[:2]))
-    summary = run_cli("refresh", "--full", "-w", workspace.root).stdout
-    assert "lost 2 of the 3 banks" in " ".join(summary.split())
+    monkeypatch.setattr(history, "RUNS_KEPT", 1)
+    refresh(workspace, full=True)
     assert "lost 2 of the 3 banks" in read_status(workspace).losses[0]
-    assert bytes_in(workspace.dagster_home) - size < 450_000
 
-    first, second = runs(workspace)
+    (second,) = runs(workspace)
     with history.open_instance(workspace) as instance:
         made = instance.all_logs(second.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)
-        details = [each.asset_materialization.metadata for each in made]
-        assert {each["reused"].value for each in details if "reused" in each} == {False}
-        made = instance.all_logs(first.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)
-        (thinned,) = [each for each in made if each.dagster_event.asset_key.path == ["filings"]]
-        assert {*thinned.asset_materialization.metadata} >= {"dagster/row_count", "reused"}
-        assert instance.get_run_step_stats(first.run_id)[0].status.value == "SUCCESS"
-
-        history.trim_history(instance, second.run_id)
-        assert instance.get_runs_count() == 2
-        monkeypatch.setattr(history, "RUNS_KEPT_DAYS", -1)
-        history.trim_history(instance, second.run_id)
-        assert instance.get_run_ids() == [second.run_id]
+    details = [each.asset_materialization.metadata for each in made]
+    assert {each["reused"].value for each in details if "reused" in each} == {False}
     assert not list(workspace.dagster_home.rglob(f"{first.run_id}*"))
+    assert not left_by_an_earlier_release.exists()
     assert query(workspace.root, "SELECT count(*) FROM refresh_history").item() == 2
+
+
+def test_files_that_a_refresh_passes_over_leave_the_results_current(workspace):
+    for name in ("2021.csv.part", "2020.csv.bak", "notes.pdf"):
+        (workspace.inbox / name).write_text("bank_id,coun")
+    (workspace.inbox / "gone.csv.part").symlink_to("just renamed")
+    assert read_status(workspace).state == "ok"
+    assert not refresh(workspace, if_changed=True)
+    (workspace.inbox / "2021.csv.part").rename(workspace.inbox / "2021.csv")
+    assert read_status(workspace).state == "stale"
+
+
+def test_only_the_whole_report_of_this_warehouse_counts(workspace):
+    older = workspace.report.read_bytes()
+    quick_refresh(workspace.root)
+    assert read_status(workspace).state == "ok"
+    for content in (older, workspace.report.read_bytes()[:-1000]):
+        workspace.report.write_bytes(content)
+        assert "report.html" in read_status(workspace).stale_reason
+
+
+def test_the_report_command_waits_for_a_refresh(workspace):
+    workspace.report.unlink()
+    with exclusive(workspace):
+        process = start_cli("report", "-w", workspace.root, stderr=subprocess.PIPE, text=True)
+        assert "Waiting for another refresh" in process.stderr.readline()
+        assert not workspace.report.exists()
+    assert process.wait(90) == 0
+    assert read_status(workspace).state == "ok"
+
+
+def test_a_failure_that_an_earlier_release_recorded_is_read(workspace):
+    record = {"started_at": "2026-01-01T00:00:00Z", "cause": "why", "ended": True, "mended": True}
+    (workspace.attempts / "00000001.json").write_text(json.dumps(record))
+    status = read_status(workspace)
+    assert (status.state, status.last_failure_cause) == ("ok", "why")
 
 
 def test_nothing_private_is_taken_from_dagster():

@@ -1,4 +1,4 @@
-"""The pandera schemas, and the one-pass test that stands before them."""
+"""The pandera schemas: the one that guards a table, and the one that explains a failure."""
 
 import math
 
@@ -8,12 +8,7 @@ from pandera.config import config_context
 
 from baselmap.schemas.common import YEAR, status
 from baselmap.schemas.registry import Column, Table
-from baselmap.schemas.validation import (
-    is_evidently_valid,
-    pandera_problems,
-    pandera_schema,
-    problems,
-)
+from baselmap.schemas.validation import detailed_schema, guard_schema, problems
 
 BANKS = Table(
     "banks",
@@ -46,7 +41,7 @@ def spoilt(column, value):
 
 
 def test_the_constraints_are_pandera_s_own():
-    schema = pandera_schema(BANKS)
+    schema = detailed_schema(BANKS)
     checks = {name: [c.name for c in column.checks] for name, column in schema.columns.items()}
     assert checks["cash_pct"] == ["in_range", "greater_than_or_equal_to", "less_than_or_equal_to"]
     assert checks["basis"] == ["isin"]
@@ -58,8 +53,8 @@ def test_the_constraints_are_pandera_s_own():
 
 @pytest.mark.parametrize("frame", [GOOD, GOOD.clear()])
 def test_limits_nulls_and_prefixes_pass_both_ways(frame):
-    assert is_evidently_valid(BANKS, frame)
-    assert pandera_problems(BANKS, frame) == []
+    for schema in (guard_schema(BANKS), detailed_schema(BANKS)):
+        assert schema.validate(frame).equals(frame)
 
 
 @pytest.mark.parametrize(
