@@ -16,8 +16,9 @@ from baselmap.workspace.refreshes.attempts import attempt
 from baselmap.workspace.system_errors import disk_errors_explained
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-# The UI lists a run under its job only if the run names the code location.
-_LOCATION = {".dagster/repository": "__repository__@baselmap.pipelines.definitions"}
+# `baselmap ui` finds the runs of this process by their tag, and adds them to its timeline.
+REPOSITORY_TAG = ".dagster/repository"
+COMMAND_LINE_REPOSITORY = "command_line@baselmap"
 
 
 def run_job(
@@ -28,7 +29,7 @@ def run_job(
     settle_seconds: int | None = None,
 ) -> None:
     """Run the job that the UI shows, or only some of its assets."""
-    tags = dict(_LOCATION)
+    tags = {REPOSITORY_TAG: COMMAND_LINE_REPOSITORY}
     if full:
         tags[FULL_TAG] = "true"
     if settle_seconds:

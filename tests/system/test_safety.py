@@ -1,6 +1,7 @@
 """Kills, full disks, open readers and simultaneous refreshes lose nothing."""
 
 import os
+import signal
 import stat
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.refresh import refresh
 from baselmap.pipelines.runner import run_job
 from baselmap.workspace.refreshes.status import read_status
+from baselmap.workspace.system_errors import cause_of_crash
 from baselmap.workspace.warehouse.connection import connect
 from support import query, run_cli
 from support.operations import dying_cli, inbox_names, runs, start_cli, write_filings, years
@@ -90,6 +92,15 @@ def test_too_little_memory_is_a_short_message_on_record(workspace):
     assert len(done.stderr.splitlines()) == 1
     assert "ran out of memory" in read_status(workspace).last_failure_cause
     assert workspace.warehouse.read_bytes() == before
+
+
+@posix_only
+def test_a_crash_is_called_a_lack_of_memory_only_on_evidence():
+    aborted = -signal.SIGABRT
+    assert "ran out of memory" in cause_of_crash(aborted, "memory allocation of 8 bytes failed")
+    assert "crashed with SIGABRT, and last said: bad index." in cause_of_crash(aborted, "bad index")
+    assert "crashed with SIGSEGV" in cause_of_crash(-signal.SIGSEGV, "")
+    assert cause_of_crash(1, "Error: MemoryError.csv has no column for total_assets") is None
 
 
 @posix_only

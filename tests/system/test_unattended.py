@@ -24,7 +24,7 @@ from baselmap.pipelines import workers
 from baselmap.pipelines.instance import open_instance
 from baselmap.pipelines.refresh import refresh
 from baselmap.pipelines.runner import run_job
-from baselmap.pipelines.ui import serve
+from baselmap.pipelines.ui.server import serve
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.status import read_status
 from support import REPOSITORY, run_cli
@@ -72,12 +72,13 @@ class Ui:
         return found
 
     def job_history(self):
-        """The statuses that the UI lists under the job, or None until it answers."""
+        """The statuses that the UI's timeline shows for the job, or None until it answers."""
         question = """query($job: PipelineSelector!) {
-            pipelineOrError(params: $job) { ... on Pipeline { runs { status } } } }"""
+            pipelineOrError(params: $job) { ... on Pipeline {
+                runs { status repositoryOrigin { id } } } } }"""
         with contextlib.suppress(OSError, KeyError):
             job = self.ask(question, job={**PLACE, "pipelineName": "refresh"})
-            return [run["status"] for run in job["runs"]]
+            return [run["status"] for run in job["runs"] if run["repositoryOrigin"]]
 
     def switch_schedule(self, on):
         chosen = {**PLACE, "scheduleName": "refresh_schedule"}
@@ -197,6 +198,8 @@ def test_the_sensor_publishes_a_dropped_file(ui):
     assert run.is_success
     assert years(ui.workspace) == [2020, 2021]
     assert ui.job_history()[:2] == ["SUCCESS", "SUCCESS"]
+    wait_until(lambda: f"Run {run.run_id[:8]} succeeded" in (ui.folder / "ui.log").read_text())
+    assert f"is ready at http://127.0.0.1:{ui.port}" in (ui.folder / "ui.log").read_text()
     assert read_status(ui.workspace).state == "ok"
 
 

@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Rebuild the warehouse from the inbox, and say what was read and found."""
     if memory.memory_limit_bytes() and _WATCHED not in os.environ:
-        flags = ["--if-changed"] * if_changed + ["--full"] * full
+        flags = [flag for flag, is_on in (("--if-changed", if_changed), ("--full", full)) if is_on]
         _refresh_in_watched_process(Workspace(workspace), [*flags, "--", *(files or ())])
     else:
         refresh_and_summarise(Workspace(workspace), files or (), if_changed=if_changed, full=full)
@@ -59,7 +59,8 @@ def refresh_and_summarise(
 
 
 def _refresh_in_watched_process(workspace: Workspace, arguments: Sequence[str | Path]) -> None:
-    """Native code aborts when it is refused memory, so only another process can say why."""
+    """Refresh in a second process. Native code aborts when it is refused memory, so only another
+    process can say why."""
     from baselmap.workspace.refreshes.attempts import recorded
 
     with subprocess.Popen(
@@ -70,12 +71,11 @@ def _refresh_in_watched_process(workspace: Workspace, arguments: Sequence[str | 
     ) as process:
         signal.signal(signal.SIGTERM, lambda *_: process.terminate())
         _, said = process.communicate()
-    crashed = -process.returncode in (signal.SIGABRT, signal.SIGSEGV)
-    if crashed or (process.returncode and memory.tells_of_shortage(said)):
+    if cause := memory.cause_of_crash(process.returncode, said):
         for failure in recorded(workspace)[0]:
             if failure.process_id == process.pid:
-                failure.cause = memory.shortage_message()
+                failure.cause = cause
                 failure.save()
-        raise BaselmapError(memory.shortage_message())
+        raise BaselmapError(cause)
     sys.stderr.write(said)
     raise typer.Exit(process.returncode if process.returncode >= 0 else 128 - process.returncode)

@@ -23,7 +23,7 @@ def command(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Serve the Dagster UI and run the sensor and the schedule, until Ctrl-C."""
-    from baselmap.pipelines.ui import serve
+    from baselmap.pipelines.ui.server import serve
 
     require_outside_snapshots(workspace)
     show_progress()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -43,7 +44,7 @@ _THRIFTY = {
 
 
 def memory_limit_bytes() -> int | None:
-    """The limit that `ulimit -v` or `ulimit -d` sets, if any."""
+    """Return the limit that `ulimit -v` or `ulimit -d` sets, if any."""
     if sys.platform == "win32":
         return None
     import resource
@@ -53,15 +54,30 @@ def memory_limit_bytes() -> int | None:
 
 
 def thrifty_environment() -> dict[str, str]:
-    """The environment for a new process, in which a refresh stays within a limit if it can."""
+    """Return the environment in which a new process stays within a memory limit, if it can."""
     return {**(_THRIFTY if memory_limit_bytes() else {}), **os.environ}
 
 
-def tells_of_shortage(text: str) -> bool:
+def cause_of_crash(exit_status: int, error_output: str) -> str | None:
+    """Return why a refresh in another process died, unless it ended in order or said so itself."""
+    if exit_status == 0 or re.search("^Error: ", error_output, re.MULTILINE):
+        return None
+    if _tells_of_shortage(error_output):
+        return _shortage_message()
+    if -exit_status not in (signal.SIGABRT, signal.SIGSEGV):
+        return None
+    last_words = error_output.strip().rpartition("\n")[2] or "nothing"
+    return (
+        f"the refresh crashed with {signal.Signals(-exit_status).name}, and last said: "
+        f"{last_words}. If it also crashes without the memory limit (ulimit), that is a bug."
+    )
+
+
+def _tells_of_shortage(text: str) -> bool:
     return bool(_SIGNS.search(text))
 
 
-def shortage_message() -> str:
+def _shortage_message() -> str:
     limit = memory_limit_bytes()
     cure = f"Raise its limit of {limit / 1e9:.1f} GB (ulimit)" if limit else "Free some memory"
     return f"the refresh ran out of memory. {cure}, or take files out of the inbox."
@@ -74,6 +90,6 @@ def memory_errors_explained() -> Iterator[None]:
     except BaselmapError:
         raise
     except BaseException as error:  # a panic in Polars is no Exception
-        if isinstance(error, MemoryError) or tells_of_shortage(str(error)):
-            raise BaselmapError(shortage_message()) from error
+        if isinstance(error, MemoryError) or _tells_of_shortage(str(error)):
+            raise BaselmapError(_shortage_message()) from error
         raise
