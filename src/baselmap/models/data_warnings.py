@@ -29,6 +29,11 @@ def review(
     where = ("source_file", "source_row", "reason", "detail")
     tables = {"rejected_filings": rejected_filings, "rejected_key_metrics": rejected_key_metrics}
     rejected = pl.concat(rows.select(*where, table=pl.lit(name)) for name, rows in tables.items())
+    # A public source's own totals and small banks are expected, and deserve no warning.
+    is_public = pl.col("source_file").is_in(
+        source_files.filter("is_public")["source_file"].implode()
+    )
+    rejected = rejected.remove(is_public, reason="total_row")
     kept = pl.concat(table.select("source_file").unique() for table in (filings, key_metrics))
     return [
         *files.synthetic_mixed(source_files),
@@ -40,7 +45,7 @@ def review(
         *files.ratios_as_fractions(filings),
         *files.duplicates(filings, rejected_filings, "rejected_filings"),
         *files.duplicates(key_metrics, rejected_key_metrics, "rejected_key_metrics"),
-        *files.doubtful_reports(key_metrics, rejected_key_metrics),
+        *files.doubtful_reports(key_metrics, rejected_key_metrics.remove(is_public)),
         *countries.blank_components(source_files, filings, limits),
         *countries.assets_left_out(representative_banks, filings, rejected_filings, limits),
         *countries.thin_samples(representative_banks, limits),

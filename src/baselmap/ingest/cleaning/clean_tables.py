@@ -77,6 +77,7 @@ def kept_reports(
         .with_columns(
             scale_conflict(),
             size_class(REPORT_SIZE_M, size_limits_bn),
+            peer_group=pl.coalesce("peer_group", "specialisation"),
             status=pl.when(on_one_scale).then(pl.lit(OK)).otherwise(pl.lit("mixed_scale")),
         )
         .sort(_ORDER)
