@@ -10,6 +10,7 @@ from baselmap.ingest.cleaning.corrections import corrected
 from baselmap.ingest.cleaning.rwa import back_out_rwa, winsorize_ratios
 from baselmap.ingest.cleaning.screening import require_usable, screen
 from baselmap.ingest.cleaning.settings import SampleSettings
+from baselmap.ingest.file_settings import FileSections
 from baselmap.ingest.files.inbox import InboxFile
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.ingest.statements import GroupReader, read_statements
@@ -34,13 +35,14 @@ def read_inbox(
     inbox: list[InboxFile],
     input: InputSettings,
     columns: ColumnMap,
+    files: FileSections,
     exchange_rates: ExchangeRates,
     sample: SampleSettings,
     read: GroupReader,
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """Every statement in the inbox, typed and in millions of the reporting currency. Slips that
     have one certain reading are read that way."""
-    sources, filings = read_statements(inbox, input, columns, exchange_rates, read)
+    sources, filings = read_statements(inbox, input, columns, exchange_rates, read, files)
     sources, filings = corrected(sources, filings, input, sample)
     for index, batch in enumerate(filings.iter_slices(_BATCH_ROWS)):
         yield (sources.clear() if index else sources), batch

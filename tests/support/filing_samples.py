@@ -84,12 +84,16 @@ def zipped(members):
     return content.getvalue()
 
 
-def read_inbox(inbox, files, columns=None, rates=None, sections=None, **input_settings):
-    """Write the files, given as rows, text or bytes, and read the folder."""
+def write_inbox(inbox, files):
+    """Write the files, given as rows, text or bytes."""
     for name, content in files.items():
         content = as_csv(content) if isinstance(content, list) else content
         (inbox / name).parent.mkdir(parents=True, exist_ok=True)
         (inbox / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def read_inbox(inbox, files, columns=None, rates=None, sections=None, **input_settings):
+    write_inbox(inbox, files)
     settings = InputSettings(**input_settings)
     own = {pattern: FileSettings(**keys) for pattern, keys in (sections or {}).items()}
     return read_statements(scan_inbox(inbox), settings, columns or {}, rates or {}, sections=own)

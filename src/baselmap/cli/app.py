@@ -16,7 +16,7 @@ from baselmap.errors import BaselmapError
 EXAMPLES = {
     "demo": ["", "-w trial"],
     "init": ["-w study"],
-    "check": ["banks.xlsx", "banks.xlsx -w study"],
+    "check": ["banks.xlsx", "--suggest-settings banks.xlsx -w study"],
     "refresh": ["BHCF20241231.ZIP -w study", "--if-changed -w study"],
     "status": ["-w study", "--format json -w study"],
     "sql": ['"from country_summary" -w study', '"from bank_nsfr" --format csv -w study'],

@@ -1,5 +1,6 @@
 """`baselmap check`: how files would be read."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -29,12 +30,24 @@ def command(
         typer.Argument(metavar="FILE...", help="A file, or files or a folder that go together."),
     ],
     workspace: WorkspaceOption = Path(),
+    suggest_settings: Annotated[
+        bool,
+        typer.Option(
+            "--suggest-settings",
+            help="Print only the sections to add to baselmap.toml, so that the files are read.",
+        ),
+    ] = False,
 ) -> None:
     """Show how a file would be read and what it can answer, changing nothing."""
     from baselmap.ingest.cleaning.screening import dry_run
     from baselmap.ingest.description import describe
+    from baselmap.ingest.files.inbox import inbox_paths
     from baselmap.ingest.reading import ReadOptions
+    from baselmap.ingest.refusals import POINTER_TO_SUGGESTIONS
+    from baselmap.ingest.sections import unused_patterns
+    from baselmap.ingest.sources import users_layouts
     from baselmap.ingest.statements import combine, read_files, reading_warnings
+    from baselmap.ingest.suggestions.files import suggested_settings
     from baselmap.queries.data_needs import answers_of_statements, to_export, verdicts
     from baselmap.workspace.paths import Workspace
     from baselmap.workspace.settings_file import load_settings
@@ -42,18 +55,31 @@ def command(
     if not workspace.is_dir():
         raise BaselmapError(f"there is no workspace {workspace}. Check the name of the folder.")
     settings = load_settings(Workspace(workspace).settings_file)
-    readings = read_files(_input_files(files), ReadOptions(settings.input, settings.columns))
+    given = _input_files(files)
+    options = ReadOptions(settings.input, settings.columns, settings.files)
+    if suggest_settings:
+        # The settings are UTF-8, whatever the console's code page.
+        sys.stdout.buffer.write("\n".join([*suggested_settings(given, options), ""]).encode())
+        return
+    readings = read_files(given, options)
     for line in describe(readings, settings.input.country):
         _print_wrapped(line)
     sources, filings = combine(readings, settings.input, settings.exchange_rates)
     _print_first_statements(filings, sources["reporting_currency"][0])
     sources, screened = dry_run(sources, filings, settings.input, settings.sample)
     _print_left_out(screened)
-    warnings = reading_warnings(sources.lazy())
+    inbox = Workspace(workspace).inbox
+    names = [
+        *sources["source_file"],
+        *(p.relative_to(inbox).as_posix() for p in inbox_paths(inbox)),
+    ]
+    warnings = unused_patterns(settings.files, names) + reading_warnings(sources.lazy())
     for warning in warnings[:_WARNINGS_SHOWN]:
         say(f"Warning: {warning}")
     if warnings[_WARNINGS_SHOWN:]:
         print(f"And {len(warnings) - _WARNINGS_SHOWN:,} more warnings.")
+    if sources["layout"].is_in(users_layouts()).any():
+        say(f"Is anything misread or missing? {POINTER_TO_SUGGESTIONS}")
 
     kept = screened.filter(screened["reason"].is_null())
     answers = answers_of_statements(filings.join(kept, "statement_id", "semi"), settings)

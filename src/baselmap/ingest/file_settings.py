@@ -24,6 +24,8 @@ from baselmap.schemas.section import Section
 
 # A cell, as in {A1}, or a name.
 PLACEHOLDER = re.compile(r"(?i)\{(?:sheet|file|folder|[a-z]{1,3}[1-9]\d*)\}")
+# In place of a constant: the row with a single cell that heads each block of rows.
+HEADING = "{heading}"
 
 Shape = Literal["items_across", "items_down", "item_per_row"]
 _FORMATS = {"unit", "currency", "income_period", "decimal_mark", "date_order", "encoding"}
@@ -40,9 +42,15 @@ def _as_list(given: object) -> object:
 
 
 def _known_placeholders(text: str) -> str:
-    for name in re.findall(r"\{\w+\}", PLACEHOLDER.sub("", text)):
-        raise ValueError(unknown_name("placeholder", name, ("{sheet}", "{file}", "{folder}")))
+    unknown = re.search(r"\{\w+\}", PLACEHOLDER.sub("", text))
+    if unknown and text != HEADING:
+        names = ("{sheet}", "{file}", "{folder}", HEADING)
+        raise ValueError(unknown_name("placeholder", unknown[0], names))
     return text
+
+
+def _is_placed(text: str) -> bool:
+    return text == HEADING or PLACEHOLDER.search(text) is not None
 
 
 def _heading_field(name: str) -> str:
@@ -77,11 +85,14 @@ class FileSettings(Section):
     ] = ("closing_date",)
     """What each row of headers holds in the shape "items_down", from the top."""
     bank: Template | None = None
-    """The bank's name, or where it stands: "{sheet}", "{file}", "{folder}" or a cell, "{A1}"."""
+    """The bank's name, or where it stands: "{sheet}", "{file}", "{folder}", a cell such as "{A1}",
+    or the "{heading}" of each block of rows."""
     country: Template | None = None
     """The banks' country, or where it stands."""
     date: Template | None = None
     """The closing date, quarter or year, or where it stands."""
+    item: Template | None = None
+    """The one item of a table of banks and periods, or where it stands."""
     year_end_month: Annotated[int, Field(ge=1, le=12)] | None = None
     """The month in which a fiscal year ends. It goes by the calendar year of that month."""
     unit: Unit | None = None
@@ -119,12 +130,12 @@ class FileSettings(Section):
     @field_validator("country")
     @classmethod
     def _require_country(cls, text: str | None) -> str | None:
-        return text if text is None or PLACEHOLDER.search(text) else known_country(text)
+        return text if text is None or _is_placed(text) else known_country(text)
 
     @field_validator("date")
     @classmethod
     def _require_date(cls, text: str | None) -> str | None:
-        if text and not PLACEHOLDER.search(text) and not period_in(text):
+        if text and not _is_placed(text) and not period_in(text):
             raise ValueError(f'{text!r} is not a date such as 2023, "2023Q4" or 2023-03-31')
         return text
 
@@ -133,6 +144,8 @@ class FileSettings(Section):
         fields = [field for field in self.across if field != IGNORE]
         if not fields or len(set(fields)) < len(fields):
             raise ValueError("across must name at least one column, and each only once")
+        if self.item == HEADING:
+            raise ValueError(f"item cannot be {HEADING}; use fill_down on the column of items")
         return self
 
 

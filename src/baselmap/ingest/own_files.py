@@ -19,7 +19,7 @@ from baselmap.ingest.sections import (
 from baselmap.ingest.sources import call_report_codes
 from baselmap.ingest.tables.arranging import Arranged, arranged, headed
 from baselmap.ingest.tables.headers import Vocabulary
-from baselmap.ingest.tables.places import lettered_index
+from baselmap.ingest.tables.places import is_lettered
 from baselmap.ingest.tables.table import as_table, read_table
 from baselmap.ingest.tables.wide import read_wide
 
@@ -39,13 +39,17 @@ class DescribedSheet:
 
     @property
     def known_labels(self) -> int:
-        sheet = self.table.sheet
-        if not self.section.is_turned:
-            return sheet.header.recognised + sum(
-                lettered_index(name) is not None for name in self.section.columns
-            )
-        cells = {cell for row in (*sheet.top_rows, sheet.header.cells) for cell in row}
-        return sum(map(self.vocabulary.recognises, cells))
+        """How many of its labels are known. Beside a figure, what the section gives counts too."""
+        sheet, section = self.table.sheet, self.section
+        rows = (sheet.header.cells, *(sheet.top_rows if section.is_turned else ()))
+        labels = [cell for row in rows for cell in row]
+        if section.is_turned:
+            has_figures = section.item or any(map(self.vocabulary.names_a_figure, labels))
+            return _HEADERS_OF_A_TABLE if has_figures else 0
+        if not any(map(self.vocabulary.names_a_figure, labels)):
+            return sheet.header.recognised
+        given = [section.bank, section.country, section.date, *filter(is_lettered, section.columns)]
+        return sheet.header.recognised + sum(map(bool, given))
 
 
 def read_own_file(part: Part, options: ReadOptions) -> Iterator[Reading]:
@@ -97,7 +101,7 @@ def describe_sheet(
 
 
 def read_sheet(own: DescribedSheet, options: ReadOptions) -> Reading:
-    across = arranged(own.table, own.section, own.vocabulary)
+    across = arranged(own.table, own.file, own.section, own.vocabulary)
     table = as_table(across, own.file, own.section, options.input, own.vocabulary)
     if call_report_codes.has_codes(table):
         table = call_report_codes.with_known_codes(table)
@@ -134,7 +138,7 @@ def _check_mapped_headers(file: str, readings: list[Reading], options: ReadOptio
         of_one_sheet = sheet_pattern(pattern, file)
         for name, field in section.columns.items():
             alone = Vocabulary({name: field})
-            if lettered_index(name) is not None or not tables or any(map(alone.is_mapped, labels)):
+            if is_lettered(name) or not tables or any(map(alone.is_mapped, labels)):
                 continue
             fault = f"{heading(pattern)} maps an {unknown_name('header', name, labels)}"
             if "*" not in pattern and not section.is_turned:

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from baselmap.errors import unknown_name
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
+from baselmap.ingest.file_settings import FileSections
 from baselmap.ingest.settings import ColumnMap, ExchangeRates, InputSettings
 from baselmap.models.loans.settings import LoanPricingSettings
 from baselmap.models.overlays import (
@@ -72,6 +73,7 @@ class Settings(Section):
 
     input: InputSettings = Field(default_factory=InputSettings)
     columns: ColumnMap = Field(default_factory=dict)
+    files: FileSections = Field(default_factory=dict)
     exchange_rates: ExchangeRates = Field(default_factory=dict)
     sample: SampleSettings = Field(default_factory=SampleSettings)
     quality: QualitySettings = Field(default_factory=QualitySettings)

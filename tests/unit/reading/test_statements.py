@@ -38,7 +38,11 @@ def test_a_unit_is_assumed_only_where_none_is_given(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "message", "setting"),
     [
-        ([["Total assets in millions"], *long_rows()], "says .Total assets in millions", {"unit": "m"}),
+        (
+            [["Total assets in millions"], *long_rows()],
+            "says .Total assets in millions",
+            {"unit": "m"},
+        ),
         ([["Amounts in CHF"], *long_rows()], "mentions CHF", {"currency": "CHF"}),
         (long_rows(cash="€ 5"), "mentions EUR", {"currency": "EUR"}),
     ],

@@ -17,6 +17,7 @@ _MONTH_OR_SHORT = re.compile(
 )
 # As in "Table 2 2021" and "2021 (2)", which are not February.
 _COUNT_BESIDE_YEAR = re.compile(r"\d\W+\d{4}|\d{4}\W+\d")
+_AMOUNT = re.compile(r"\W*\d{1,3}(\W\d{3})+([.,]\d+)?\W*|\W*\d+[.,](\d{3,}|[1-9])\W*|[-(]\d+\)?")
 _NOT_A_STATEMENT = re.compile(
     r"change|growth|var(iance|iation)?|diff(erence)?|vs|yoy|budget|forecast|plan|target|share"
     r"|estimated?|proj(ected|ection)?|average|mean|[efp]"
@@ -33,20 +34,22 @@ class NamedPeriod:
 
 def period_in(text: str) -> NamedPeriod | None:
     """Return the one period that the text names, as in "Financials 2021" or "banks_2021Q3"."""
-    text = text.replace("_", "-")
-    spans = [(start, end) for start, end in _spans(text) if _is_period(text[start:end])]
+    dashed = text.replace("_", "-")
+    spans = [(start, end) for start, end in _spans(text) if _is_period(dashed[start:end])]
     if not spans:
         return None
     start, end = spans[0]
     if any(other_end <= start or other_start >= end for other_start, other_end in spans):
         return None
-    return NamedPeriod(text[start:end], f"{text[:start]} {text[end:]}".strip(" -.,()"))
+    return NamedPeriod(dashed[start:end], f"{text[:start]} {text[end:]}".strip(" -_.,()"))
 
 
 def period_of_column(heading: str) -> str | None:
     """Return the period of a column of statements. A change or a forecast has none."""
     if heading.isdigit():
         return heading if any_date(heading) else None
+    if _AMOUNT.fullmatch(heading):
+        return None
     period = period_in(heading)
     if not period or "%" in heading:
         return None

@@ -34,10 +34,13 @@ def suggested_settings(files: Sequence[InboxFile], options: ReadOptions) -> Iter
     yield comment("Proposed by `baselmap check --suggest-settings`. Read each comment below.")
     parts = [group.parts[0] for group in file_groups(files) if not group.source]
     tried = {part.name: _try_file(part, options) for part in parts if not reason_to_skip(part.name)}
+    every_trial = [trial for _, trials in tried.values() for trial in trials]
+    sheets.propose_banks(every_trial)
+    for trial in every_trial:
+        sheets.propose_income_period(trial)
     at_hand = {
         name
-        for _, trials in tried.values()
-        for trial in trials
+        for trial in every_trial
         if trial.reading and not trial.refusal
         for name in ("country", "total_assets")
         if name not in trial.missing
@@ -76,13 +79,10 @@ def _try_file(part: Part, options: ReadOptions) -> tuple[Proposal, list[Trial]]:
     kept = trials if any(trial.given.sheets for trial in trials) else _tables_among(trials)
     for trial in kept:
         sheets.propose_date(trial, ("sheet", "cell", "file"))
-        sheets.propose_bank(trial, kept)
         if not any(t.reading and "country" in t.reading.fields for t in kept if not t.has_figures):
             sheets.propose_country(trial)
         sheets.propose_unit(trial)
     sheets.propose_unit_by_size(kept)
-    for trial in kept:
-        sheets.propose_income_period(trial)
     if len(kept) < len(trials):
         left_out = ", ".join(t.sheet.title or "" for t in trials if t not in kept)
         titles = [glob.escape(trial.sheet.title or "") for trial in kept]

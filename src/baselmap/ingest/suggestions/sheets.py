@@ -64,12 +64,21 @@ class Trial:
         return self.reading is not None and any(map(is_figure, self.reading.fields))
 
     @property
-    def places(self) -> dict[str, str]:
-        """The text of each placeholder, but for the header's own cells."""
+    def headed(self) -> Sheet:
         section = self.proposal.over(self.given)
-        sheet = describe_sheet(self.sheet, self.file, section, self.options).table.original
+        return describe_sheet(self.sheet, self.file, section, self.options).table.original
+
+    @property
+    def corner(self) -> str | None:
+        """The placeholder of the cell above the items, which may hold a title."""
+        is_turned = self.proposal.over(self.given).is_turned
+        return f"{{A{self.headed.header.row}}}" if is_turned else None
+
+    @property
+    def places(self) -> dict[str, str]:
+        """The text of each placeholder, but for the headers."""
+        sheet, corner = self.headed, self.corner
         is_header = re.compile(rf"\{{[A-Z]+{sheet.header.row}\}}").fullmatch
-        corner = f"{{A{sheet.header.row}}}" if section.is_turned else None
         places = named_places(sheet, self.file).items()
         return {place: text for place, text in places if place == corner or not is_header(place)}
 
@@ -120,7 +129,7 @@ def try_sheet(sheet: Sheet, file: str, given: FileSettings, options: ReadOptions
     trial = Trial(sheet, file, given, options, Proposal())
     with suppress(BaselmapError):  # reading meets the same fault, and records it
         propose_structure(
-            sheet, given, lambda own: Vocabulary(options.columns, own.columns), trial.proposal
+            sheet, file, given, lambda own: Vocabulary(options.columns, own.columns), trial.proposal
         )
     trial.read()
     return trial
@@ -136,27 +145,40 @@ def propose_date(trial: Trial, places: tuple[str, ...]) -> None:
             return
 
 
-def propose_bank(trial: Trial, others: list[Trial]) -> None:
-    """Take the bank's name from the sheet's, a title or the file's."""
-    if not trial.has_figures or "bank_id" not in trial.missing:
-        return
-    candidates = []
-    for place, text in _in_order(trial.places, ("sheet", "cell", "file")):
+def propose_banks(trials: list[Trial]) -> None:
+    """Take each bank's name from the place that differs most between the balance sheets."""
+    names = {t: _names(t) for t in trials if t.has_figures and "bank_id" in t.missing}
+    of_totals = [own for trial, own in names.items() if "total_assets" not in trial.missing]
+    for trial, own in names.items():
+        if not own:
+            continue
+        place = max(
+            own,
+            key=lambda place: (
+                len({other[place] for other in of_totals if place in other}),
+                bool(_NAMES_A_BANK.search(own[place])),
+            ),
+        )
+        name = own[place]
+        is_as_placed = name == trial.places[place] or trial.proposal.values.get(("date",)) == place
+        given = place if is_as_placed else re.sub("[{}]", "", name)
+        trial.add("bank", given, f"the bank is taken to be {quoted(name)}")
+
+
+def _names(trial: Trial) -> dict[str, str]:
+    """Return the places that may name the bank, each with that name, the likeliest first."""
+    places = trial.places
+    found = {}
+    for place, text in _in_order(places, ("sheet", "cell", "file")):
         period = period_in(text)
         name = _KIND_OF_STATEMENT.sub("", period.rest if period else text)
         is_caption = any(scales_in(name)) or name.endswith(":") or country_code(name)
-        is_label = Vocabulary({}).recognises(name) or key(name) in ("item", "items", "particulars")
-        is_generic = _NAMES_NO_BANK.match(name) and place != "{file}"
-        if any(map(str.isalpha, name)) and not (is_caption or is_label or is_generic):
-            candidates.append((place, text, name))
-    if not candidates:
-        return
-    has_siblings = sum(other.has_figures for other in others) > 1
-    place, text, name = max(
-        candidates,
-        key=lambda own: (own[0] == "{sheet}" and has_siblings, bool(_NAMES_A_BANK.search(own[2]))),
-    )
-    trial.add("bank", place if name == text else name, f"the bank is taken to be {quoted(name)}")
+        is_label = Vocabulary({}).recognises(name) or _NAMES_NO_BANK.match(name)
+        if place == trial.corner and not _NAMES_A_BANK.search(name):
+            continue
+        if any(map(str.isalpha, name)) and not (is_caption or is_label):
+            found[place] = name
+    return found or {place: text for place, text in places.items() if place == "{file}"}
 
 
 def propose_country(trial: Trial) -> None:

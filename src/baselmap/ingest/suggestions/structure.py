@@ -1,191 +1,81 @@
-"""Guesses from a sheet's cells: which way it runs, its header, and what its columns hold."""
+"""Guesses from a sheet's own cells, and above all what its labels and columns mean."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import islice
 
 import polars as pl
 
-from baselmap.ingest.fields import PARTS_OF_A_YEAR, STATEMENT_KEYS, is_figure
+from baselmap.ingest.fields import PARTS_OF_A_YEAR, is_figure
 from baselmap.ingest.file_settings import FileSettings
-from baselmap.ingest.files.sheet import ROW, Row, Sheet, quoted
+from baselmap.ingest.files.sheet import Sheet, quoted
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
-from baselmap.ingest.parsing.names import period_of_column
-from baselmap.ingest.parsing.text import key, tidy_text
-from baselmap.ingest.suggestions.labels import guess_of, guessed_columns
+from baselmap.ingest.parsing.text import key
+from baselmap.ingest.suggestions.blocks import propose_block_headings, propose_fill_down
+from baselmap.ingest.suggestions.cells import (
+    BANK_FIELDS,
+    DATE_FIELDS,
+    HEADERS_OF_NOTES,
+    Column,
+    columns_of,
+    field_of,
+    is_recent_year,
+    item_column,
+    part_of_a_year,
+)
+from baselmap.ingest.suggestions.labels import guessed_columns
 from baselmap.ingest.suggestions.proposal import Proposal
-from baselmap.ingest.tables.arranging import body_of, headed, with_header_row
+from baselmap.ingest.suggestions.shape import (
+    propose_figure_columns,
+    propose_header_row,
+    propose_shape,
+)
+from baselmap.ingest.tables.arranging import headed
 from baselmap.ingest.tables.headers import Vocabulary, is_number
-from baselmap.ingest.tables.identity import CONSOLIDATION_WORDS
-from baselmap.ingest.tables.periods import end_of_part, is_year_alone
-from baselmap.ingest.tables.places import column_name
-from baselmap.ingest.tables.shapes import VALUE_HEADERS, header_above_items, spanning
-
-_TEXTS_EXAMINED = 3_000
-_MOST = 0.8
-_BANK = {"bank_id", "bank_name"}
-_DATE = {"closing_date", "year"}
-_RECENT_YEARS = range(1950, 2050)
-_NO_NAMES = ("note", "comment", "remark", "source", "description", "section", "category", "type")
+from baselmap.ingest.tables.periods import is_year_alone
+from baselmap.ingest.tables.places import filled_in
 
 VocabularyOf = Callable[[FileSettings], Vocabulary]
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    """A column under its header. `name` is what a section calls it."""
-
-    index: int
-    header: str
-    name: str
-    cells: pl.Series
-
-    @property
-    def texts(self) -> list[str]:
-        return self.cells.drop_nulls().unique(maintain_order=True).head(_TEXTS_EXAMINED).to_list()
-
-    def is_mostly(self, test: Callable[[str], object]) -> bool:
-        cells = self.cells.drop_nulls().head(200).to_list()
-        passing = {text for text in set(cells) if test(text)}
-        return bool(cells) and sum(text in passing for text in cells) >= _MOST * len(cells)
-
-
 def propose_structure(
-    sheet: Sheet, given: FileSettings, vocabulary_of: VocabularyOf, proposal: Proposal
+    sheet: Sheet, file: str, given: FileSettings, vocabulary_of: VocabularyOf, proposal: Proposal
 ) -> None:
-    """Add the shape, the header row, the meaning of labels, and the columns to fill down."""
+    """Add the shape, the header row, the meaning of labels, and what is typed once in a block."""
     known = vocabulary_of(given)
     if not given.shape:
-        _propose_shape(sheet, known, proposal)
+        propose_shape(sheet, file, known, proposal)
     if not proposal.over(given).is_turned:
-        _propose_header_row(sheet, known, proposal)
+        propose_header_row(sheet, known, proposal)
     section = proposal.over(given)
-    sheet = headed(sheet, section, known).sheet
-    columns = _columns(sheet)
-    if not section.is_turned:
-        _propose_labels([column.header for column in columns], columns, known, proposal)
-        _propose_identity(columns, vocabulary_of(proposal.over(given)), proposal, given)
-    elif columns:
-        item = max(columns, key=lambda column: len(_figures_named(column.texts, known)))
+    under = headed(sheet, section, known).sheet
+    columns = columns_of(under)
+    keys, labels = columns, []
+    if section.is_turned and columns:
+        item = None if section.item else item_column(columns, known)
         others = [column for column in columns if column is not item]
-        proposal.add("item_column", item.name)
-        figures = _propose_figure_columns(others, section, known, proposal)
+        figures = propose_figure_columns(others, section, known, proposal)
         keys = [column for column in others if column not in figures]
-        _propose_labels([c.header for c in keys] + item.texts, keys, known, proposal)
-        _propose_identity(keys, vocabulary_of(proposal.over(given)), proposal, given)
+        labels = _labels_of_figures(item, figures) if item else []
+        labels += [filled_in(section.item, under, file, "item")] if section.item else []
+    _propose_labels([column.header for column in keys] + labels, keys, known, proposal)
+    known = vocabulary_of(proposal.over(given))
+    _propose_identity(keys, known, proposal, given)
     section = proposal.over(given)
-    _propose_fill_down(columns, section, vocabulary_of(section), proposal)
+    propose_fill_down(columns, section, vocabulary_of(section), proposal)
+    propose_block_headings(under, keys, labels, section, vocabulary_of(section), proposal)
+    if ("header_row",) in proposal.values:
+        unsaid = section.model_copy(update={"header_row": None})
+        if headed(sheet, unsaid, known).sheet.header.row == under.header.row and section.is_turned:
+            del proposal.values["header_row",]
 
 
-def _figures_named(labels: list[str] | Row, known: Vocabulary) -> set[str]:
-    found = (known.meaning(label) or guess_of(label) for label in labels if not is_number(label))
-    return {meaning.field for meaning in found if meaning and is_figure(meaning.field)}
-
-
-def _columns(sheet: Sheet) -> list[Column]:
-    """Return the columns that hold anything, in the rows that hold more than a note."""
-    body, headers = body_of(sheet).drop(ROW), sheet.header.cells
-    body = pl.DataFrame([tidy_text(cells) for cells in body])
-    if body.width:
-        body = body.filter(pl.sum_horizontal(pl.all().is_not_null()) > 1)
-    keys = [key(header) for header in headers]
-    return [
-        Column(at, header, header if keys[at] and keys.count(keys[at]) == 1 else column_name(at), c)
-        for at, (header, c) in enumerate(zip(headers, body, strict=True))
-        if c.count()
-    ]
-
-
-def _propose_shape(sheet: Sheet, known: Vocabulary, proposal: Proposal) -> None:
-    rows = sheet.top_rows or (sheet.header.cells,)
-    across = max(len(_figures_named(row, known)) for row in rows)
-    if across > 1:
-        return
-    down = FileSettings(shape="items_down")
-    lenient = Vocabulary({text: g.field for row in rows for text in row if (g := guess_of(text))})
-    for section in (down, FileSettings(shape="item_per_row")):
-        row = header_above_items(rows, section, lenient)
-        under = with_header_row(sheet, row, known) if sheet.with_header else sheet
-        columns = _columns(under)
-        item = max(columns, key=lambda c: len(_figures_named(c.texts, known)), default=None)
-        if not item or not _figures_named(item.texts, known):
-            continue
-        if _figures_named(under.header.cells, known) or item.is_mostly(is_number):
-            continue
-        numeric = [c for c in columns if c is not item and _holds_figures(c, known)]
-        if section is down and not any(period_of_column(c.header) for c in numeric):
-            continue
-        _propose_headings(under, numeric, proposal)
-        if sheet.with_header:
-            proposal.add("header_row", row)
-        return
-
-
-def _holds_figures(column: Column, known: Vocabulary) -> bool:
-    meaning = known.meaning(column.header) or guess_of(column.header)
-    return not meaning and column.is_mostly(is_number)
-
-
-def _propose_headings(sheet: Sheet, numeric: list[Column], proposal: Proposal) -> None:
-    """Add the shape, and what the rows of headers hold if that is not just the period."""
-    dated = [column for column in numeric if period_of_column(column.header)]
-    above = next((row for row in sheet.header.above[-1:] if any(row)), ())
-    width = len(sheet.header.cells)
-    upper = spanning((*above, *[""] * width)[:width])
-    upper_texts = [upper[column.index] for column in dated or numeric]
-    is_spanned = all(upper_texts) and len(set(upper_texts)) > 1
-    headers = [column.header for column in dated or numeric]
-    if is_spanned and len(set(headers)) < len(headers):
-        across = [_field_of_headings(upper_texts), _field_of_headings(headers)]
-        proposal.add("across", across, "what the two rows of headers hold")
-    elif not dated:
-        if len(numeric) < 2 or any(key(header).startswith(VALUE_HEADERS) for header in headers):
-            proposal.add("shape", "item_per_row")
-            return
-        names = [header for header in headers if not key(header).startswith(_NO_NAMES)]
-        proposal.add("across", [_field_of_headings(names)], "what the headers hold")
-    proposal.add("shape", "items_down")
-
-
-def _field_of_headings(texts: list[str]) -> str:
-    if all(map(period_of_column, texts)):
-        return "closing_date"
-    if all(key(text) in CONSOLIDATION_WORDS for text in texts):
-        return "consolidation_code"
-    return _part_of_a_year(texts) or "bank_name"
-
-
-def _part_of_a_year(texts: list[str]) -> str | None:
-    parts = sorted(PARTS_OF_A_YEAR, key=lambda part: part != "quarter")
-    return next((part for part in parts if all(end_of_part(t, part, 2001) for t in texts)), None)
-
-
-def _propose_header_row(sheet: Sheet, known: Vocabulary, proposal: Proposal) -> None:
-    """Name the row only if the reader could miss it, since it knows few of its labels."""
-    counts = [len(_figures_named(row, known)) for row in sheet.top_rows]
-    if any(counts) and counts[sheet.header.row - 1] == 0 and not sheet.header.recognised:
-        proposal.add("header_row", counts.index(max(counts)) + 1)
-
-
-def _propose_figure_columns(
-    columns: list[Column], section: FileSettings, known: Vocabulary, proposal: Proposal
-) -> list[Column]:
-    """Return the columns of figures in a table whose items run down, and name a single one."""
-    numeric = [column for column in columns if _holds_figures(column, known)]
-    if section.shape == "items_down":
-        if _DATE.isdisjoint(section.across[-1:]):
-            notes = [c.name for c in columns if key(c.header).startswith(_NO_NAMES)]
-            proposal.add("columns", dict.fromkeys(notes, "ignore"))
-            return numeric
-        return [column for column in columns if period_of_column(column.header)]
-    named = [column for column in numeric if key(column.header).startswith(VALUE_HEADERS)]
-    value = max(named or numeric, key=lambda column: len(column.texts), default=None)
-    if value:
-        doubt = "other columns hold numbers too" if len(named or numeric) > 1 else ""
-        proposal.add("value_column", value.name, doubt)
-    return [value] if value else []
+def _labels_of_figures(item: Column, figures: list[Column]) -> list[str]:
+    """Return the labels that have a figure, and so do not merely head a part of the accounts."""
+    is_filled = pl.select(pl.any_horizontal(False, *(c.cells.is_not_null() for c in figures)))
+    return replace(item, cells=item.cells.filter(is_filled.to_series())).texts if figures else []
 
 
 def _propose_labels(
@@ -208,19 +98,14 @@ def _field_by_cells(column: Column, guessed: str) -> str | None:
     """Return the guessed field, or a kindred one, if the column's cells bear it out."""
     if is_figure(guessed):
         return guessed if column.is_mostly(is_number) else None
-    if guessed not in (*_DATE, *PARTS_OF_A_YEAR):
+    if guessed not in (*DATE_FIELDS, *PARTS_OF_A_YEAR):
         return guessed
     if column.is_mostly(is_year_alone):
         return "year"
     if column.is_mostly(any_date):
         return "closing_date"
-    part = _part_of_a_year(column.texts)
+    part = part_of_a_year(column.texts)
     return guessed if part and guessed in PARTS_OF_A_YEAR else part
-
-
-def _field_of(column: Column, section: FileSettings, known: Vocabulary) -> str | None:
-    meaning = known.meaning(column.header)
-    return section.columns.get(column.name) or (meaning.field if meaning else None)
 
 
 def _propose_identity(
@@ -228,26 +113,28 @@ def _propose_identity(
 ) -> None:
     """Map the bank, the country and the date by their cells, where no header gives them."""
     section = proposal.over(given)
-    present = {_field_of(column, section, known) for column in columns}
+    present = {field_of(column, section, known) for column in columns}
     present |= set(section.across) if section.shape == "items_down" else set()
     present |= {"year"} if any(_has_period(column, known) for column in columns) else set()
     unknown = [
         column
         for column in columns
-        if not _field_of(column, section, known) and not known.ignores(column.header)
+        if not field_of(column, section, known) and not known.ignores(column.header)
     ]
     tests: dict[str, tuple[set[str], object, Callable[[str], object]]] = {
-        "year": (_DATE, section.date, _is_recent_year),
-        "closing_date": (_DATE, section.date, _is_written_date),
+        "year": (DATE_FIELDS, section.date, is_recent_year),
+        "closing_date": (DATE_FIELDS, section.date, _is_written_date),
         "country": ({"country"}, section.country, lambda t: t[0].isalpha() and country_code(t)),
-        "bank_name": (_BANK, section.bank, _is_name),
+        "bank_name": (BANK_FIELDS, section.bank, _is_name),
     }
     for field, (alternatives, constant, test) in tests.items():
         if constant or present & alternatives:
             continue
         fitting = [column for column in unknown if column.is_mostly(test)]
         if field == "bank_name":
-            fitting = [column for column in fitting if not key(column.header).startswith(_NO_NAMES)]
+            fitting = [
+                column for column in fitting if not key(column.header).startswith(HEADERS_OF_NOTES)
+            ]
             fitting = [c for c in fitting if not section.is_turned or _heads_blocks(c)]
             fitting.sort(key=lambda column: -len(column.texts))
         for column in islice(fitting, 1):
@@ -269,11 +156,6 @@ def _heads_blocks(column: Column) -> bool:
     return not is_per_item and not column.is_mostly(parts.search)
 
 
-def _is_recent_year(text: str) -> bool:
-    day = any_date(text)
-    return day is not None and is_year_alone(text) and day.year in _RECENT_YEARS
-
-
 def _is_written_date(text: str) -> bool:
     is_amount = is_number(text) and not re.fullmatch(r"\d{8}|\d+\.\d+\.\d{4}", text)
     return not is_amount and any_date(text) is not None
@@ -281,32 +163,3 @@ def _is_written_date(text: str) -> bool:
 
 def _is_name(text: str) -> bool:
     return any(map(str.isalpha, text)) and not any_date(text)
-
-
-def _propose_fill_down(
-    columns: list[Column], section: FileSettings, known: Vocabulary, proposal: Proposal
-) -> None:
-    """A column is typed once for each block if it has many gaps and seldom repeats itself."""
-    fields = {column.name: _field_of(column, section, known) for column in columns}
-    banks = [column for column in columns if fields[column.name] in _BANK]
-    names = []
-    for column in columns:
-        field, cells = fields[column.name], column.cells
-        if field is None or is_figure(field) or field in ("ignore", "exchange_rate"):
-            continue
-        has_gaps = cells.null_count() >= len(cells) / 5
-        repeats = (cells == cells.shift()).sum() > cells.count() / 2
-        if has_gaps and not repeats and _is_once_per_block(column, field, banks):
-            names.append(column.name)
-    if names:
-        proposal.add("fill_down", names, "an empty cell is taken to repeat the one above it")
-
-
-def _is_once_per_block(column: Column, field: str, banks: list[Column]) -> bool:
-    """Return whether its gaps can mean "the same again", and not "unknown"."""
-    is_gap = column.cells.is_null()
-    are_nameless = [bank.cells.is_null() for bank in banks]
-    is_nameless = pl.select(pl.all_horizontal(True, *are_nameless)).to_series()
-    if field in _BANK or (banks and field not in (*STATEMENT_KEYS, "currency", "unit")):
-        return bool((is_gap <= is_nameless).all()) and bool(banks)
-    return not is_gap[0]

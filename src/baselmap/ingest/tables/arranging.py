@@ -6,14 +6,18 @@ import polars as pl
 
 from baselmap.errors import BaselmapError, unknown_name
 from baselmap.ingest.fields import IGNORE
-from baselmap.ingest.file_settings import FileSettings
+from baselmap.ingest.file_settings import HEADING, FileSettings
 from baselmap.ingest.files.sheet import ROW, Header, Sheet, positions, quoted
+from baselmap.ingest.parsing.names import has_day
 from baselmap.ingest.parsing.text import distinct, tidy_text
 from baselmap.ingest.sections import is_like
+from baselmap.ingest.tables.blocks import filled_down, headings, holds_anything
 from baselmap.ingest.tables.header_rows import with_whole_header
 from baselmap.ingest.tables.headers import Vocabulary
-from baselmap.ingest.tables.places import column_name, lettered_index, position_of
+from baselmap.ingest.tables.places import column_name, filled_in, lettered_index, position_of
 from baselmap.ingest.tables.shapes import header_above_items, turned
+
+_FIELD_OF_HEADING = {"bank": "bank_name", "country": "country", "date": "year"}
 
 
 @dataclass(frozen=True)
@@ -61,15 +65,27 @@ def with_header_row(sheet: Sheet, number: int, vocabulary: Vocabulary) -> Sheet:
     return sheet.with_header(Header(cells, number, tuple(above), recognised))
 
 
-def arranged(table: Arranged, section: FileSettings, vocabulary: Vocabulary) -> Arranged:
+def arranged(table: Arranged, file: str, section: FileSettings, vocabulary: Vocabulary) -> Arranged:
     """Return the headed sheet without the rows that its section leaves out, and turned across."""
     sheet = _with_lettered_columns(table.sheet, section)
-    if not (section.is_turned or section.fill_down or section.skip_rows or section.keep_rows):
+    in_headings = [key for key in _FIELD_OF_HEADING if getattr(section, key) == HEADING]
+    changes_rows = section.fill_down or section.skip_rows or section.keep_rows or in_headings
+    if not (section.is_turned or changes_rows):
         return replace(table, sheet=sheet)
     whole = body_of(sheet)
     fill_down = [position_of(name, sheet, vocabulary, "fill_down") for name in section.fill_down]
-    filled = _filled_down(whole, fill_down)
+    for key, cells in [(key, headings(sheet, whole, key, vocabulary)) for key in in_headings]:
+        has_days = key == "date" and any(map(has_day, distinct(cells)))
+        field = "closing_date" if has_days else _FIELD_OF_HEADING[key]
+        sheet, whole = _with_column(sheet, whole, field, cells)
+    filled = filled_down(whole, fill_down)
     body = _kept_rows(filled, sheet, section, vocabulary)
+    if section.item and section.is_turned:
+        item = filled_in(section.item, table.original, file, "item")
+        sheet, body = _with_column(sheet, body, item, pl.lit(item))
+        section = section.model_copy(
+            update={"item_column": column_name(len(sheet.header.cells) - 1)}
+        )
     table = replace(
         table,
         sheet=replace(sheet, batches=lambda _: iter([body])),
@@ -93,11 +109,7 @@ def body_of(sheet: Sheet) -> pl.DataFrame:
     """Return all the rows below the header that hold anything."""
     schema = {**dict.fromkeys(positions(len(sheet.header.cells)), pl.String), ROW: pl.Int64}
     body = pl.concat(list(sheet.batches(())) or [pl.DataFrame(schema=schema)])
-    return body.filter(_holds_anything(pl.exclude(ROW)))
-
-
-def _holds_anything(cells: pl.Expr) -> pl.Expr:
-    return pl.any_horizontal(False, cells.cast(pl.String).str.contains(r"\S")).fill_null(False)
+    return body.filter(holds_anything(pl.exclude(ROW)))
 
 
 def _with_lettered_columns(sheet: Sheet, section: FileSettings) -> Sheet:
@@ -115,20 +127,12 @@ def _with_lettered_columns(sheet: Sheet, section: FileSettings) -> Sheet:
     return replace(sheet, header=replace(sheet.header, cells=tuple(headers)))
 
 
-def _filled_down(body: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
-    """Return the rows with these columns filled from above, less those that only head a block."""
-    if not columns:
-        return body
-    rest = pl.exclude(ROW, *columns)
-    has_figures = pl.any_horizontal(False, rest.cast(pl.String).str.contains(r"\d"))
-    return (
-        body.with_columns(tidy_text(body[position]) for position in columns)
-        .with_columns(
-            pl.when(has_figures).then(pl.col(position).forward_fill()).otherwise(position)
-            for position in columns
-        )
-        .filter(_holds_anything(rest))
-    )
+def _with_column(
+    sheet: Sheet, body: pl.DataFrame, header: str, cells: pl.Series | pl.Expr
+) -> tuple[Sheet, pl.DataFrame]:
+    headers = sheet.header.cells
+    wider = replace(sheet, header=replace(sheet.header, cells=(*headers, header)))
+    return wider, body.with_columns(cells.alias(str(len(headers))))
 
 
 def _kept_rows(

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePosixPath
 
 from baselmap.errors import BaselmapError, unknown_name
-from baselmap.ingest.file_settings import PLACEHOLDER, FileSettings
+from baselmap.ingest.file_settings import HEADING, PLACEHOLDER, FileSettings
 from baselmap.ingest.files.sheet import Sheet, quoted
 from baselmap.ingest.parsing.names import country_in, has_day, period_in
 from baselmap.ingest.parsing.text import key
@@ -33,6 +33,10 @@ def lettered_index(name: str) -> int | None:
     return index - 1
 
 
+def is_lettered(name: str) -> bool:
+    return lettered_index(name) is not None
+
+
 def position_of(name: str, sheet: Sheet, vocabulary: Vocabulary, setting: str) -> str:
     """Return the position of the column that has this letter, this header or this meaning."""
     headers = sheet.header.cells
@@ -54,16 +58,16 @@ def position_of(name: str, sheet: Sheet, vocabulary: Vocabulary, setting: str) -
 def constants(section: FileSettings, sheet: Sheet, file: str) -> dict[str, str]:
     """Return the bank, country and date that the section gives, as the text of their fields."""
     found = {}
-    if section.bank:
-        name = _filled_in(section.bank, sheet, file, "bank")
+    if section.bank and section.bank != HEADING:
+        name = filled_in(section.bank, sheet, file, "bank")
         if section.date == section.bank and (period := period_in(name)):
             name = period.rest
         found["bank_name"] = name
-    if section.country:
-        text = _filled_in(section.country, sheet, file, "country")
+    if section.country and section.country != HEADING:
+        text = filled_in(section.country, sheet, file, "country")
         found["country"] = country_in(text) or _refuse(sheet, "country", text)
-    if section.date:
-        text = _filled_in(section.date, sheet, file, "date")
+    if section.date and section.date != HEADING:
+        text = filled_in(section.date, sheet, file, "date")
         period = period_in(text)
         when = period.text if period else _refuse(sheet, "date", text)
         found["closing_date" if has_day(when) else "year"] = when
@@ -81,7 +85,7 @@ def named_places(sheet: Sheet, file: str) -> dict[str, str]:
     return {f"{{{place}}}": text for place, text in places.items() if text}
 
 
-def _filled_in(template: str, sheet: Sheet, file: str, setting: str) -> str:
+def filled_in(template: str, sheet: Sheet, file: str, setting: str) -> str:
     places = {place.casefold(): text for place, text in named_places(sheet, file).items()}
 
     def text_of(match: re.Match[str]) -> str:

@@ -31,6 +31,7 @@ from baselmap.ingest.tables.headers import Vocabulary, is_number
 from baselmap.ingest.tables.places import column_name, position_of
 from baselmap.ingest.tables.rivals import ignored_column_error
 
+_ROWS_EXAMINED = 1_000
 _DATES = ("closing_date", "year")
 VALUE_HEADERS = ("value", "amount", "obsvalue", "wert", "betrag", "valeur", "montant", "valor")
 _WORD_OF_UNIT = {unit: word for word, unit in reversed(UNIT_WORDS.items())}
@@ -51,8 +52,12 @@ class Turned:
 
 def header_above_items(rows: tuple[Row, ...], section: FileSettings, known: Vocabulary) -> int:
     """Return the number of the header row: of those above the first item, the most like one."""
-    is_item = (any(map(known.names_a_figure, row)) and any(map(is_number, row)) for row in rows)
-    first_item = next((at for at, found in enumerate(is_item) if found), len(rows))
+
+    def is_item(row: Row) -> bool:
+        has_amount = any(is_number(cell) and not _heads_a_period(cell) for cell in row)
+        return has_amount and (bool(section.item) or any(map(known.names_a_figure, row)))
+
+    first_item = next((at for at, row in enumerate(rows) if is_item(row)), len(rows))
 
     def merit(at: int) -> tuple[int, ...]:
         cells = list(filter(None, rows[at]))
@@ -91,6 +96,7 @@ def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocab
     rows = body.filter(is_known).rename({item: _LABEL})
     if section.shape == "items_down":
         headings = _headings(sheet, others, section)
+        _refuse_second_header(body, sheet, item, headings, known)
     else:
         headings = {_value_position(sheet, others, section, known): {}}
     figures = pl.concat(_figures(rows, at, heading) for at, heading in headings.items())
@@ -100,7 +106,7 @@ def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocab
     statement = pl.struct(_POSITION, *keys).rank("dense")
     figures = figures.sort(ROW, maintain_order=True).with_columns(statement.alias(_STATEMENT))
     figures = _with_own_units(figures, fields, known)
-    _require_one_figure_each(figures, sheet, unused)
+    _require_one_figure_each(figures, sheet, unused, known)
     columns = _spread(figures, sheet, fields, known)
     unread = [label for label in labels if not known.recognises(label)]
     unread += [text for at, text in enumerate(headers) if str(at) not in (item, *fields, *headings)]
@@ -181,6 +187,35 @@ def _headings(sheet: Sheet, others: list[str], section: FileSettings) -> dict[st
     return headings
 
 
+def _refuse_second_header(
+    body: pl.DataFrame,
+    sheet: Sheet,
+    item: str,
+    headings: dict[str, dict[str, str]],
+    known: Vocabulary,
+) -> None:
+    """A repeated header is harmless. One with other periods would misdate all that follows."""
+    expected = [period_of_column(sheet.header.cells[int(at)]) for at in headings]
+    if not all(expected):
+        return
+    ends = [any_date(text or "") for text in expected]
+    years = "|".join(str(end.year) for end in ends if end)
+    names_a_year = (
+        pl.col(list(headings)).cast(pl.String).str.contains(rf"(?:^|\D)(?:{years})(?:\D|$)")
+    )
+    is_corner = pl.col(item) == sheet.header.cells[int(item)]
+    rows = body.filter(pl.any_horizontal(names_a_year, is_corner)).head(_ROWS_EXAMINED)
+    for row, label, *cells in rows.select(ROW, item, *headings).iter_rows():
+        texts = [str(cell).removeprefix(EXACT).strip() for cell in cells if cell]
+        found = [any_date(period_of_column(text) or "") for text in texts if _heads_a_period(text)]
+        is_header = len(found) == len(texts) > 1 and not known.recognises(label or "")
+        if is_header and found != ends[: len(found)]:
+            raise BaselmapError(
+                f"{sheet.name}, row {row}, starts a second table with other periods. Give each "
+                "table a file or sheet of its own."
+            )
+
+
 def spanning(row: Row) -> Row:
     """Return the row with each cell repeated to its right, as if it were merged."""
     return tuple(pl.Series(row).replace("", None).forward_fill().fill_null(""))
@@ -226,7 +261,9 @@ def _with_own_units(
     )
 
 
-def _require_one_figure_each(figures: pl.DataFrame, sheet: Sheet, unused: list[str]) -> None:
+def _require_one_figure_each(
+    figures: pl.DataFrame, sheet: Sheet, unused: list[str], known: Vocabulary
+) -> None:
     rivals = figures.filter(pl.col(_VALUE).n_unique().over(_STATEMENT, _LABEL) > 1)
     if rivals.is_empty():
         return
@@ -244,10 +281,14 @@ def _require_one_figure_each(figures: pl.DataFrame, sheet: Sheet, unused: list[s
     if labels := [at for at in differing if _divides_rows(figures[at], figures[_LABEL])]:
         raise ignored_column_error(fault, sheet, labels[0], figures[labels[0]])
     later = rivals.filter(pl.col(ROW) > pl.col(ROW).min().over(_STATEMENT, _LABEL))
+    meanings = map(known.meaning, distinct(later[_LABEL]))
+    # A second total means a second statement, which must not be skipped.
+    has_total = any(meaning and meaning.field == "total_assets" for meaning in meanings)
     raise MissingSettingError(
-        f"{fault} List the wrong row under skip_rows in its section of baselmap.toml.",
+        f"{fault} In its section of baselmap.toml, say what tells them apart, or list the wrong "
+        "row under skip_rows.",
         "skip_rows",
-        later[ROW].unique().sort().to_list(),
+        None if has_total else later[ROW].unique().sort().to_list(),
         f"labels such as {quoted(first[_LABEL])} stand twice; these are the later rows",
     )
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import PARTS_OF_A_YEAR, is_amount, is_figure
-from baselmap.ingest.file_settings import FileSettings
+from baselmap.ingest.file_settings import HEADING, FileSettings
 from baselmap.ingest.files.sheet import Sheet, quoted
 from baselmap.ingest.files.text_encodings import WINDOWS
 from baselmap.ingest.parsing.numbers import DecimalMark, decide_decimal_mark
@@ -75,7 +75,10 @@ def as_table(
     vocabulary: Vocabulary,
 ) -> FilingsTable:
     overruled = [
-        name for key, names in _OVERRULED.items() if getattr(section, key) for name in names
+        name
+        for key, names in _OVERRULED.items()
+        if getattr(section, key) not in (None, HEADING)
+        for name in names
     ]
     layout = find_layout(arranged.sheet, vocabulary, section, overruled)
     if section.date and len(layout.periods) > 1:

@@ -1,0 +1,235 @@
+"""A user pastes the proposed settings once, unchanged, and the banks come out right."""
+
+import io
+from datetime import date
+
+import polars as pl
+import pytest
+
+from support.described_files import (
+    BANKS,
+    FIGURES,
+    ITEMS,
+    YEARS,
+    across,
+    down,
+    down_by_bank,
+    figures_of,
+    kept_after_pasting,
+    of_year,
+    once_per_block,
+    per_row,
+)
+from support.filing_samples import as_csv, as_workbook, zipped
+
+IN_MILLIONS = {"unit": "m", "currency": "EUR", "country": "PT"}
+GERMAN = [
+    "Bilanzsumme",
+    "Forderungen an Kunden",
+    "Kundeneinlagen",
+    "Eigenkapital",
+    "Jahresüberschuss",
+]
+CHINESE = ["总资产（亿元）", "贷款（亿元）", "存款（亿元）", "股东权益（亿元）", "净利润（亿元）"]
+SHORT = ["TA", "loans", "dep", "book_equity", "PAT"]
+NUMBERED = ["1. Total Assets", "1.2 Advances", "(b) Deposits", "IV. Net worth", "17 Net Profit (3)"]
+NOTES = [["Read me"], ["Figures are from the annual reports."]]
+
+
+def sheet_per_bank(rows_of, title=str):
+    return as_workbook({title(bank): rows_of(bank) for bank in BANKS})
+
+
+def published(bank):
+    """With headings, a column of notes, a change, and items that are not read."""
+    (_, *years), assets, loans, deposits, equity, income = down(bank)
+
+    def line(row):
+        return [None, row[0], 7, row[2], row[1], "5%"]
+
+    return [
+        [None, f"{bank}"],
+        [None, "Consolidated statements (EUR million)"],
+        [],
+        [None, None, "Note", *(f"As at 31 December {y}" for y in years[::-1]), "Change 2022/23"],
+        [None, "ASSETS"],
+        [None, "Goodwill", 3, 2020, 2021],
+        *map(line, (loans, assets)),
+        [],
+        [None, "LIABILITIES"],
+        *map(line, (deposits, equity, income)),
+        [None, "Source: annual report 2023"],
+    ]
+
+
+def banks_across(year, corner="Item"):
+    rows = [[item, *(FIGURES[bank, year][at] for bank in BANKS)] for at, item in enumerate(ITEMS)]
+    return [[corner, *BANKS], *rows]
+
+
+def transposed(rows):
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+def with_column(rows, header, cells):
+    return [[*rows[0], header], *([*row, cells(row)] for row in rows[1:])]
+
+
+def with_rivals(rows, header, wanted, other, figures=slice(2, None)):
+    """Each row after one with other figures, which only the new column tells apart."""
+    result = [[*rows[0], header]]
+    for row in rows[1:]:
+        rival = list(row)
+        rival[figures] = [figure * 1.1 for figure in row[figures]]
+        result += [[*rival, other], [*row, wanted]]
+    return result
+
+
+def parquet(rows):
+    content = io.BytesIO()
+    pl.DataFrame(rows[1:], list(map(str, rows[0])), orient="row").write_parquet(content)
+    return content.getvalue()
+
+
+def continental(figure):
+    return f"{figure:,.1f}".translate({ord(","): ".", ord("."): ","})
+
+
+LAYOUTS = {
+    "sheet per bank": {"a.xlsx": sheet_per_bank(down)},
+    "sheet per bank, named in a title": {
+        "a.xlsx": sheet_per_bank(published, lambda bank: f"Sheet{BANKS.index(bank)}")
+    },
+    "sheet per bank, with a cover and a total": {
+        "a.xlsx": as_workbook(
+            {"Cover": NOTES, **{bank: down(bank) for bank in BANKS}, "Total": down(BANKS[0])}
+        )
+    },
+    "two sheets per bank": {
+        "a.xlsx": as_workbook(
+            {f"{bank} BS": down(bank)[:-1] for bank in BANKS}
+            | {f"{bank} P&L": down(bank)[::5] for bank in BANKS}
+        )
+    },
+    "workbook per bank": {
+        f"{bank}.xlsx": as_workbook(
+            {"Balance sheet": down(bank)[:-1], "Income statement": down(bank)[::5]}
+        )
+        for bank in BANKS
+    },
+    "file per bank": {f"{b}.csv": down(b, corner="", heading="FY{}".format) for b in BANKS},
+    "folder per bank": {f"{bank}/statements.csv": down(bank) for bank in BANKS},
+    "file per bank in a zip": {"a.zip": zipped({f"{b}.csv": as_csv(down(b)) for b in BANKS})},
+    "file per bank and year": {
+        f"{bank}_{year}.csv": [["Item", "Amount"], *zip(ITEMS, own, strict=True)]
+        for (bank, year), own in FIGURES.items()
+    },
+    "dates across": {
+        "a.xlsx": sheet_per_bank(lambda b: down(b, heading=lambda y: date(y, 12, 31)))
+    },
+    "numbered items": {"a.xlsx": sheet_per_bank(lambda bank: down(bank, NUMBERED, "Particulars"))},
+    "German, with decimal commas": {
+        f"{bank}.csv": as_csv(
+            down(bank, GERMAN, "Posten", "31.12.{}".format, continental), delimiter=";"
+        )
+        for bank in BANKS
+    },
+    "a label twice": {
+        f"{bank}.csv": [*down(bank), ["Interest from:"], ["Net loans", 5, 6]] for bank in BANKS
+    },
+    "bank column": {"a.csv": down_by_bank()},
+    "bank column, typed once": {"a.csv": once_per_block(down_by_bank())},
+    "bank column without headers": {"a.csv": down_by_bank(keys=("", ""))},
+    "bank column in Parquet": {"a.parquet": parquet(down_by_bank())},
+    "banks as headings": {
+        "a.csv": [row for bank in BANKS for row in ([bank], *down(bank), [])],
+    },
+    "banks across": {"a.xlsx": as_workbook({f"FY {y}": banks_across(y, "") for y in YEARS})},
+    "banks over years": {
+        "a.csv": transposed(once_per_block(across(keys=("", "Item")))),
+    },
+    "column per statement": {"a.csv": transposed(across())},
+    "item per row": {"a.csv": per_row()},
+    "item per row, as R melts it": {
+        "a.csv": with_column(
+            per_row(SHORT, ("firm", "yr", "variable", "value")), "source", lambda _: "report"
+        )
+    },
+    "item per row, in Spanish": {"a.csv": per_row(header=("Entidad", "Fecha", "Cuenta", "Saldo"))},
+    "item per row, with codes and units": {
+        "a.csv": with_column(
+            with_column(per_row(), "Item code", lambda row: 100 + ITEMS.index(row[2])),
+            "Unit",
+            lambda _: "EUR m",
+        )
+    },
+    "item per row, sorted by item, after many others": {
+        "a.csv": per_row()[:1]
+        + [[*key, f"Other {n}", n] for n in range(20) for key in FIGURES]
+        + sorted(per_row()[1:], key=lambda row: row[2])
+    },
+    "item per row, typed once": {"a.csv": once_per_block(once_per_block(per_row(), 1))},
+    "item per row, in two scopes": {
+        "a.csv": with_rivals(per_row(), "Basis", "Consolidated", "Solo", slice(3, 4))
+    },
+    "sheet per year": {"a.xlsx": as_workbook({f"Data_{y}": of_year(y) for y in YEARS})},
+    "sheet per year, with averages": {
+        "a.xlsx": as_workbook(
+            {"Average 2022-2023": of_year(2022), **{str(y): of_year(y) for y in YEARS}}
+        )
+    },
+    "file per year": {f"banks [{year}].csv": of_year(year) for year in YEARS},
+    "year in a title": {
+        f"{name}.csv": [[f"Table 2: banks at 31 December {year}"], [], *of_year(year)]
+        for name, year in zip("ab", YEARS, strict=True)
+    },
+    "years as headings": {
+        "a.csv": [row for year in YEARS for row in ([year], *of_year(year), [])],
+    },
+    "sheet per bank, years down": {
+        "a.xlsx": sheet_per_bank(lambda bank: transposed(down(bank, corner="Year")))
+    },
+    "sheet per item": {
+        "a.xlsx": as_workbook(
+            {
+                item: [["Bank", *YEARS], *([b, *(FIGURES[b, y][at] for y in YEARS)] for b in BANKS)]
+                for at, item in enumerate(ITEMS)
+            }
+        )
+    },
+    "file per item, years down": {
+        f"{item}.csv": [
+            ["Year", *BANKS],
+            *([y, *(FIGURES[b, y][at] for b in BANKS)] for y in YEARS),
+        ]
+        for at, item in enumerate(ITEMS)
+    },
+    "banks as headings under one header": {
+        "a.csv": [["Assets", *YEARS], *(row for b in BANKS for row in ([b], *down(b)[1:]))]
+    },
+    "undated sheet beside the panel": {
+        "thesis 2024.xlsx": as_workbook({"By bank": of_year(2022), "Panel": across(), "N": NOTES})
+    },
+    "name typed once": {"a.xlsx": as_workbook({"A": once_per_block(across())})},
+    "year typed once": {
+        "a.csv": once_per_block(across()[:1] + sorted(across()[1:], key=lambda row: row[1]), 1)
+    },
+    "name on a row of its own": {
+        "a.csv": across()[:1]
+        + [row for b in BANKS for row in ([b], *([None, y, *FIGURES[b, y]] for y in YEARS))]
+    },
+    "no headers for bank and year": {"a.csv": across(keys=("", ""))},
+    "short labels": {"a.csv": across(SHORT, ("firm", "t"))},
+    "German labels under a title": {
+        "a.csv": [["Banken"], [], *across(GERMAN, ("Institut", "Jahr"))]
+    },
+    "Chinese labels": {"a.csv": across(CHINESE, ("银行名称", "年份"), lambda figure: figure / 100)},
+    "misspelt labels": {"a.csv": across(["Total asets", *ITEMS[1:-1], "Net incme"])},
+    "a forecast beside each year": {"a.csv": with_rivals(across(), "Version", "Actual", "Budget")},
+    "thousands marks alone": {"a.csv": across(cell="{:,}".format)},
+}
+
+
+@pytest.mark.parametrize("files", LAYOUTS.values(), ids=LAYOUTS)
+def test_one_paste_gives_the_right_figures(tmp_path, files):
+    assert figures_of(kept_after_pasting(tmp_path, files, **IN_MILLIONS)) == FIGURES
