@@ -7,7 +7,7 @@ import polars as pl
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import STATEMENT_KEYS, is_figure
 from baselmap.ingest.file_settings import HEADING, FileSettings
-from baselmap.ingest.files.sheet import ROW, Sheet, quoted
+from baselmap.ingest.files.sheet import Sheet, quoted
 from baselmap.ingest.suggestions.cells import BANK_FIELDS, DATE_FIELDS, Column, field_of
 from baselmap.ingest.suggestions.proposal import Proposal
 from baselmap.ingest.tables.arranging import body_of

@@ -106,7 +106,8 @@ def _refuse_second_table(notes: pl.DataFrame, sheet: Sheet, vocabulary: Vocabula
     for row, *cells in texts.head(_WORDY_ROWS_EXAMINED).iter_rows():
         meanings = [vocabulary.meaning(cell.strip()) for cell in cells]
         is_header = sum(meaning is not None for meaning in meanings) > sheet.header.recognised / 2
-        if is_header and meanings != expected and row > sheet.header.row + 1:
+        differs = any(cell and a != b for cell, a, b in zip(cells, meanings, expected, strict=True))
+        if is_header and differs and row > sheet.header.row + 1:
             raise BaselmapError(
                 f"{sheet.name}, row {row}, starts a second table with other headers. "
                 "Give each table a file or sheet of its own."
