@@ -49,6 +49,13 @@ CONFLICTING = Column(
     "boolean",
     False,
 )
+LOST_SHARE = Column(
+    "lost_share",
+    "The bank's share of its country's assets that year (for reports: of exposure, else RWA), if "
+    "the sample lacks it. NULL for totals, non-banks and banks that are counted otherwise.",
+    minimum=0,
+    maximum=1,
+)
 WINSORIZED_RATIO_COLUMNS = (
     Column("winsorized_tier1_ratio_pct", "Positive Tier 1 ratio, winsorized.", minimum=0),
     Column("winsorized_total_capital_ratio_pct", "Positive total ratio, winsorized.", minimum=0),
@@ -110,6 +117,7 @@ SCREENED_STATEMENTS = Table(
         REASON.optional(),
         DETAIL.optional(),
         CONFLICTING,
+        LOST_SHARE,
     ),
     identities={
         **_IN_ORDER,
@@ -198,6 +206,7 @@ REJECTED_FILINGS = Table(
         REASON,
         DETAIL,
         CONFLICTING,
+        LOST_SHARE,
         _AMOUNTS["total_assets"],
     ),
 )
@@ -213,6 +222,7 @@ REJECTED_KEY_METRICS = Table(
         REASON,
         DETAIL,
         CONFLICTING,
+        LOST_SHARE,
         _AMOUNTS["leverage_exposure"],
         _AMOUNTS["rwa"],
     ),

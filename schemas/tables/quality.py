@@ -6,6 +6,7 @@ from baselmap.schemas.registry import Column, Table
 WARNING_KINDS = {
     "synthetic_mixed": "Synthetic and real filings are in one inbox.",
     "reading": "A file was skipped or read in part, or a slip in it was given its one reading.",
+    "large_bank_left_out": "A bank with a sizeable share of its country was left out.",
     "unusable_file": "No statement of a file could be used.",
     "impossible_statement": "Statements were left out for figures that cannot be right.",
     "total_row": "Rows that total or average other rows were left out.",

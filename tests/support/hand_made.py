@@ -17,7 +17,7 @@ from baselmap.ingest.statements import read_statements
 from baselmap.models.data_warnings import review
 from baselmap.models.representative import aggregate
 from baselmap.schemas.catalogue import all_tables
-from baselmap.schemas.tables.sources import RAW_FILINGS
+from baselmap.schemas.tables.sources import RAW_FILINGS, SOURCE_FILES
 from baselmap.schemas.validation import problems
 from baselmap.workspace.settings import Settings
 
@@ -75,10 +75,10 @@ def cleaned(*statements, absent_columns=None, **settings):
         for position, statement in enumerate(statements)
     ]
     raw = pl.DataFrame(rows, schema=RAW_FILINGS.schema)
-    files = raw.group_by("source_file").len("row_count")
+    counts = raw.group_by("source_file").len("row_count")
+    files = pl.DataFrame(counts.to_dicts(), schema=SOURCE_FILES.schema)
     files = files.with_columns(
         absent_columns=pl.lit(absent_columns, pl.String),
-        warnings=pl.lit(None, pl.String),
         sha256=pl.col("source_file"),
         layout=pl.lit("long"),
         reporting_currency=pl.lit("EUR"),

@@ -6,6 +6,7 @@ import polars as pl
 
 from baselmap.ingest.cleaning import country_warnings as countries
 from baselmap.ingest.cleaning import file_warnings as files
+from baselmap.ingest.cleaning import losses
 from baselmap.ingest.cleaning.data_warnings import DataWarning
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
 from baselmap.models.nsfr.residuals import deciding_residuals
@@ -47,7 +48,11 @@ def review(
         *files.duplicates(key_metrics, rejected_key_metrics, "rejected_key_metrics"),
         *files.doubtful_reports(key_metrics, rejected_key_metrics.remove(is_public)),
         *countries.blank_components(source_files, filings, limits),
-        *countries.assets_left_out(representative_banks, filings, rejected_filings, limits),
+        *losses.assets_left_out(rejected_filings, limits),
+        *losses.large_banks_left_out(rejected_filings, "rejected_filings", "assets", limits),
+        *losses.large_banks_left_out(
+            rejected_key_metrics, "rejected_key_metrics", "reported exposure or RWA", limits
+        ),
         *countries.thin_samples(representative_banks, limits),
         *countries.odd_items(representative_banks, limits),
     ]

@@ -71,7 +71,8 @@ def warnings_for(*statements, absent_columns=None):
     ],
 )
 def test_one_flaw_gives_one_warning(statements, kind, words):
-    warnings = warnings_for(*SOUND, *statements)
+    # Each bank of so small a sample is large.
+    warnings = warnings_for(*SOUND, *statements).remove(kind="large_bank_left_out")
     assert warnings["kind"].to_list() == ([kind] if kind else [])
     assert all(words in message for message in warnings["message"])
 

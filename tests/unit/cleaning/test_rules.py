@@ -89,13 +89,13 @@ WINNERS_AND_LOSERS = [
 @pytest.mark.parametrize("step", [1, -1])
 def test_one_statement_wins_whatever_the_order(step):
     statements = [
-        bank(f"pair {number}", bank_name=name, **changes)
+        bank(f"pair {number}", peer_group=name, **changes)
         for number, pair in enumerate(WINNERS_AND_LOSERS)
         for name, changes in zip(("winner", "loser"), pair, strict=True)
     ]
     tables = cleaned(*statements[::step])
     pairs = [f"pair {number}" for number in range(len(WINNERS_AND_LOSERS))]
-    assert by_bank(tables.filings, "bank_name") == dict.fromkeys(pairs, "winner")
+    assert by_bank(tables.filings, "peer_group") == dict.fromkeys(pairs, "winner")
     assert by_bank(tables.rejected_filings, "reason") == dict.fromkeys(pairs, "superseded")
 
 

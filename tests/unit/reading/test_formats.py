@@ -122,6 +122,11 @@ def test_an_unclosed_quotation_mark_is_refused_at_its_row(tmp_path, changes, row
         read_inbox(tmp_path, {"banks.csv": text.replace(",", delimiter)})
 
 
+def test_a_last_row_with_a_cell_too_many_is_refused_without_a_line_feed_too(tmp_path):
+    with pytest.raises(BaselmapError, match="row 4, has 10 cells"):
+        read_inbox(tmp_path, {"banks.csv": "\n".join(LINES) + "new,"})
+
+
 def test_lines_in_a_cell_an_inch_mark_and_an_open_footnote_do_no_harm(tmp_path):
     text = "\n".join([*LINES, '"Source: annual reports'])
     text = text.replace("50,,", '50,,"1 Quay Road, Hull\nsince 1990"').replace("Alder", 'Al 5"')

@@ -5,6 +5,7 @@ from random import Random
 
 import pytest
 
+from baselmap.ingest.parsing.dates import parse_date
 from support import fuzzing
 
 
@@ -21,3 +22,7 @@ from support import fuzzing
 def test_a_reader_keeps_its_property_on_cases_that_it_reads_and_that_it_refuses(check, seed_count):
     outcomes = sum((check(Random(seed)) for seed in range(seed_count)), Counter())
     assert min(outcomes["read"], outcomes["refused"]) > outcomes.total() / 10
+
+
+def test_thousands_of_digits_are_no_date():
+    assert parse_date("2019." + "0" * 5000, "ymd") is None

@@ -6,35 +6,33 @@ from itertools import compress
 import polars as pl
 
 from baselmap.ingest.cleaning.accounts import MAY_BE_NIL, SIDES, files_lacking
-from baselmap.ingest.cleaning.data_warnings import DataWarning, year_spans
+from baselmap.ingest.cleaning.data_warnings import DataWarning, per_country
 from baselmap.ingest.cleaning.settings import QualitySettings
 from baselmap.schemas.items import items_in
 from baselmap.schemas.labels import the_country, title, words
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
-from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE
 from baselmap.wording import listed
 
 _COUNTRY_YEAR = ("country", "year")
 _VALUE = pl.col("value")
-_BY_DESIGN = ("total_row", "excluded_specialisation", *COUNTED_ELSEWHERE)
 _SMALLEST_BUCKET_PCT = 1
 
 
 def thin_samples(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarning]:
     thin = banks.with_columns(value="rwa_coverage_pct").filter(limits.min_rwa_coverage_pct > _VALUE)
-    yield from _per_country(
+    yield from per_country(
         "low_rwa_coverage",
         thin.filter(_VALUE > 0),
         "the banks with risk-weighted assets hold as little as {lowest:.0f}% of assets. "
         "Any cost of capital rules rests on them alone.",
     )
-    yield from _per_country(
+    yield from per_country(
         "low_rwa_coverage",
         thin.filter(_VALUE == 0),
         "no bank gives its risk-weighted assets or a capital ratio, which the cost of capital "
         "rules needs.",
     )
-    yield from _per_country(
+    yield from per_country(
         "few_banks",
         banks.with_columns(value="bank_count").filter(limits.min_bank_count > _VALUE),
         f"the sample has fewer than {limits.min_bank_count} banks, "
@@ -45,7 +43,7 @@ def thin_samples(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataW
 def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarning]:
     residuals = [side.residual for side in SIDES]
     for name in residuals:
-        yield from _per_country(
+        yield from per_country(
             "large_residual",
             banks.with_columns(value=f"{name}_pct").filter(limits.max_residual_pct < _VALUE),
             f"{words(name)} are up to {{highest:.0f}}% of the balance sheet. "
@@ -56,7 +54,7 @@ def odd_items(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataWarn
     names += ["interest_income", "interest_expense", "operating_expenses"]
     negative = banks.select((pl.col(f"{name}_pct") < 0).any().alias(name) for name in names)
     for name in compress(names, negative.collect().row(0)):
-        yield from _per_country(
+        yield from per_country(
             "negative_item",
             banks.select(*_COUNTRY_YEAR, value=f"{name}_pct").filter(_VALUE < 0),
             f"`{name}` is negative, down to {{lowest:.2g}}% of assets. "
@@ -77,36 +75,12 @@ def blank_components(
     blanks = filings.group_by(_COUNTRY_YEAR).agg(**blank_pct).collect()
     for name in blank_pct:
         cure = f' If a blank means none, add `"{name}"` to `zero_if_absent` under `[sample]`.'
-        yield from _per_country(
+        yield from per_country(
             "blank_component",
             blanks.lazy().with_columns(value=name).filter(limits.max_blank_assets_pct < _VALUE),
             f"banks with up to {{highest:.0f}}% of assets leave `{name}` blank, so their NSFR "
             f"cannot be estimated.{cure if name in MAY_BE_NIL else ''}",
         )
-
-
-def assets_left_out(
-    banks: pl.LazyFrame, filings: pl.LazyFrame, rejected: pl.LazyFrame, limits: QualitySettings
-) -> Iterator[DataWarning]:
-    """Each bank that is in no other way part of the sample counts once."""
-    assets = pl.col("total_assets_m")
-    lost = (
-        rejected.filter(~pl.col("reason").is_in(_BY_DESIGN), assets > 0)
-        .drop_nulls(_COUNTRY_YEAR)
-        .join(filings, on=["bank_id", "year"], how="anti")
-        .group_by(*_COUNTRY_YEAR, "bank_id")
-        .agg(assets.max())
-        .group_by(_COUNTRY_YEAR)
-        .agg(lost_m=assets.sum())
-    )
-    lost_pct = 100 * pl.col("lost_m") / (pl.col("lost_m") + assets.fill_null(0))
-    shares = lost.join(banks, on=_COUNTRY_YEAR, how="left").with_columns(value=lost_pct)
-    yield from _per_country(
-        "assets_left_out",
-        shares.filter(limits.max_assets_left_out_pct < _VALUE),
-        "banks with up to {highest:.0f}% of assets were left out as unusable or too small. "
-        "See `rejected_filings`.",
-    )
 
 
 def assumed_share_changes(
@@ -167,12 +141,3 @@ def borrowed_shares(
             "errors measured there. Add the ratios that the banks report, as `nsfr_pct`."
         )
         yield DataWarning("eu_shares_applied", message, codes[0] if len(codes) == 1 else None)
-
-
-def _per_country(kind: str, cases: pl.LazyFrame, template: str) -> Iterator[DataWarning]:
-    """The template is filled with the lowest and highest `value` of the country's cases."""
-    countries = cases.group_by("country").agg("year", lowest=_VALUE.min(), highest=_VALUE.max())
-    for country, years, lowest, highest in countries.collect().iter_rows():
-        doubt = template.format(lowest=lowest, highest=highest)
-        message = f"In {the_country(country)} in {year_spans(years)}, {doubt}"
-        yield DataWarning(kind, message, country, max(years))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from baselmap.schemas.labels import the_country
 from baselmap.schemas.tables.quality import DATA_WARNINGS, WARNING_KINDS
 from baselmap.wording import counted, listed
 
@@ -88,6 +89,17 @@ def change_and_note(
     return statements.with_columns(
         pl.when(is_hit).then(new).otherwise(name).alias(name) for name, new in changes.items()
     )
+
+
+def per_country(kind: str, cases: pl.LazyFrame, template: str) -> Iterator[DataWarning]:
+    """Yield a warning for each country, with the lowest and highest `value` of its cases."""
+    countries = cases.group_by("country").agg(
+        "year", lowest=pl.min("value"), highest=pl.max("value")
+    )
+    for country, years, lowest, highest in countries.collect().iter_rows():
+        doubt = template.format(lowest=lowest, highest=highest)
+        message = f"In {the_country(country)} in {year_spans(years)}, {doubt}"
+        yield DataWarning(kind, message, country, max(years))
 
 
 def year_spans(years: Iterable[int]) -> str:

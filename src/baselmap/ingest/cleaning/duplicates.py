@@ -6,7 +6,21 @@ from baselmap.ingest.cleaning.plausibility import UNIT_ERROR_FACTOR
 from baselmap.schemas.items import ITEMS, PERCENTAGES
 
 _BANK_YEAR = ("is_key_metrics", "bank_id", "year")
-_CONSOLIDATION_RANKS = {"C1": 0, "C2": 0, "C*": 1, "U1": 2, "U2": 3, "U*": 3}
+_CODE = pl.col("consolidation_code").str.to_uppercase()
+# Bankscope's codes, and the words that people type in their place.
+_CODES_IN_RANK = (
+    r"^(?:C[12]?$|[CK]ON(?:$|[SZ])|GROUP)",
+    r"^C\*$",
+    r"^(?:U1?$|(?:UN|NON|NOT)\W?CON|SOLO|IND|STAND\W?ALONE|SEPARATE|PARENT)",
+    r"^U[2*]$",
+)
+_UNCODED_RANK = len(_CODES_IN_RANK)
+_CONSOLIDATION_RANK = pl.coalesce(
+    *(pl.when(_CODE.str.contains(code)).then(rank) for rank, code in enumerate(_CODES_IN_RANK)),
+    _UNCODED_RANK,
+)
+# Our assumption: what a bank's own assets can be, over those of its group.
+_PARENT_SHARE = (0.5, 1.1)
 _FIGURES = [*(item.amount.name for item in ITEMS), *(ratio.name for ratio in PERCENTAGES)]
 
 # The lower rank wins, and the first rank that differs decides.
@@ -40,6 +54,48 @@ def superseded(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFr
     )
 
 
+def other_views(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
+    """Return the statements that lose to one of the same name, country and year under another
+    identifier, as a bank's unconsolidated accounts do to its consolidated ones.
+
+    The codes C1 and U1 say that a bank has no second view, and many banks share a name. So these
+    are one bank's only if no third has the name, and their sizes fit.
+    """
+    ranks = statements.select(pl.col("consolidation_code").unique()).select(_CONSOLIDATION_RANK)
+    if len(set(ranks.collect().to_series()) - {_UNCODED_RANK}) < 2:
+        statements, raw_filings = statements.clear(), raw_filings.clear()
+    # A register numbers banks, not statements. Names that serve as numbers were told apart before.
+    has_own_number = ~pl.col("bank_id").str.starts_with(pl.col("bank_name"))
+    names = raw_filings.filter(pl.col("register").is_null(), has_own_number).select(
+        "statement_id", name=pl.col("bank_name").str.to_lowercase().str.replace_all(r"\W", "")
+    )
+    namesakes = ["is_key_metrics", "name", "country", "year"]
+    views = (
+        statements.filter(_CONSOLIDATION_RANK < _UNCODED_RANK)
+        .join(names, on="statement_id")
+        .with_columns(code=_CODE, rank=_CONSOLIDATION_RANK, namesakes=pl.len().over(namesakes))
+        .filter(pl.col("namesakes") > 1)
+    )
+    codes = ("code", "code_kept")
+    stands_alone = pl.any_horizontal(pl.col(codes).is_in(["C1", "U1"]))
+    is_additional = pl.any_horizontal(pl.col(codes).str.ends_with("*"))
+    fits = (pl.col("size_m") / pl.col("size_m_kept")).is_between(*_PARENT_SHARE)
+    detail = "row {} of {} was preferred: it has the same name, and a higher consolidation code"
+    return (
+        views.join(views, on=namesakes, suffix="_kept")
+        .filter(pl.col("rank_kept") < pl.col("rank"))
+        .filter(~stands_alone | is_additional | (fits & (pl.col("namesakes") == 2)))
+        .sort("rank_kept", (pl.col("size_m") - pl.col("size_m_kept")).abs(), "statement_id_kept")
+        .unique("row", keep="first")
+        .select(
+            "row",
+            reason=pl.lit("superseded"),
+            detail=pl.format(detail, "source_row_kept", "source_file_kept"),
+            conflicting=False,
+        )
+    )
+
+
 def _contested(statements: pl.LazyFrame) -> pl.DataFrame:
     """Sorted hashes find these few fast. A collision only adds a statement that has no rival."""
     key = pl.struct(_BANK_YEAR).hash()
@@ -56,9 +112,7 @@ def _ranks() -> dict[str, pl.Expr]:
     is_ifrs = pl.col("accounting_standard").str.contains(r"(?i)IFRS|\bIAS\b").fill_null(False)
     return {
         "scale_rank": pl.col("mixed_scale") | shrunk.fill_null(False),
-        "consolidation_rank": pl.col("consolidation_code")
-        .str.to_uppercase()
-        .replace_strict(_CONSOLIDATION_RANKS, default=len(_CONSOLIDATION_RANKS)),
+        "consolidation_rank": _CONSOLIDATION_RANK,
         "date_rank": -pl.col("closing_date").cast(pl.Int32),
         "standard_rank": is_ifrs == (pl.col("country") == "US"),
         "file_rank": -pl.col("source_file").rank("dense").cast(pl.Int64),

@@ -9,7 +9,8 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.cleaning import overlaps, plausibility
 from baselmap.ingest.cleaning.accounts import SIDES, excluded_spellings
 from baselmap.ingest.cleaning.corrections import corrected
-from baselmap.ingest.cleaning.duplicates import superseded
+from baselmap.ingest.cleaning.duplicates import other_views, superseded
+from baselmap.ingest.cleaning.losses import lost_shares
 from baselmap.ingest.cleaning.settings import SampleSettings
 from baselmap.ingest.settings import InputSettings
 from baselmap.schemas.items import LOWEST_RESIDUAL_PCT
@@ -46,6 +47,7 @@ def screen(
         partial(overlaps.gone_by_latest_date, raw_filings=raw_filings),
         partial(overlaps.in_another_register, raw_filings=raw_filings),
         partial(superseded, raw_filings=raw_filings),
+        partial(other_views, raw_filings=raw_filings),
         partial(overlaps.filed_in_both_forms, raw_filings=raw_filings),
         *(in_groups if sample.drop_subsidiaries else []),
         partial(_below_size_limit, min_assets_m=sample.min_assets_m),
@@ -55,7 +57,7 @@ def screen(
         statements = statements.with_columns(
             statements[name].scatter(verdicts["row"], verdicts[name]) for name in _VERDICT
         )
-    return statements
+    return statements.with_columns(lost_shares(statements))
 
 
 def require_usable(screened: pl.DataFrame, sample: SampleSettings) -> pl.DataFrame:

@@ -103,6 +103,9 @@ class QualitySettings(Section):
     max_assets_left_out_pct: Percent = 10
     """Warn when unusable or small banks hold more of a country's assets than this."""
 
+    max_bank_left_out_pct: Percent = 1
+    """Name in the summary each bank that is left out with more of its country's assets."""
+
     max_blank_assets_pct: Percent = 10
     """Warn when banks that leave a core item of the balance sheet blank hold more of a country's
     assets than this."""

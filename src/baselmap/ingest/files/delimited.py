@@ -108,6 +108,8 @@ class _Text:
             return None
         if not is_plainly_quoted(block, self.delimiter, self.width):
             return None
+        if not block.endswith(b"\n"):  # Polars would overlook a last delimiter
+            block += b"\n"
         for numbers in (numeric, ()) if numeric else ((),):
             schema = {c: pl.Float64 if c in numbers else pl.String for c in positions(self.width)}
             with suppress(pl.exceptions.PolarsError):

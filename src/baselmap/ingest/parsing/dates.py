@@ -25,6 +25,7 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_SERIALS = range(29_221, 73_051)
 _YEARS = range(1900, 2100)
 _LAST_YEAR_IN_THIS_CENTURY = 68
+_LONGEST_DATE = 100
 _MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "h": 6, "m": 1}
 _TWO_YEARS = re.compile(r"(?i)(?:FY ?)?(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d)")
 _SHORT_FISCAL_YEAR = re.compile(r"(?i)FYE?[ ']?(\d\d)")
@@ -35,6 +36,8 @@ _FRACTION = re.compile(r"(\d{4,})[.,](\d+)")
 
 def parse_date(text: str, order: DateOrder) -> date | None:
     """A year, quarter or month alone gives its last day. `order` is for forms like 01/02/19."""
+    if len(text) > _LONGEST_DATE:
+        return None
     text = _TIME_OF_DAY.sub("", _WEEKDAY.sub("", text))
     if _GROUPED_DIGITS.fullmatch(text):
         text = re.sub(r"\D", "", text)

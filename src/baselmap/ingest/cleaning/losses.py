@@ -1,0 +1,132 @@
+"""What the statements that were left out weigh in their countries, and the warnings on that."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from baselmap.ingest.cleaning.data_warnings import DataWarning, per_country, year_spans
+from baselmap.ingest.cleaning.settings import QualitySettings
+from baselmap.ingest.files.sheet import quoted
+from baselmap.schemas.labels import the_country
+from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE
+from baselmap.wording import counted, rough
+
+_BY_DESIGN = ("total_row", "excluded_specialisation", *COUNTED_ELSEWHERE)
+_BANK = ("is_key_metrics", "bank_id")
+_COUNTRY_YEAR = ("is_key_metrics", "country", "year")
+_MOST_NAMED = 10
+# The details of these reasons are not clauses by themselves.
+_LEAD_INS = {
+    "missing_required": "it has no ",
+    "bad_value": "cannot read ",
+    "unknown_country": "no country is called ",
+}
+
+
+def lost_shares(screened: pl.DataFrame) -> pl.Series:
+    """Return for each bank that the sample lacks in a year its share of its country, else NULL.
+
+    The share stands at the bank's latest statement of that year. Where that has no size, or one
+    in the wrong unit, the size is that of the bank's nearest statement that was kept.
+    """
+    reason, size = pl.col("reason"), pl.col("size_m")
+    kept = screened.lazy().filter(reason.is_null())
+    # A statement that is superseded leaves the question to the one that was preferred.
+    is_counted = reason.is_null() | (reason.is_in(_BY_DESIGN) & (reason != "superseded"))
+    counted_banks = screened.lazy().filter(is_counted)
+    lost = (
+        screened.lazy()
+        .filter(~reason.is_in(_BY_DESIGN), pl.col("total_detail").is_null())
+        .drop_nulls(["bank_id", "year"])
+        .sort("closing_date", size, "row")
+        .unique([*_BANK, "year"], keep="last")
+        .join(counted_banks, on=[*_BANK, "year"], how="anti")
+        .collect()
+    )
+    sound = kept.filter(~pl.col("mixed_scale"))
+    is_unsized = (reason == "unit_slip") | (size <= 0).fill_null(True)
+    sized = _with_nearest_kept(lost, sound).with_columns(
+        size_m=pl.coalesce(pl.when(is_unsized).then("size_m_kept"), pl.when(size > 0).then(size)),
+        country=pl.coalesce("country", "country_kept", "country_of_file"),
+    )
+    countries = sound.group_by(_COUNTRY_YEAR).agg(kept_m=size.sum())
+    whole_m = pl.col("kept_m").fill_null(0) + size.sum().over(_COUNTRY_YEAR)
+    shares = (
+        sized.drop_nulls(["size_m", "country"])
+        .join(countries, on=_COUNTRY_YEAR, how="left")
+        # Rounding hides the last bits, which depend on the order of the sums.
+        .select("row", share=(size / whole_m).round_sig_figs(9))
+        .collect()
+    )
+    nothing = pl.repeat(None, screened.height, dtype=pl.Float64, eager=True)
+    return nothing.scatter(shares["row"], shares["share"]).alias("lost_share")
+
+
+def _with_nearest_kept(lost: pl.DataFrame, kept: pl.LazyFrame) -> pl.LazyFrame:
+    """Add the size and country of the bank's nearest kept statement, and its file's one country."""
+    own = kept.select(*_BANK, "year", "size_m", "country")
+    nearest = (
+        lost.lazy()
+        .join(own, on=_BANK, suffix="_kept")
+        .sort((pl.col("year") - pl.col("year_kept")).abs(), "year_kept")
+        .unique("row", keep="first")
+        .select("row", "size_m_kept", "country_kept")
+    )
+    placeless = lost.filter(pl.col("country").is_null())["source_file"].implode()
+    files = (
+        kept.filter(pl.col("source_file").is_in(placeless))
+        .select("source_file", country_of_file="country")
+        .unique()
+        .unique("source_file", keep="none")
+    )
+    return lost.lazy().join(nearest, "row", "left").join(files, "source_file", "left")
+
+
+def assets_left_out(
+    rejected_filings: pl.LazyFrame, limits: QualitySettings
+) -> Iterator[DataWarning]:
+    """Yield a warning for each country that loses much of its assets in all."""
+    lost = rejected_filings.drop_nulls(["lost_share", "country"])
+    shares = lost.group_by("country", "year").agg(value=100 * pl.sum("lost_share"))
+    yield from per_country(
+        "assets_left_out",
+        shares.filter(pl.col("value") > limits.max_assets_left_out_pct),
+        "banks with up to {highest:.0f}% of assets were left out as unusable or too small. "
+        "See `rejected_filings`.",
+    )
+
+
+def large_banks_left_out(
+    rejected: pl.LazyFrame, table: str, measure: str, limits: QualitySettings
+) -> Iterator[DataWarning]:
+    """Yield a caution for each country that names its large lost banks, the latest year first.
+
+    `table` names `rejected`, and `measure` what its shares are shares of.
+    """
+    banks = (
+        rejected.filter(100 * pl.col("lost_share") > limits.max_bank_left_out_pct)
+        .sort("year", "lost_share", "bank_id", descending=[True, True, False])
+        .group_by("country", "bank_id", maintain_order=True)
+        .agg(pl.all().first(), years="year")
+        .collect()
+    )
+    for own in banks.partition_by("country"):
+        country, year = own.select("country", "year").row(0)
+        named = [_in_words(bank, measure) for bank in own.head(_MOST_NAMED).iter_rows(named=True)]
+        if own.height > _MOST_NAMED:
+            named.append(f"and {own.height - _MOST_NAMED:,} more")
+        message = (
+            f"The results for {the_country(country) if country else 'some country'} lack "
+            f"{counted(own.height, 'large bank')}: {'; '.join(named)}. See `{table}`."
+        )
+        yield DataWarning("large_bank_left_out", message, country, year, is_caution=True)
+
+
+def _in_words(bank: dict[str, Any], measure: str) -> str:
+    when = "" if len(bank["years"]) == 1 else f" in {year_spans(bank['years'])}"
+    return (
+        f"{quoted(bank['bank_name'] or bank['bank_id'])}, with {rough(100 * bank['lost_share'])}% "
+        f"of {measure} in {bank['year']}, was left out{when} ({bank['source_file']}, row "
+        f"{bank['source_row']}: {_LEAD_INS.get(bank['reason'], '')}{bank['detail']})"
+    )
