@@ -74,8 +74,8 @@ class FileSettings(Section):
     """The row of the headers. Unset, it is found."""
     shape: Shape | None = None
     """Which way the table runs: "items_across", "items_down" or "item_per_row". Unset, across."""
-    item_column: Text | None = None
-    """The column that names the items, where they do not run across. Unset, it is found."""
+    item_column: Texts = ()
+    """The column that names the items, or several if they are indented. Unset, it is found."""
     value_column: Text | None = None
     """The column of the figures, in the shape "item_per_row"."""
     across: Annotated[

@@ -36,13 +36,21 @@ def encoding_of(sample: bytes, name: str, legacy_encoding: str | None) -> str:
         'Central Europe, "cp1251" for Cyrillic, "cp1254" for Turkish, "cp1252" for Western text.',
         "encoding",
         _likeliest_code_page(sample),
-        'check the names: "cp1250" is for Central Europe, "cp1251" Cyrillic and "cp1254" Turkish',
+        "the code page is a guess, so look at the banks' names",
     )
 
 
 def _likeliest_code_page(sample: bytes) -> str:
-    """Cyrillic words lie wholly outside ASCII, while Latin ones have an accent here and there."""
-    return "cp1251" if re.search(rb"[\xc0-\xff]{4}", sample) else "cp1250"
+    """Return a code page for the text, judged by how its bytes outside ASCII are grouped.
+
+    Latin words have an accent here and there. Cyrillic ones have no capital after a small letter,
+    which Chinese and Japanese would seem to have.
+    """
+    if not re.search(rb"[\x80-\xff].?[\x80-\xff]{2}", sample):
+        return "cp1250"
+    if re.search(rb"[\x81-\x8f][\x40-\xfc][\x81-\x9f]", sample):
+        return "cp932"
+    return "gb18030" if re.search(rb"[\xe0-\xff][\xc0-\xdf]|[\xa1-\xbf]{2}", sample) else "cp1251"
 
 
 def line_blocks(part: Part, encoding: str) -> Iterator[bytes]:

@@ -39,7 +39,8 @@ def period_in(text: str) -> NamedPeriod | None:
     if not spans:
         return None
     start, end = spans[0]
-    if any(other_end <= start or other_start >= end for other_start, other_end in spans):
+    others = (dashed[first:last] for first, last in spans if last <= start or first >= end)
+    if any(other != dashed[start:end] for other in others):
         return None
     return NamedPeriod(dashed[start:end], f"{text[:start]} {text[end:]}".strip(" -_.,()"))
 

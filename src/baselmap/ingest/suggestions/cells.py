@@ -10,9 +10,10 @@ from baselmap.ingest.file_settings import FileSettings
 from baselmap.ingest.files.sheet import ROW, Row, Sheet
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.names import period_of_column
-from baselmap.ingest.parsing.text import key, tidy_text
+from baselmap.ingest.parsing.text import key
 from baselmap.ingest.suggestions.labels import guess_of
 from baselmap.ingest.tables.arranging import body_of
+from baselmap.ingest.tables.blocks import without_dittos
 from baselmap.ingest.tables.headers import Vocabulary, is_number
 from baselmap.ingest.tables.periods import end_of_part, is_year_alone
 from baselmap.ingest.tables.places import column_name
@@ -27,6 +28,7 @@ HEADERS_OF_NOTES = (
     "description",
     "section",
     "category",
+    "statement",
     "type",
 )
 
@@ -57,7 +59,7 @@ class Column:
 def columns_of(sheet: Sheet) -> list[Column]:
     """Return the columns that hold anything, in the rows that hold more than a note."""
     body, headers = body_of(sheet).drop(ROW), sheet.header.cells
-    body = pl.DataFrame([tidy_text(cells) for cells in body])
+    body = pl.DataFrame([without_dittos(cells) for cells in body])
     is_used = [cells.count() > 0 for cells in body]
     if body.width:
         body = body.filter(pl.sum_horizontal(pl.all().is_not_null()) > 1)

@@ -83,10 +83,11 @@ def _try_file(part: Part, options: ReadOptions) -> tuple[Proposal, list[Trial]]:
             sheets.propose_country(trial)
         sheets.propose_unit(trial)
     sheets.propose_unit_by_size(kept)
-    if len(kept) < len(trials):
+    has_lists = len(kept) > 1 and any(t.reading and not t.has_figures for t in kept)
+    if len(kept) < len(trials) or has_lists:
         left_out = ", ".join(t.sheet.title or "" for t in trials if t not in kept)
         titles = [glob.escape(trial.sheet.title or "") for trial in kept]
-        of_file.add("sheets", titles, f"this leaves out {left_out}")
+        of_file.add("sheets", titles, f"this leaves out {left_out}" if left_out else "")
     return of_file, kept
 
 
@@ -97,8 +98,7 @@ def _tables_among(trials: list[Trial]) -> list[Trial]:
     """
     if len(trials) < 2:
         return trials
-    tables = [t for t in trials if t.has_figures or (t.refusal and t.proposal.values)]
-    tables += [t for t in trials if t.refusal and t.sheet.header.recognised > 2 and t not in tables]
+    tables = [trial for trial in trials if trial.has_figures or trial.is_a_refused_table]
     plain = [t for t in tables if not _NAMES_A_SUMMARY.search(t.sheet.title or "")]
     tables = plain if any("total_assets" not in t.missing for t in plain) else tables
     for trial in tables:

@@ -18,11 +18,11 @@ from baselmap.ingest.suggestions.cells import (
 )
 from baselmap.ingest.suggestions.labels import guess_of
 from baselmap.ingest.suggestions.proposal import Proposal
-from baselmap.ingest.tables.arranging import with_header_row
+from baselmap.ingest.tables.arranging import body_of, with_header_row
 from baselmap.ingest.tables.headers import Vocabulary, is_number
 from baselmap.ingest.tables.identity import CONSOLIDATION_WORDS
 from baselmap.ingest.tables.places import named_places
-from baselmap.ingest.tables.shapes import VALUE_HEADERS, header_above_items, spanning
+from baselmap.ingest.tables.shapes import VALUE_HEADERS, header_above_items, spanning, subheadings
 
 _TURNED_SHAPES: tuple[Shape, ...] = ("items_down", "item_per_row")
 
@@ -43,7 +43,7 @@ def propose_shape(sheet: Sheet, file: str, known: Vocabulary, proposal: Proposal
         numeric = [column for column in others if holds_figures(column, known)]
         runs_across = figures_named([c.header for c in others if c.is_mostly(is_number)], known)
         has_periods = any(period_of_column(column.header) for column in numeric)
-        if runs_across or (shape == "items_down" and not has_periods):
+        if runs_across or not numeric or (shape == "items_down" and not has_periods):
             continue
         if has_one_item:
             place = _place_of_item(under, file, known)
@@ -52,10 +52,28 @@ def propose_shape(sheet: Sheet, file: str, known: Vocabulary, proposal: Proposal
             proposal.add("item", place, "the table is taken to hold this one item")
         elif not items or items.is_mostly(is_number):
             continue
+        if sheet.with_header and subheadings(under, body_of(under), (str(c.index) for c in others)):
+            row += 1
+            under = with_header_row(sheet, row, known)
+            numeric = [column for column in columns_of(under) if column.is_mostly(is_number)]
         _propose_headings(under, numeric, proposal)
+        if items and (indented := _indented(items, others, known)):
+            proposal.add(
+                "item_column", [c.name for c in sorted((items, *indented), key=lambda c: c.index)]
+            )
         if sheet.with_header:
             proposal.add("header_row", row)
         return
+
+
+def _indented(items: Column, others: list[Column], known: Vocabulary) -> list[Column]:
+    """Return the columns that name items in the rows where the main one does not."""
+    return [
+        column
+        for column in others
+        if figures_named(column.texts, known)
+        and not (column.cells.is_not_null() & items.cells.is_not_null()).any()
+    ]
 
 
 def _place_of_item(sheet: Sheet, file: str, known: Vocabulary) -> str | None:
@@ -107,6 +125,12 @@ def propose_figure_columns(
     if section.shape == "items_down":
         if DATE_FIELDS.isdisjoint(section.across[-1:]):
             notes = [c.name for c in columns if key(c.header).startswith(HEADERS_OF_NOTES)]
+            notes += [
+                c.name
+                for c in columns
+                if c.header and not c.is_mostly(is_number) and c.texts
+                if not known.recognises(c.header) and not guess_of(c.header)
+            ]
             proposal.add("columns", dict.fromkeys(notes, "ignore"))
             return numeric
         return [column for column in columns if period_of_column(column.header)]

@@ -24,6 +24,7 @@ from baselmap.ingest.suggestions.proposal import Proposal
 from baselmap.ingest.suggestions.structure import propose_structure
 from baselmap.ingest.tables.headers import Vocabulary
 from baselmap.ingest.tables.places import named_places
+from baselmap.ingest.tables.scale import ASSUMED_UNIT
 
 _MOST_ATTEMPTS = 12
 # Names that say what a sheet holds, and not whose it is.
@@ -34,9 +35,12 @@ _NAMES_NO_BANK = re.compile(
     r"|bilan|guv)"
 )
 _NAMES_A_BANK = re.compile(r"(?i)ban[kcq]|savings|trust|credit|kasse|caisse|caja|plc|ltd|银行")
-_KIND_OF_STATEMENT = re.compile(
-    r"(?i)[\W_]+(?:bs|is|pl|p&l|pnl|balance(?:[ _-]?sheet)?|income(?:[ _-]?statement)?"
-    r"|profit (?:and|&) loss)\W*$"
+# As in "Bank: Alder", "Alder BS" and "Alder - Consolidated balance sheet at year end".
+_ROUND_A_NAME = re.compile(
+    r"(?i)^(?:bank|name|bank name|entity|institution|company) ?: *"
+    r"|[\W_]+(?:bs|is|pl|p&l|pnl|balance|income)\W*$"
+    r"|[\W_]+(?:consolidated.)?(?:balance.?sheet|income.?statement|profit (?:and|&) loss"
+    r"|financial.(?:statements|highlights)|financials).*"
 )
 _SMALLEST_LARGEST_BANK_M = 100
 _LARGEST_BANK_M = 1e7
@@ -62,6 +66,14 @@ class Trial:
     @property
     def has_figures(self) -> bool:
         return self.reading is not None and any(map(is_figure, self.reading.fields))
+
+    @property
+    def is_a_refused_table(self) -> bool:
+        """Whether it is refused although much of it is known, unlike a sheet of notes."""
+        if not self.refusal:
+            return False
+        known = self.sheet.header.recognised + len(self.proposal.values)
+        return known > 2 or ("shape",) in self.proposal.values
 
     @property
     def headed(self) -> Sheet:
@@ -156,7 +168,7 @@ def propose_banks(trials: list[Trial]) -> None:
             own,
             key=lambda place: (
                 len({other[place] for other in of_totals if place in other}),
-                bool(_NAMES_A_BANK.search(own[place])),
+                any(_NAMES_A_BANK.search(other.get(place, "")) for other in names.values()),
             ),
         )
         name = own[place]
@@ -167,15 +179,14 @@ def propose_banks(trials: list[Trial]) -> None:
 
 def _names(trial: Trial) -> dict[str, str]:
     """Return the places that may name the bank, each with that name, the likeliest first."""
-    places = trial.places
+    places, corner = trial.places, trial.corner
     found = {}
-    for place, text in _in_order(places, ("sheet", "cell", "file")):
+    in_order = _in_order(places, ("sheet", "cell", "file"))
+    for place, text in sorted(in_order, key=lambda pair: pair[0] == corner):
         period = period_in(text)
-        name = _KIND_OF_STATEMENT.sub("", period.rest if period else text)
+        name = _ROUND_A_NAME.sub("", period.rest if period else text)
         is_caption = any(scales_in(name)) or name.endswith(":") or country_code(name)
         is_label = Vocabulary({}).recognises(name) or _NAMES_NO_BANK.match(name)
-        if place == trial.corner and not _NAMES_A_BANK.search(name):
-            continue
         if any(map(str.isalpha, name)) and not (is_caption or is_label):
             found[place] = name
     return found or {place: text for place, text in places.items() if place == "{file}"}
@@ -204,6 +215,10 @@ def propose_unit(trial: Trial) -> None:
     """Where thousands would be assumed, take a unit from the names or from the banks' size."""
     reading = trial.reading
     if not reading or not reading.facts.get("unit_assumed"):
+        return
+    stated = set(str(reading.facts["units"]).split(", ")) - {ASSUMED_UNIT}
+    if len(stated) == 1 and "unit" not in reading.fields:
+        trial.add("unit", stated.pop(), "only some headers state it")
         return
     for _, text in _in_order(trial.places, ("sheet", "file")):
         for scale in scales_in(text.replace("_", " ")):

@@ -21,6 +21,7 @@ from baselmap.ingest.suggestions.cells import (
     Column,
     columns_of,
     field_of,
+    figures_named,
     is_recent_year,
     item_column,
     part_of_a_year,
@@ -58,7 +59,14 @@ def propose_structure(
         others = [column for column in columns if column is not item]
         figures = propose_figure_columns(others, section, known, proposal)
         keys = [column for column in others if column not in figures]
-        labels = _labels_of_figures(item, figures) if item else []
+        indented = [column for column in keys if column.name in section.item_column]
+        keys = [
+            column
+            for column in keys
+            if known.recognises(column.header) or not item or _sorts_statements(column, item, known)
+            if column not in indented
+        ]
+        labels = [text for c in (item, *indented) if c for text in _labels_of_figures(c, figures)]
         labels += [filled_in(section.item, under, file, "item")] if section.item else []
     _propose_labels([column.header for column in keys] + labels, keys, known, proposal)
     known = vocabulary_of(proposal.over(given))
@@ -87,6 +95,10 @@ def _propose_labels(
     guesses = guessed_columns(text for text in unknown if not known.ignores(text))
     if "bank_name" in present | set(guesses):  # an "ID" beside names may be only a row's number
         guesses.pop("bank_id", None)
+    for column in columns:  # quarters may be numbered by their last month
+        meaning = known.meaning(column.header)
+        if meaning and meaning.field == "quarter" and part_of_a_year(column.texts) == "month":
+            proposal.add("columns", {column.name: "month"}, "its cells look like months")
     for guess, label in guesses.items():
         field = _field_by_cells(by_header[label], guess) if label in by_header else guess
         if field and field not in present:
@@ -131,11 +143,8 @@ def _propose_identity(
         if constant or present & alternatives:
             continue
         fitting = [column for column in unknown if column.is_mostly(test)]
+        fitting = [c for c in fitting if not key(c.header).startswith(HEADERS_OF_NOTES)]
         if field == "bank_name":
-            fitting = [
-                column for column in fitting if not key(column.header).startswith(HEADERS_OF_NOTES)
-            ]
-            fitting = [c for c in fitting if not section.is_turned or _heads_blocks(c)]
             fitting.sort(key=lambda column: -len(column.texts))
         for column in islice(fitting, 1):
             example = quoted(column.texts[0])
@@ -149,11 +158,13 @@ def _has_period(column: Column, known: Vocabulary) -> bool:
     return bool(meaning and meaning.period)
 
 
-def _heads_blocks(column: Column) -> bool:
-    """Return whether the column names banks in a list of items, not the parts of a statement."""
-    parts = re.compile(r"(?i)asset|liabilit|income|balance|equity|capital|profit")
-    is_per_item = len(column.texts) > len(column.cells) / 2
-    return not is_per_item and not column.is_mostly(parts.search)
+def _sorts_statements(column: Column, item: Column, known: Vocabulary) -> bool:
+    """Return whether each of its values goes with the same item, unlike an item's code or part."""
+    items = [text for text in item.texts if figures_named([text], known)]
+    totals = [text for text in items if figures_named([text], known) == {"total_assets"}]
+    cells = column.cells.forward_fill().drop_nulls()
+    beside = column.cells.forward_fill().filter(item.cells.is_in(totals or items[:1])).drop_nulls()
+    return beside.n_unique() > cells.n_unique() / 2
 
 
 def _is_written_date(text: str) -> bool:

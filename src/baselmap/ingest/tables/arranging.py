@@ -45,10 +45,13 @@ def headed(sheet: Sheet, section: FileSettings, vocabulary: Vocabulary) -> Arran
     elif section.is_turned and sheet.with_header:
         row = header_above_items(sheet.top_rows, section, vocabulary)
         sheet = with_header_row(sheet, row, vocabulary)
-    code_rows = 0
-    if not section.is_turned:
-        sheet, code_rows = with_whole_header(sheet, vocabulary)
-    return Arranged(sheet, sheet, sheet.header.titles, note_count=code_rows)
+    if section.is_turned:
+        return Arranged(sheet, sheet, sheet.header.titles)
+    whole, code_rows = with_whole_header(sheet, vocabulary)
+    # "(Rs. crore)" over the last column joins its header, but speaks for the whole table.
+    joined = sheet.header.above[len(whole.header.above) :]
+    lone = [cell for row in joined if sum(map(bool, row)) <= 2 for cell in row if cell]
+    return Arranged(whole, whole, (*whole.header.titles, *lone), note_count=code_rows)
 
 
 def with_header_row(sheet: Sheet, number: int, vocabulary: Vocabulary) -> Sheet:
@@ -83,9 +86,8 @@ def arranged(table: Arranged, file: str, section: FileSettings, vocabulary: Voca
     if section.item and section.is_turned:
         item = filled_in(section.item, table.original, file, "item")
         sheet, body = _with_column(sheet, body, item, pl.lit(item))
-        section = section.model_copy(
-            update={"item_column": column_name(len(sheet.header.cells) - 1)}
-        )
+        last = column_name(len(sheet.header.cells) - 1)
+        section = section.model_copy(update={"item_column": (last,)})
     table = replace(
         table,
         sheet=replace(sheet, batches=lambda _: iter([body])),

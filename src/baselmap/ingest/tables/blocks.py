@@ -12,6 +12,7 @@ from baselmap.ingest.parsing.text import map_distinct, tidy_text
 from baselmap.ingest.parsing.units import scales_in
 from baselmap.ingest.tables.headers import Vocabulary
 
+_DITTOS = ('"', "''", "〃", "”", "do.", "-do-", "ditto", "Ditto", "idem", "Idem")
 _PART_OF_ACCOUNTS = re.compile(
     r"(?i)^\W*(?:assets|liabilities|equity|capital|income|expenses|ratios|memo\w*|notes?|sources?)"
     r"\b(?:$|\W*(?:and|&|:|items|statement))|balance sheet|statement|profit (?:and|&) loss|:$"
@@ -27,13 +28,18 @@ def holds_a_number(cells: pl.Expr) -> pl.Expr:
     return pl.any_horizontal(False, is_number).fill_null(False)
 
 
+def without_dittos(cells: pl.Series) -> pl.Series:
+    """Return the tidied cells, with those empty that only say "as above"."""
+    return tidy_text(cells).replace(_DITTOS, None)
+
+
 def filled_down(body: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
     """Return the rows with these columns filled from above, less those that only head a block."""
     if not columns:
         return body
     rest = pl.exclude(ROW, *columns)
     return (
-        body.with_columns(tidy_text(body[position]) for position in columns)
+        body.with_columns(without_dittos(body[position]) for position in columns)
         .with_columns(
             pl.when(holds_a_number(rest)).then(pl.col(position).forward_fill()).otherwise(position)
             for position in columns

@@ -4,7 +4,7 @@ Both such shapes are first listed with a row for each figure, and that list is t
 row for each statement. The rest of the reader sees only the result.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -78,17 +78,20 @@ def _heads_a_period(text: str) -> bool:
 def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocabulary) -> Turned:
     """Return the sheet with a row for each statement and a column for each known item."""
     headers = sheet.header.cells
-    item = _item_position(sheet, body, section, known)
+    item, *indented = _item_positions(sheet, body, section, known)
+    body = body.with_columns(pl.coalesce(*indented[::-1], item).alias(item))
     fields = {
         str(at): meaning.field
         for at, header in enumerate(headers)
-        if str(at) != item and (meaning := known.meaning(header)) and not meaning.period
+        if str(at) not in (item, *indented)
+        and (meaning := known.meaning(header))
+        and not meaning.period
         if not is_figure(meaning.field)
     }
     others = [
         str(at)
         for at, header in enumerate(headers)
-        if str(at) not in (item, *fields) and not known.ignores(header)
+        if str(at) not in (item, *indented, *fields) and not known.ignores(header)
     ]
     body = body.with_columns(tidy_text(body[at]) for at in (item, *fields))
     labels = body[item].drop_nulls().unique(maintain_order=True).to_list()
@@ -96,6 +99,7 @@ def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocab
     rows = body.filter(is_known).rename({item: _LABEL})
     if section.shape == "items_down":
         headings = _headings(sheet, others, section)
+        _refuse_subheadings(body, sheet, headings)
         _refuse_second_header(body, sheet, item, headings, known)
     else:
         headings = {_value_position(sheet, others, section, known): {}}
@@ -121,21 +125,21 @@ def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocab
     )
 
 
-def _item_position(
+def _item_positions(
     sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocabulary
-) -> str:
+) -> list[str]:
     if section.item_column:
-        return position_of(section.item_column, sheet, known, "item_column")
-    counts = item_counts(body, known)
+        return [position_of(name, sheet, known, "item_column") for name in section.item_column]
+    counts = _item_counts(body, known)
     if not any(counts.values()):
         raise BaselmapError(
             f"{sheet.name} has no item that is known. Map its labels under `columns` in its "
             "section of baselmap.toml."
         )
-    return max(counts, key=counts.__getitem__)
+    return [max(counts, key=counts.__getitem__)]
 
 
-def item_counts(body: pl.DataFrame, known: Vocabulary) -> dict[str, int]:
+def _item_counts(body: pl.DataFrame, known: Vocabulary) -> dict[str, int]:
     """Return how many different figures the cells of each column of text name."""
     counts = {}
     for cells in body.select(pl.col(pl.String)).iter_columns():
@@ -185,6 +189,29 @@ def _headings(sheet: Sheet, others: list[str], section: FileSettings) -> dict[st
             'say what its headers hold, as in across = ["bank_name"].'
         )
     return headings
+
+
+def subheadings(sheet: Sheet, body: pl.DataFrame, positions: Iterable[str]) -> list[str]:
+    """Return the texts under a header that spans columns, like "Q1" and "Q2" under "2023"."""
+    if body.is_empty():
+        return []
+    below = [as_text(body[str(at)].head(1))[0] or "" for at in range(len(sheet.header.cells))]
+    spans = [
+        below[int(at) : int(at) + 2]
+        for at in positions
+        if sheet.header.cells[int(at)] and sheet.header.cells[int(at) + 1 : int(at) + 2] == ("",)
+    ]
+    texts = [text.strip() for span in spans if all(span) for text in span]
+    return [] if any(map(is_number, texts)) else texts
+
+
+def _refuse_subheadings(body: pl.DataFrame, sheet: Sheet, positions: Iterable[str]) -> None:
+    if texts := subheadings(sheet, body, positions):
+        raise BaselmapError(
+            f"{sheet.name}, row {body[ROW][0]}, divides the headers above it into "
+            f"{quoted(texts[0])} and {quoted(texts[1])}. In its section of baselmap.toml, set "
+            "header_row to that row, and list what each row of headers holds under `across`."
+        )
 
 
 def _refuse_second_header(
