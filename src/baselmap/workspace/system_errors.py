@@ -87,9 +87,9 @@ def _shortage_message() -> str:
 def memory_errors_explained() -> Iterator[None]:
     try:
         yield
-    except BaselmapError:
-        raise
     except BaseException as error:  # a panic in Polars is no Exception
-        if isinstance(error, MemoryError) or _tells_of_shortage(str(error)):
-            raise BaselmapError(_shortage_message()) from error
+        # A message of ours may quote the user's text, or blame a file that could not be loaded.
+        cause = error.__cause__ if isinstance(error, BaselmapError) else error
+        if isinstance(cause, MemoryError) or _tells_of_shortage(str(cause)):
+            raise BaselmapError(_shortage_message()) from cause
         raise
