@@ -285,7 +285,7 @@ def test_the_eba_edition_of_2015_has_codes_of_its_own(tmp_path):
         leverage_exposure_m=[1100],
         problem=[None],
     )
-    assert sources["ignored_columns"].item() == "150133"
+    assert sources.select("source_checked", "ignored_columns").row(0) == ("real_files", "150133")
 
 
 def test_the_us_registers_list_the_codes_that_they_ignore(tmp_path):
