@@ -222,7 +222,8 @@ def test_a_dominant_bank_or_the_unlisted_rest_is_no_total(name):
     assert (checked.totals, checked.notes) == (set(), "")
 
 
-def test_a_bank_with_a_plural_name_is_one_if_the_total_counts_it():
-    rows = [*banks()[:2], banks()[2] | {"bank_id": "United Banks"}, *banks()[3:]]
+def test_a_bank_with_a_plural_name_stays_beside_neighbours_that_happen_to_be_as_large():
+    rows = [*banks()[:2], total("Teton Banks", banks()[:2], 1.02), *banks()[2:]]
+    assert (Checked(rows).totals, Checked(rows).notes) == (set(), "")
     checked = Checked([*rows, total("Total", rows)])
     assert (checked.totals, checked.notes) == ({"Total"}, "")

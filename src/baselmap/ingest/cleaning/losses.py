@@ -15,6 +15,8 @@ from baselmap.wording import counted, rough
 _BY_DESIGN = ("total_row", "excluded_specialisation", *COUNTED_ELSEWHERE)
 _BANK = ("is_key_metrics", "bank_id")
 _COUNTRY_YEAR = ("is_key_metrics", "country", "year")
+_EVIDENCE = ("closing_date", "source_file", "reason", "size_m")
+_IS_UNSIZED = (pl.col("reason") == "unit_slip") | (pl.col("size_m") <= 0).fill_null(True)
 _MOST_NAMED = 10
 # The details of these reasons are not clauses by themselves.
 _LEAD_INS = {
@@ -34,20 +36,20 @@ def lost_shares(screened: pl.DataFrame) -> pl.Series:
     kept = screened.lazy().filter(reason.is_null())
     # A statement that is superseded leaves the question to the one that was preferred.
     is_counted = reason.is_null() | (reason.is_in(_BY_DESIGN) & (reason != "superseded"))
-    counted_banks = screened.lazy().filter(is_counted)
+    # A hash joins faster than its three columns.
+    bank_years = screened.lazy().with_columns(bank_year=pl.struct(*_BANK, "year").hash())
     lost = (
-        screened.lazy()
-        .filter(~reason.is_in(_BY_DESIGN), pl.col("total_detail").is_null())
+        bank_years.filter(~reason.is_in(_BY_DESIGN), pl.col("total_detail").is_null())
         .drop_nulls(["bank_id", "year"])
-        .sort("closing_date", size, "row")
-        .unique([*_BANK, "year"], keep="last")
-        .join(counted_banks, on=[*_BANK, "year"], how="anti")
+        .join(bank_years.filter(is_counted), on="bank_year", how="anti")
+        .select("row", "bank_id", "bank_year", *_COUNTRY_YEAR, *_EVIDENCE)
         .collect()
     )
+    if lost["bank_year"].n_unique() < lost.height:
+        lost = lost.sort("closing_date", size, "row").unique("bank_year", keep="last")
     sound = kept.filter(~pl.col("mixed_scale"))
-    is_unsized = (reason == "unit_slip") | (size <= 0).fill_null(True)
     sized = _with_nearest_kept(lost, sound).with_columns(
-        size_m=pl.coalesce(pl.when(is_unsized).then("size_m_kept"), pl.when(size > 0).then(size)),
+        size_m=pl.coalesce(pl.when(_IS_UNSIZED).then("size_m_kept"), pl.when(size > 0).then(size)),
         country=pl.coalesce("country", "country_kept", "country_of_file"),
     )
     countries = sound.group_by(_COUNTRY_YEAR).agg(kept_m=size.sum())
@@ -68,6 +70,7 @@ def _with_nearest_kept(lost: pl.DataFrame, kept: pl.LazyFrame) -> pl.LazyFrame:
     own = kept.select(*_BANK, "year", "size_m", "country")
     nearest = (
         lost.lazy()
+        .filter(_IS_UNSIZED | pl.col("country").is_null())
         .join(own, on=_BANK, suffix="_kept")
         .sort((pl.col("year") - pl.col("year_kept")).abs(), "year_kept")
         .unique("row", keep="first")

@@ -22,6 +22,7 @@ from baselmap.wording import by_sign, counted, rough
 # Our assumptions, for a row that is named like a group: its members' assets over its own.
 _SURELY_A_GROUP = (0.85, 1.1)
 _PERHAPS_A_GROUP = (1 / 3, 3)
+_SMALL_GROUP_SHARE = 0.001
 # A larger gap leads the summary. Lists often leave out the smallest banks, so these have more room.
 _GRAVE_GAP = 0.01
 _GRAVE_UNLISTED_SHARE = 0.1
@@ -109,36 +110,48 @@ def _find_totals(rows: pl.DataFrame, statements: pl.DataFrame, currency: str) ->
         position: f"it is the sum of {count} rows"
         for position, count in exact_sums(rows.filter(~is_total), statements)
     }
-    rows = rows.with_columns(is_total | row.is_in(list(details)))
+    # What was found by adding up needs no check, and a mean allows none.
+    rows = rows.with_columns(
+        is_total | row.is_in(list(details)), is_checked=is_total & ~pl.col("is_mean")
+    )
+    controls = controls_of(rows, statements, currency)
+    # A row is a bank if a total adds up with it.
+    counted_rows = [control.member_rows for control in controls if control.adds_up]
+    is_counted = row.is_in(pl.Series(np.concatenate([[], *counted_rows])).cast(pl.UInt32).implode())
+    rows = rows.with_columns(pl.col("is_bank") | is_counted, is_group & ~is_counted & ~is_total)
 
-    as_groups = rows.with_columns(is_total | is_group, is_checked=is_group & ~is_total)
     groups, doubtful = [], []
-    for control in controls_of(as_groups, statements, currency):
+    for control in controls_of(_as_groups(rows), statements, currency):
         ratio, count = control.size_ratio, len(control.member_rows)
         if count > 1 and _SURELY_A_GROUP[0] <= ratio <= _SURELY_A_GROUP[1]:
             details[control.row] = f"it is named as a group, and is about the sum of {count} rows"
             groups.append(control.row)
         elif _PERHAPS_A_GROUP[0] <= ratio <= _PERHAPS_A_GROUP[1]:
             doubtful.append(control.row)
-    rows = rows.with_columns(is_total | row.is_in(groups))
-
-    # What was found by adding up needs no check, and a mean allows none.
-    is_sum = row.is_in(list(details.keys() - set(groups)))
-    rows = rows.with_columns(is_checked=is_total & ~is_sum & ~pl.col("is_mean"))
-    controls = controls_of(rows, statements, currency)
-    # A row is a bank if a total adds up with it. The other doubtful ones stay out of the check.
-    counted_rows = [control.member_rows for control in controls if control.adds_up]
-    banks = pl.Series(np.concatenate([[], *counted_rows]), dtype=pl.UInt32)
-    rows = rows.with_columns(pl.col("is_bank") | row.is_in(banks.implode()))
-    if doubtful := [position for position in doubtful if position not in banks]:
-        as_totals = rows.with_columns(pl.col("is_total", "is_checked") | row.is_in(doubtful))
-        controls = controls_of(as_totals, statements, currency)
+    if groups or doubtful:
+        as_totals = pl.col("is_total", "is_checked") | row.is_in(groups + doubtful)
+        controls = controls_of(rows.with_columns(as_totals), statements, currency)
     return _Totals(
-        rows,
+        rows.with_columns(is_total | row.is_in(groups)),
         details,
         [it for it in controls if it.row not in doubtful and not _is_mean(it)],
         [it for it in controls if it.row in doubtful],
     )
+
+
+def _as_groups(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows with those that are named like groups set up to be checked as totals.
+
+    A year is passed over if it has no total at either end, and all such rows are small.
+    """
+    size, is_group, is_total = pl.col("size_m"), pl.col("is_group"), pl.col("is_total")
+    rows = rows.with_columns(is_total | is_group, is_checked=is_group)
+    if not rows["is_group"].any():
+        return rows
+    is_large = size.filter(is_group).max() > _SMALL_GROUP_SHARE * size.sum()
+    years = rows.group_by("scope", "year").agg(likely=is_total.first() | is_total.last() | is_large)
+    likely = years.filter("likely")
+    return rows.join(likely, ["scope", "year"], "semi", nulls_equal=True, maintain_order="left")
 
 
 def _is_mean(control: Control) -> bool:

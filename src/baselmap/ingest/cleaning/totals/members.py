@@ -1,8 +1,9 @@
 """Which banks a total row stands for, and whether they add up to it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -16,6 +17,8 @@ _LEAST_GAP = 1e-4
 SMALL_ITEM_SHARE = 0.05
 """A smaller item, such as profit, is allowed the rounding of one of this share of assets."""
 _LABELS = ("country", "specialisation", "peer_group")
+
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -68,99 +71,144 @@ def controls_of(rows: pl.DataFrame, statements: pl.DataFrame, currency: str) -> 
     if checked.is_empty():
         return []
     rows = rows.join(checked, on="scope", how="semi", maintain_order="left")
-    details = statements.select(*ITEMS[1:], "currency", bank=pl.col("bank_id").hash())
-    rows = rows.hstack(details[rows["row"]])
-    controls = []
+    details = statements.select(*ITEMS[1:], "bank_id", pl.col("currency").fill_null(currency))
+    rows = rows.hstack(details[rows["row"]]).with_columns(bank=pl.col("bank_id").hash())
+    best: dict[int, Control] = {}
+    for period in _periods(rows):
+        listing = _Listing(period, currency)
+        for at in period["is_checked"].arg_true():
+            if control := listing.best_control(at):
+                best[control.row] = min(best.get(control.row, control), control, key=_misfit)
+    return [best[row] for row in sorted(best)]
+
+
+def _periods(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Yield the rows that a total may cover: those of its date; those of its year, if banks close
+    on different dates and none twice; and, if it has no date, those of its file."""
+    is_checked, is_dated = pl.col("is_checked"), pl.col("year").is_not_null()
     for scope in rows.partition_by("scope"):
-        is_undated = pl.col("is_checked") & pl.col("year").is_null()
-        blocks = [
-            (year, pl.col("is_checked")) for year in scope.drop_nulls("year").partition_by("year")
-        ]
-        for block, is_wanted in (*blocks, (scope, is_undated)):
-            if wanted := block.select(is_wanted.arg_true()).to_series().to_list():
-                listing = _Listing(block, currency)
-                controls += filter(None, map(listing.best_control, wanted))
-    return sorted(controls, key=lambda control: control.row)
+        dated = scope.filter(is_dated, is_checked.any().over("year"))
+        for year in dated.partition_by("year"):
+            days = year.partition_by("closing_date")
+            yield from (day for day in days if day["is_checked"].any())
+            closings = year.remove("is_total").select("bank", "closing_date").unique()
+            if len(days) > 1 and closings["bank"].is_unique().all():
+                yield year
+        if scope.select((is_checked & ~is_dated).any()).item():
+            yield scope.with_columns(is_checked & ~is_dated)
+
+
+def _misfit(control: Control) -> float:
+    return 0 if control.adds_up else abs(np.log(control.size_ratio)) + ROUNDING
+
+
+class _Members(NamedTuple):
+    """Some rows of a listing, and their assets."""
+
+    places: np.ndarray
+    size_m: float
+
+
+class _Banks:
+    """Some of a listing's banks, from which any stretch or label's set is had without a search."""
+
+    def __init__(self, period: pl.DataFrame, is_member: pl.Expr) -> None:
+        self.rows = (
+            period.with_row_index("place").filter(is_member).select("place", "size_m", *_LABELS)
+        )
+        self.places = self.rows["place"].cast(pl.Int64).to_numpy()
+        self.running_m = np.append(0, self.rows["size_m"].to_numpy().cumsum())
+        self._labelled: dict[tuple[str, int], _Members] = {}
+
+    def between(self, first: int, last: int) -> _Members:
+        start, stop = self.places.searchsorted(sorted((first, last)))
+        return _Members(self.places[start:stop], self.running_m[stop] - self.running_m[start])
+
+    def labelled(self, label: str, value: int) -> _Members:
+        if (label, value) not in self._labelled:
+            own = self.rows.filter(pl.col(label) == value)
+            members = _Members(own["place"].to_numpy(), float(own["size_m"].sum()))
+            self._labelled[label, value] = members
+        return self._labelled[label, value]
 
 
 class _Listing:
-    """The rows of one file and year, in their order."""
+    """The rows of one file and period, in their order."""
 
-    def __init__(self, block: pl.DataFrame, currency: str) -> None:
-        self.rows = block["row"].to_numpy()
-        self.banks = block["bank"].to_numpy()
-        self.figures = block.select(ITEMS).to_numpy()
-        self.is_total = block["is_total"].to_numpy()
-        self.is_stated = block["is_stated"].to_numpy()
+    def __init__(self, period: pl.DataFrame, currency: str) -> None:
+        self.period = period
+        self.currency = currency
+        self.figures = period.select(ITEMS).to_numpy(order="c")
+        self.totals = period["is_total"].arg_true().to_numpy()
+        is_bank = ~pl.col("is_total")
+        self.as_listed = _Banks(period, is_bank)
         # A statement that is listed twice counts where it stands first.
-        self.is_first = (
-            block.select("bank", "closing_date").to_struct().is_first_distinct().to_numpy()
-        )
-        self.days = block["closing_date"].cast(pl.Int32).fill_null(0).to_numpy()
-        self.is_dated = block["year"].is_not_null().to_numpy()
-        self.labels = [block[name].to_numpy() for name in _LABELS]
-        self.currencies = block["currency"].fill_null(currency).rank("dense").to_numpy()
-        self.is_converted = (block["currency"].fill_null(currency) != currency).to_numpy()
-        self.has_country = block["has_country"].to_numpy()
+        is_first = pl.struct("bank", "closing_date").is_first_distinct()
+        self.once_each = _Banks(period, is_bank & is_first)
 
     def best_control(self, at: int) -> Control | None:
         """Return the set of members that adds up, or else the natural set that comes closest."""
-        natural, stretches = [], []
-        for period in self._periods(at):
-            banks = period[~self.is_total[period]]
-            natural += [banks, *(banks[label[banks] == label[at]] for label in self.labels)]
-            for side in self._sides(at, period):
-                ends = np.append(np.flatnonzero(self.is_total[side]), len(side))
-                natural.append(side[: ends[0]])
-                # A total of some subtotals reaches over them.
-                sizes = np.append(0, np.cumsum(self.figures[side, 0] * ~self.is_total[side]))
-                stretch = side[: ends[np.abs(sizes[ends] - self.figures[at, 0]).argmin()]]
-                stretches.append(stretch[~self.is_total[stretch]])
-        natural = [members for members in natural if self._is_comparable(at, members)]
-        stretches = [members for members in stretches if self._is_comparable(at, members)]
-        once_each = (members[self.is_first[members]] for members in natural)
-        controls = [self._control(at, members) for members in once_each if len(members)]
-        controls.sort(key=lambda control: abs(np.log(control.size_ratio)))
-        as_listed = (self._control(at, members) for members in (*natural, *stretches))
-        for control in (*controls, *as_listed):
-            if abs(control.size_ratio - 1) <= ROUNDING and control.adds_up:
+        total = self.period.row(at, named=True)
+
+        def distance(members: _Members) -> float:
+            return abs(np.log(members.size_m / total["size_m"] / self._unit(total, members)))
+
+        def usable(sets: Iterable[_Members]) -> list[_Members]:
+            return sorted((it for it in sets if self._is_comparable(total, it)), key=distance)
+
+        natural = usable(self._natural_sets(at, total, self.once_each))
+        others = usable([*self._natural_sets(at, total, self.as_listed), *self._stretches(at)])
+        for members in (*natural, *others):
+            is_near = distance(members) <= ROUNDING
+            if is_near and (control := self._control(at, total, members)).adds_up:
                 return control
-        return controls[0] if controls else None
+        return self._control(at, total, natural[0]) if natural else None
 
-    def _periods(self, at: int) -> Iterator[np.ndarray]:
-        """Yield the rows of the total's date, and of its year if no bank closes twice in it."""
-        everything = np.arange(len(self.rows))
-        if not self.is_dated[at]:
-            yield everything
-            return
-        same_day = everything[self.days == self.days[at]]
-        yield same_day
-        if len(same_day) < len(everything):
-            banks = everything[~self.is_total & self.is_first]
-            if len(np.unique(self.banks[banks])) == len(banks):
-                yield everything
-
-    def _sides(self, at: int, period: np.ndarray) -> Iterator[np.ndarray]:
-        """Yield the rows above and those below, nearest first, where members may stand there."""
-        totals_lead, totals_follow = self.is_total[period[[0, -1]]]
-        if totals_follow or not totals_lead:
-            yield period[period < at][::-1]
+    def _natural_sets(self, at: int, total: Row, banks: _Banks) -> Iterator[_Members]:
+        """Yield all the banks, those with one of the total's labels, and those beside it."""
+        yield banks.between(0, self.period.height)
+        yield from (banks.labelled(label, total[label]) for label in _LABELS)
+        totals_lead, totals_follow = self.period["is_total"].gather([0, -1])
+        above, below = self._other_totals(at)
+        # Real banks have names like "Teton Banks", so such a name needs a list that is in groups.
+        if totals_follow or (total["is_stated"] and not totals_lead):
+            yield banks.between(at, above[-1])
         if totals_lead:
-            yield period[period > at]
+            yield banks.between(at, below[0])
 
-    def _is_comparable(self, at: int, members: np.ndarray) -> bool:
+    def _stretches(self, at: int) -> Iterator[_Members]:
+        """Yield the banks up to the total, above and below, at which their sum comes closest."""
+        banks = self.as_listed
+        here_m = banks.running_m[banks.places.searchsorted(at)]
+        for ends in self._other_totals(at):
+            sums_m = np.abs(banks.running_m[banks.places.searchsorted(ends)] - here_m)
+            yield banks.between(at, ends[np.abs(sums_m - self.figures[at, 0]).argmin()])
+
+    def _other_totals(self, at: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the places of the totals above and below, each with the listing's end."""
+        above, below = self.totals[self.totals < at], self.totals[self.totals > at]
+        return np.append(0, above), np.append(below, self.period.height)
+
+    def _is_comparable(self, total: Row, members: _Members) -> bool:
         """A footer often names no currency, and then was not converted as its members were."""
-        differs = self.is_converted[members] & (self.currencies[members] != self.currencies[at])
-        return len(members) > 0 and bool(self.has_country[at] or not differs.any())
+        if total["has_country"] or not len(members.places):
+            return len(members.places) > 0
+        currencies = self.period["currency"][members.places].unique()
+        return set(currencies) <= {self.currency, total["currency"]}
 
-    def _control(self, at: int, members: np.ndarray) -> Control:
-        total, sizes = self.figures[at], self.figures[members, 0]
-        if self.is_stated[at] and 10 * total[0] < np.median(sizes):  # it is in a larger unit
-            total = total * 10 ** np.round(np.log10(sizes.sum() / total[0]))
+    def _unit(self, total: Row, members: _Members) -> float:
+        """Return 1, or the power of ten by which a total that most banks dwarf must be off."""
+        tenfold_m = 10 * total["size_m"]
+        may_be_dwarfed = total["is_stated"] and tenfold_m < members.size_m / len(members.places)
+        if may_be_dwarfed and tenfold_m < np.median(self.figures[members.places, 0]):
+            return float(10 ** np.round(np.log10(members.size_m / total["size_m"])))
+        return 1
+
+    def _control(self, at: int, total: Row, members: _Members) -> Control:
         return Control(
-            int(self.rows[at]),
-            total,
-            self.rows[members],
-            self.banks[members],
-            self.figures[members],
+            total["row"],
+            self.figures[at] * self._unit(total, members),
+            self.period["row"].to_numpy()[members.places],
+            self.period["bank"].to_numpy()[members.places],
+            self.figures[members.places],
         )
