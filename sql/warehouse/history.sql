@@ -21,6 +21,11 @@ SELECT * EXCLUDE (format_version) FROM warehouse_info;
 
 INSERT INTO refresh_inputs
 SELECT refresh_id, source_file, sha256 FROM warehouse_info, source_files;
+{% for file in inputs.named_files %}
+INSERT INTO refresh_inputs
+SELECT refresh_id, {{ file.name | literal }} || ' (named in the settings)', {{ file.sha256 | literal }}
+FROM warehouse_info;
+{% endfor %}
 
 INSERT INTO refresh_results BY NAME
 SELECT (SELECT refresh_id FROM warehouse_info) AS refresh_id, *

@@ -162,7 +162,8 @@ def _inputs(
     connection: DuckDBPyConnection, side: str, info: dict[str, Any]
 ) -> dict[tuple[str, str], str]:
     """Return all that a warehouse was computed from, by kind and name."""
-    files = _table(connection, side, "source_files").select("source_file", "sha256").rows()
+    read = _table(connection, side, "refresh_inputs").filter(refresh_id=info["refresh_id"])
+    files = read.select("source_file", "sha256").rows()
     settings = json.loads(info["settings"])
     with suppress(ValueError):  # a key that an earlier release lacked counts as its default
         settings = Settings.model_validate(settings).model_dump(mode="json")

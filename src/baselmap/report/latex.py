@@ -137,6 +137,7 @@ def _countries_down(pivot: Pivot) -> Iterator[_Panel]:
     blocks = labels.pop("Policy", [""] * len(pivot.rows))
     shared = [name for name in ("Year", "Country") if len(set(labels.get(name, ()))) == 1]
     scope = [labels.pop(name)[0] for name in shared if len(labels) > 1]
+    row_labels = list(zip(*labels.values(), strict=True))
     label_columns = [
         (heading, _label_width([*heading.split(), *texts])) for heading, texts in labels.items()
     ]
@@ -145,7 +146,7 @@ def _countries_down(pivot: Pivot) -> Iterator[_Panel]:
         decimals = {len(pivot.label_headings) + at: pivot.figures[at][2] for at in part}
         rows = [
             _Row(own, [_figure(row[at], count) for at, count in decimals.items()], row[-1], block)
-            for row, block, *own in zip(pivot.rows, blocks, *labels.values(), strict=True)
+            for row, block, own in zip(pivot.rows, blocks, row_labels, strict=True)
         ]
         yield _Panel(
             label_columns,

@@ -1,6 +1,7 @@
 """Where things are in a workspace."""
 
 import os
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +20,8 @@ class Workspace:
         return self.inbox.is_dir() or self.settings_file.exists() or self.warehouse.exists()
 
     def require_outside_inbox(self, output: Path) -> None:
-        if output.resolve().is_relative_to(self.inbox.resolve()):
+        workspace = self.owner or self
+        if output.resolve().is_relative_to(workspace.inbox.resolve()):
             raise BaselmapError(
                 f"{output} is in the inbox, which is for filings. Name another place."
             )
@@ -125,15 +127,34 @@ class Workspace:
         return os.path.lexists(self.snapshot_record)
 
     @property
+    def owner(self) -> "Workspace | None":
+        """The workspace that this is a snapshot of, unless the snapshot was moved elsewhere."""
+        parent = self.root.resolve().parent
+        workspace = Workspace(parent.parent)
+        return workspace if self.is_snapshot and parent == workspace.snapshots else None
+
+    def named_file(self, name: str) -> Path:
+        """Return the file that the settings name so, or the copy that a snapshot kept of it."""
+        copy = self.root / frozen_name(name)
+        return copy if copy.exists() else self.root / user_path(name)
+
+    @property
     def exports(self) -> Path:
         """The default folder for exports. A snapshot's lies outside it."""
         if not self.is_snapshot:
             return self.root / "export"
         root = self.root.resolve()
-        owner = Workspace(root.parent.parent)
-        if root.parent == owner.snapshots:
-            return owner.exports / root.name
+        if self.owner:
+            return self.owner.exports / root.name
         return root.with_name(f"{root.name}-export")
+
+
+def frozen_name(name: str) -> str:
+    """Return where a snapshot keeps a file that the settings name, which may lie anywhere."""
+    path = Path(name)
+    if not (path.anchor or name.startswith("~") or ".." in path.parts):
+        return path.as_posix()
+    return f"outside/{zlib.crc32(name.encode(errors='replace')):08x}/{path.name}"
 
 
 def require_outside_snapshots(path: Path) -> None:

@@ -19,12 +19,12 @@ from baselmap.errors import BaselmapError, unknown_name
 from baselmap.ingest.files.inbox import inbox_paths
 from baselmap.sql import script
 from baselmap.user_paths import user_path
-from baselmap.workspace.paths import Workspace
+from baselmap.workspace.paths import Workspace, frozen_name
 from baselmap.workspace.refreshes.changes import inputs_stamp
 from baselmap.workspace.refreshes.lock import exclusive
 from baselmap.workspace.refreshes.status import Status, read_status
 from baselmap.workspace.system_errors import disk_errors_explained
-from baselmap.workspace.warehouse.connection import connect
+from baselmap.workspace.warehouse.connection import connect, stored_settings
 
 _LONGEST_NAME_BYTES = 120
 # What Linux, macOS or Windows refuses or misreads in a folder's name.
@@ -190,6 +190,19 @@ def _contents(workspace: Workspace) -> Iterator[tuple[str, Path]]:
     own = [workspace.settings_file, workspace.warehouse, workspace.report]
     for path in [*inbox_paths(workspace.inbox), *filter(Path.exists, own)]:
         yield path.relative_to(workspace.root).as_posix(), path
+    for name in _named_files(workspace):
+        if workspace.named_file(name).is_file():  # else the results are stale, and are marked so
+            yield frozen_name(name), workspace.named_file(name)
+
+
+def _named_files(workspace: Workspace) -> tuple[str, ...]:
+    from baselmap.workspace.settings_file import load_settings  # `status` starts faster without
+
+    try:
+        return load_settings(workspace.settings_file).named_files
+    except BaselmapError:
+        with connect(workspace) as connection:
+            return stored_settings(connection).named_files
 
 
 def _make_lasting(path: Path, mode: int) -> None:

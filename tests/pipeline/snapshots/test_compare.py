@@ -86,7 +86,7 @@ def test_years_that_do_not_meet_are_paired_and_latest_pairs_any(change):
 
 def test_it_says_which_files_settings_and_version_differ(change):
     change("""
-        UPDATE source_files SET source_file = 'q4.csv';
+        UPDATE refresh_inputs SET source_file = 'q4.csv';
         UPDATE warehouse_info SET package_version = '9.0.0',
             settings = json_merge_patch(settings, '{"sample": {"min_assets_m": 250}}')
     """)

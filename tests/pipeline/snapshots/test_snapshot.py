@@ -54,6 +54,8 @@ def test_no_command_writes_in_it(workspace):
     ):
         with pytest.raises(BaselmapError, match="is a snapshot, which no command may change"):
             invoke(*arguments)
+    with pytest.raises(BaselmapError, match="is in the inbox"):
+        invoke("export", "--format", "csv", "-o", workspace.inbox, "-w", snapshot)
     assert contents(snapshot) == frozen
 
 

@@ -10,7 +10,6 @@ from pydantic import BaseModel, TypeAdapter
 from baselmap.errors import BaselmapError
 from baselmap.ingest.files.inbox import InboxFile, inbox_file, inbox_paths, reason_to_skip
 from baselmap.sql import script
-from baselmap.user_paths import user_path
 from baselmap.workspace.code_version import code_version, digest
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.changes import Stamp, stamp
@@ -94,7 +93,7 @@ def read_inputs(workspace: Workspace, *, with_incoming: bool = False) -> Inputs:
 
 def named_paths(workspace: Workspace, settings: Settings) -> dict[str, Path]:
     """Return the files that the settings name, by the name that they have there."""
-    return {name: workspace.root / user_path(name) for name in sorted(settings.named_files)}
+    return {name: workspace.named_file(name) for name in sorted(settings.named_files)}
 
 
 def _by_name(folder: Path) -> dict[str, Path]:
