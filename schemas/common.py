@@ -30,9 +30,22 @@ GROUPING = Column(
 )
 BANK_GROUP = Column("bank_group", "The peer group or size class.", "text", nullable=False)
 
+IS_THIN_SAMPLE = Column(
+    "is_thin_sample",
+    "Whether the row rests on fewer banks than quality.min_bank_count, which is 3 by default. No "
+    "headline or range across countries rests on such a row alone.",
+    "boolean",
+    nullable=False,
+)
+
 OK = "ok"
 MISSING = "missing: "
 """Starts a status that goes on to name the input columns to add."""
+
+
+def is_thin_sample(min_bank_count: int) -> pl.Expr:
+    """Return the column `is_thin_sample` for a table that has `bank_count`."""
+    return (pl.col(BANK_COUNT.name) < min_bank_count).alias(IS_THIN_SAMPLE.name)
 
 
 def status(**meanings: str) -> Column:

@@ -2,5 +2,5 @@
 SELECT
     synthetic,
     reporting_currency,
-    NOT EXISTS (FROM data_dictionary WHERE table_name = 'policy_impacts') AS is_older
+    (SELECT list(DISTINCT table_name) FROM data_dictionary) AS table_names
 FROM warehouse_info

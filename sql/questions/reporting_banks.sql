@@ -8,8 +8,9 @@ WITH reporting AS (
 ),
 
 chosen AS (
-    SELECT bank_id FROM shortfall_inputs SEMI JOIN reporting USING (bank_id)
-    WHERE year = list_extract($years, list_position($countries, country))
+    SELECT bank_id FROM shortfall_inputs
+    SEMI JOIN reporting USING (bank_id)
+    SEMI JOIN (SELECT unnest($countries) AS country, unnest($years) AS year) USING (country, year)
 )
 
 SELECT COLUMNS(lambda name: list_contains($columns, name))

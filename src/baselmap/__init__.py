@@ -81,17 +81,25 @@ def price_policy(
     policy: str | None = None,
     country: str | None = None,
     year: int | None = None,
+    by: str = "country",
     **keys: Any,
 ) -> "pl.DataFrame":
-    """Rows like those of `policy_impacts`, priced from the warehouse without a refresh.
+    """Return rows like those of `policy_impacts`, priced from the warehouse without a refresh.
 
-    `keys` are those of [policies.NAME], and change the `policy` of that name if one is given.
-    There is a row for `country`, or for each; it is for `year`, or for the latest full one.
+    `keys` are those of [policies.NAME], and change the `policy` of that name if one is given. A
+    list for a numeric key gives rows for each combination, with a column for the key.
+
+    There is a row for `country`, or for each; it is for `year`, or for the latest full one. For a
+    region, such as "EU", the row is like those of `region_policy_impacts`. With `by="bank"` there
+    is a row for each bank that the policy applies to.
     """
-    from baselmap.queries.questions import price
+    from baselmap.queries.price_policy import price
     from baselmap.workspace.paths import Workspace
 
-    return price(Workspace(user_path(workspace)), policy, keys, country, year).impacts
+    if by not in ("country", "bank"):
+        raise BaselmapError(f'by: unknown value {by!r}. Use "country" or "bank".')
+    answer = price(Workspace(user_path(workspace)), policy, keys, country, year)
+    return answer.banks() if by == "bank" else answer.impacts()
 
 
 def snapshot(name: str, workspace: str | Path = ".", *, allow_stale: bool = False) -> Path:

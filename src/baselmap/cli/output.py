@@ -81,6 +81,15 @@ def print_line(text: str) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
+def print_figures(headings: list[str], rows: list[list[str]]) -> None:
+    """Print rows of a name and figures that are already in words, which line up on the right."""
+    from tabulate import tabulate
+
+    cells = [[plain(cell) for cell in row] for row in rows]
+    sides = ["left", *["right"] * (len(headings) - 1)]
+    print_line(tabulate(cells, headings, disable_numparse=True, colalign=sides))
+
+
 def say(text: str, indent: int = 0) -> None:
     """Print a paragraph, wrapped to the terminal's width but never inside a word."""
     width = min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST)

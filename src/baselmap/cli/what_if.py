@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
-from baselmap.cli.output import plain, print_rows, say
-from baselmap.cli.price_policy import SYNTHETIC, print_figures
+from baselmap.cli.output import plain, print_figures, print_rows, say
+from baselmap.cli.price_policy import SYNTHETIC
 from baselmap.schemas.labels import label, the_country, title, unit
 from baselmap.wording import counted, number
 from baselmap.workspace.paths import Workspace

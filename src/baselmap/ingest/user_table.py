@@ -23,17 +23,19 @@ from baselmap.ingest.settings import InputSettings
 class NumberColumn:
     """A wanted column, under its name or any of its spellings.
 
-    "12%" is 12 in a column whose name ends in `_pct`, and 0.12 in any other. A header with a
-    percent sign matches only a `_pct` column.
+    "12%" is 12 in a column whose name ends in `_pct` or `_pp`, and 0.12 in any other. A header
+    with a percent sign matches only such a column.
     """
 
     name: str
     spellings: tuple[str, ...] = ()
     required: bool = True
+    is_text: bool = False
+    """An identifier. It is found and must be filled like the others, but has no `numbers`."""
 
     @property
     def is_percentage(self) -> bool:
-        return self.name.endswith("_pct")
+        return self.name.endswith(("_pct", "_pp"))
 
     def matches(self, header: str) -> bool:
         if "%" in header and not self.is_percentage:
@@ -76,7 +78,7 @@ def read_user_table(
     sheet = _only_sheet(path, wanted, settings)
     found = _locate(sheet, wanted)
     rates = [position for column, position in found.items() if column.is_percentage]
-    others = [position for position in found.values() if position not in rates]
+    others = [at for column, at in found.items() if at not in rates and not column.is_text]
     mark = decide_decimal_mark(sheet, others, rates, settings.decimal_mark)
     body = _filled_rows(sheet)
     units = body.head(int(_starts_with_units(body, found)))
@@ -160,7 +162,7 @@ def _starts_with_units(body: pl.DataFrame, found: dict[NumberColumn, str]) -> bo
     first = {column: as_text(body[at].head(1))[0] or "" for column, at in found.items()}
     return all(
         _key(text) in ("", "pct", "inpct", "percent")
-        if column.is_percentage
+        if column.is_percentage or column.is_text
         else not re.search("[1-9]", text)
         for column, text in first.items()
     ) and any(_key(text) for column, text in first.items() if column.is_percentage)
@@ -186,6 +188,7 @@ def _numbers(
             if column in found
             else absent
             for column in wanted
+            if not column.is_text
         }
     )
 
@@ -220,9 +223,14 @@ def _unique_names(headers: Sequence[str]) -> dict[str, str]:
 def _bad_cells(
     cells: pl.DataFrame, rows: pl.Series, numbers: pl.DataFrame, headers: dict[NumberColumn, str]
 ) -> pl.DataFrame:
+    def is_bad(column: NumberColumn) -> pl.Series:
+        if column.is_text:
+            return cells[headers[column]].fill_null("") == ""
+        return numbers[column.name].is_nan().fill_null(column.required)
+
     found = [
         pl.DataFrame({ROW: rows, "text": cells[header].fill_null("")})
-        .filter(numbers[column.name].is_nan().fill_null(column.required))
+        .filter(is_bad(column))
         .select(ROW, pl.lit(header).alias("column"), "text")
         for column, header in headers.items()
     ]

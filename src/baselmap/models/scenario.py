@@ -237,6 +237,11 @@ class Scenario(RatioAssumptions):
     """A pre-tax ROE to defend in place of either."""
     funding_rate_pct: float | None = Field(default=None, ge=-10, le=100)
     """The rate on the debt that new equity retires, where the accounts cannot give it."""
+    min_roe_years: int = Field(ge=1, le=100)
+    """The years of accounts that a country needs before a policy takes its cost of equity from
+    them. King's own tables take it from any number."""
+    assumed_equity_cost_over_debt_pct: float | None = Field(default=None, ge=0, le=100)
+    """What a policy takes equity to cost over debt, in points, where the accounts cannot say."""
     debt_retirement: Literal["pro_rata", "long_first"]
     """How new equity retires short and long wholesale debt."""
     rwa_relief_share: Share

@@ -57,7 +57,8 @@ def compare(
 ) -> Comparison:
     """The base is the scenario as the warehouse was computed with it."""
     with selected(workspace, country, year) as held:
-        settings, (country, year, _) = held.settings, held.years.row(0)
+        warehouse, (country, year) = held.warehouse, held.years.row(0)
+        settings = warehouse.settings
         banks = CountryYear(
             held.rows(FILINGS), held.funding_reports(), held.rows(REPRESENTATIVE_BANKS)
         )
@@ -78,7 +79,7 @@ def compare(
         base_status="status",
         changed_status=changed["status"],
     )
-    return Comparison(country, year, held.synthetic, held.currency, rows)
+    return Comparison(country, year, warehouse.synthetic, warehouse.currency, rows)
 
 
 def _versions(

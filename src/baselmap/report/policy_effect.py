@@ -7,7 +7,8 @@ from functools import cached_property
 from statistics import median
 from typing import Any, Literal
 
-from baselmap.models.policy.settings import EconomyLinks, Policy
+from baselmap.models.policy.economy import EconomyLinks
+from baselmap.models.policy.settings import Policy
 from baselmap.report.phrases import (
     Row,
     areas,

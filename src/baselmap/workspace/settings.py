@@ -18,10 +18,12 @@ from baselmap.models.overlays import (
     resolve_scenarios,
     without_costs,
 )
-from baselmap.models.policy.settings import EconomyLinks, Policies, Rules, with_built_in
+from baselmap.models.policy.economy import Assumptions, EconomyLinks, PolicyRange
+from baselmap.models.policy.regions import BUILT_IN_REGIONS, Regions
+from baselmap.models.policy.settings import Policies, Rules, with_built_in
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.settings import ShortfallSettings, ThresholdOverlay
-from baselmap.models.shortfall.thresholds import resolve_thresholds
+from baselmap.models.shortfall.thresholds import ThresholdSet, resolve_thresholds
 from baselmap.models.uncertainty.draws import UncertaintySettings
 from baselmap.schemas.section import Section
 
@@ -84,6 +86,8 @@ class Settings(Section):
     shortfall: ShortfallSettings = Field(default_factory=ShortfallSettings)
     loan_pricing: LoanPricingSettings = Field(default_factory=LoanPricingSettings)
     policies: Policies = Field(default_factory=dict)
+    regions: Regions = Field(default_factory=dict)
+    policy_range: PolicyRange = Field(default_factory=PolicyRange)
     economy: EconomyLinks = Field(default_factory=EconomyLinks)
     report: ReportSettings = Field(default_factory=ReportSettings)
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
@@ -103,12 +107,26 @@ class Settings(Section):
     def policy_rules(self) -> Rules:
         """The built-in policy and the user's, with all that they can name."""
         thresholds = resolve_thresholds(self.thresholds)
-        return Rules(with_built_in(self.policies), self.resolved_scenarios, thresholds)
+        regions = BUILT_IN_REGIONS | self.regions
+        return Rules(with_built_in(self.policies), self.resolved_scenarios, thresholds, regions)
+
+    @property
+    def policy_thresholds(self) -> dict[str, ThresholdSet]:
+        """The threshold sets that the policies start from."""
+        return self.policy_rules.thresholds_in_use
+
+    @property
+    def policy_assumptions(self) -> Assumptions:
+        """What turns any policy's sums into its results."""
+        limits = self.aggregation.min_coverage_pct, self.quality.min_bank_count
+        return Assumptions(self.economy, self.policy_range, *limits)
 
     @property
     def named_files(self) -> tuple[str, ...]:
         """The files that the settings name, which are inputs as the inbox's are."""
-        return ()
+        return tuple(
+            sorted({each.bank_changes for each in self.policies.values() if each.bank_changes})
+        )
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

@@ -29,8 +29,9 @@ GROUPS = {
     "ratio_distributions shortfall_inputs size_class_shortfalls "
     "surcharges threshold_sets",
     "loan_pricing": "loan_rate_curves paper_loan_prices",
-    "policies": "capital_headroom net_benefit_curves net_benefit_peaks policies policy_impacts "
-    "policy_links size_class_policy_impacts",
+    "policies": "bank_headroom capital_headroom net_benefit_curves net_benefit_peaks policies "
+    "policy_bank_changes policy_impacts policy_links region_policy_impacts region_samples "
+    "size_class_policy_impacts",
     "quality": "data_warnings",
     "replication": "replication",
     "summary": "country_summary",

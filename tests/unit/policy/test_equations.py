@@ -5,7 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 from baselmap.models.policy import equations
-from baselmap.models.policy.settings import EconomyLinks, Policy
+from baselmap.models.policy.economy import EconomyLinks
+from baselmap.models.policy.settings import Policy
 from baselmap.schemas.section import explain
 from baselmap.workspace.settings import Settings
 

@@ -1,7 +1,7 @@
 """The chain from a rule to GDP. Ratios are fractions unless their names say otherwise."""
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -9,35 +9,64 @@ from baselmap.models.arrays import Array, Mask, ratio
 from baselmap.models.nsfr.buckets import Buckets
 from baselmap.models.nsfr.ladder import pull_levers_in_order
 from baselmap.models.nsfr.ratio import stable_funding
-from baselmap.models.policy.settings import EconomyLinks, Policy
+from baselmap.models.policy.economy import EconomyLinks
 from baselmap.models.scenario import Scenario
+
+# The rows of a position, in the order of `CAPITAL_RULES`.
+CET1, TIER1, TOTAL_CAPITAL, LEVERAGE = range(4)
+# A bank that is exactly at its requirement must not miss it by rounding.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class CapitalPosition:
-    """Banks' RWA, and for each risk-based tier their capital and the ratio required of them."""
+    """Banks under the four capital rules. A rule without its figures does not count for a bank."""
 
+    capital: Array
+    """A row for each rule: CET1, Tier 1, total capital, and Tier 1 again for the leverage rule."""
+    requirements: Array
+    """A row for each rule: the ratio that it requires."""
     rwa: Array
-    tiers: tuple[tuple[Array, Array], ...]
-
-    def need(self, extra: Array | float = 0.0, rwa_change: float = 0.0) -> Array:
-        """CET1 missing in the tightest tier that a bank has; negative for a surplus."""
-        rwa = self.rwa * (1 + rwa_change)
-        return (self._need_at(rwa) if rwa_change else self.need_today) + extra * rwa
+    leverage_exposure: Array
 
     @cached_property
-    def need_today(self) -> Array:
-        return self._need_at(self.rwa)
+    def bases(self) -> Array:
+        """Return the denominator of each rule's ratio."""
+        return np.stack([self.rwa, self.rwa, self.rwa, self.leverage_exposure])
+
+    @cached_property
+    def required(self) -> Array:
+        """Return the capital that each rule requires."""
+        return self.requirements * self.bases
 
     @property
-    def headroom(self) -> Array:
-        return -self.need_today / self.rwa
+    def required_tier1(self) -> Array:
+        """Return the greater of the risk-based and the leverage amount."""
+        return np.fmax(self.required[TIER1], self.required[LEVERAGE])
 
-    def need_under(self, policy: Policy, beyond: Array | float = 0.0) -> Array:
-        return self.need(policy.capital_increase_pp / 100 + beyond, policy.rwa_change_pct / 100)
+    @cached_property
+    def need(self) -> Array:
+        """Return the capital missing under the tightest rule. Headroom is its negative."""
+        need: Array = np.fmax.reduce(self.required - self.capital)
+        return need
 
-    def _need_at(self, rwa: Array) -> Array:
-        return reduce(np.fmax, (required * rwa - capital for capital, required in self.tiers))
+    @property
+    def binding_rule(self) -> Array:
+        """Return the row of the tightest rule, or NaN if no rule counts."""
+        is_tightest = self.required - self.capital == self.need
+        return np.where(np.isnan(self.need), np.nan, is_tightest.argmax(axis=0))
+
+    @property
+    def falls_short(self) -> Mask:
+        short: Mask = self.need > _ROUNDING * np.fmax(self.rwa, self.leverage_exposure)
+        return short
+
+    def changed(self, increase: Array, leverage_increase: Array, rwa: Array) -> "CapitalPosition":
+        """Return the same capital under higher requirements and new RWA."""
+        increases = np.stack([increase, increase, increase, leverage_increase])
+        return CapitalPosition(
+            self.capital, self.requirements + increases, rwa, self.leverage_exposure
+        )
 
 
 @dataclass(frozen=True)
@@ -47,28 +76,36 @@ class Responses:
     full: Array
     forced: Array
 
-    def blended(self, kept_share: float) -> Array:
-        """A response without weight may be unknown."""
-        if kept_share in (0, 1):
-            return self.full if kept_share else self.forced
-        return kept_share * self.full + (1 - kept_share) * self.forced
+    def blended(self, kept_share: Array | float) -> Array:
+        """Return the weighted mean of the two. A response without weight may be unknown."""
+        full = np.where(kept_share == 0, 0.0, kept_share * self.full)
+        return full + np.where(kept_share == 1, 0.0, (1 - kept_share) * self.forced)
 
 
-def capital_change(banks: CapitalPosition, policy: Policy) -> Responses:
-    """The CET1 that each bank raises."""
-    if not policy.changes_capital:
-        return Responses(np.zeros_like(banks.rwa), np.zeros_like(banks.rwa))
-    forced = np.maximum(banks.need_under(policy), 0) - np.maximum(banks.need_today, 0)
-    if policy.rwa_change_pct:
-        return Responses(banks.need_under(policy, beyond=banks.headroom), forced)
-    # On the same RWA the headroom cancels, so a bank's capital need not be known.
-    return Responses(policy.capital_increase_pp / 100 * banks.rwa, forced)
+def floored_rwa(rwa: Array, pre_floor_rwa: Array, change: Array, floor_amount: Array) -> Array:
+    """Return RWA after a change in weights and under a floor, whose amount is NaN for none."""
+    pre_floor = np.where(np.isnan(pre_floor_rwa), rwa, pre_floor_rwa)
+    floored = np.maximum(pre_floor * (1 + change), floor_amount)
+    return np.where(np.isnan(floor_amount + rwa), rwa * (1 + change), floored)
+
+
+def capital_change(before: CapitalPosition, after: CapitalPosition) -> Responses:
+    """Return the CET1 that each bank raises. It is NaN without RWA."""
+    forced = np.maximum(after.need, 0) - np.maximum(before.need, 0)
+    full = after.need - before.need * (after.rwa / before.rwa)
+    # On the same RWA and leverage rule the headroom cancels, so capital need not be known.
+    increases = after.requirements - before.requirements
+    cancels = np.isnan(before.need) & (after.rwa == before.rwa) & (increases[LEVERAGE] == 0)
+    return Responses(
+        full=np.where(cancels, increases[CET1] * before.rwa, full),
+        forced=np.where(np.isnan(before.rwa), np.nan, forced),
+    )
 
 
 def nsfr_cost(
-    buckets: Buckets, required_nsfr: float, increase: float, scenario: Scenario
+    buckets: Buckets, required_nsfr: float, increase: Array, scenario: Scenario
 ) -> Responses:
-    """Each bank's yearly cost on the ladder of levers. NaN if they cannot take it far enough."""
+    """Return each bank's yearly cost on the ladder of levers, or NaN if they fall short."""
     own = stable_funding(buckets, scenario).nsfr
 
     def cost_of(target: Array | float) -> Array:
@@ -76,7 +113,7 @@ def nsfr_cost(
         targets = {"target_nsfr": np.broadcast_to(target, own.shape)[below]}
         banks = {name: amount[below] for name, amount in buckets.items()}
         ladder = pull_levers_in_order(banks, scenario.varied(targets))
-        cost = 0 * own
+        cost = np.where(np.isnan(own), np.nan, 0.0)
         cost[below] = np.where(ladder.falls_short, np.nan, ladder.yearly_cost)
         return cost
 
@@ -84,8 +121,8 @@ def nsfr_cost(
     return Responses(cost_of(own + increase), forced)
 
 
-def capital_cost(capital: Array, equity_premium: Array, mm_offset: Array) -> Array:
-    """King (2010), equation 15: new equity x (g - r), less Modigliani and Miller's effect."""
+def capital_cost(capital: Array, equity_premium: Array, mm_offset: Array | float = 0.0) -> Array:
+    """Return new equity x (g - r), as in King (2010), equation 15, less the offset."""
     dearer = (1 - mm_offset) * capital
     return np.where(dearer == 0, 0.0, dearer * equity_premium)
 
@@ -99,15 +136,23 @@ def gdp_cost_pct(spread_bp: Array, economy: EconomyLinks) -> Array:
 
 
 def crisis_probability_pct(ratio_pct: Array, economy: EconomyLinks) -> Array:
-    """The yearly probability. NaN for a ratio that is not positive."""
+    """Return the yearly probability. NaN for a ratio that is not positive."""
     power = np.maximum(ratio_pct, 0) ** economy.crisis_curve_exponent
     return np.minimum(ratio(economy.crisis_curve_scale, power), 100)
 
 
 def crises_avoided(before_pct: Array, after_pct: Array, economy: EconomyLinks) -> Array:
-    """The fall in the yearly probability of a crisis. Times the loss, it is the benefit."""
+    """Return the fall in the yearly probability of a crisis. Times the loss, it is the benefit."""
     before, after = (crisis_probability_pct(each, economy) for each in (before_pct, after_pct))
     return (before - after) / 100
+
+
+def break_even_loss_pct(cost_pct: Array, avoided: Array) -> Array:
+    """Return the loss in a crisis at which the benefit equals the cost in GDP.
+
+    A tightening pays if crises cost more than this, and an easing if they cost less.
+    """
+    return ratio(cost_pct * np.sign(avoided), np.abs(avoided))
 
 
 def is_extrapolated(economy: EconomyLinks, *ratios_pct: Array) -> Mask:
@@ -117,7 +162,7 @@ def is_extrapolated(economy: EconomyLinks, *ratios_pct: Array) -> Mask:
 
 
 def peak_ratio_pct(spread_per_point_bp: Array, loss_pct: float, economy: EconomyLinks) -> Array:
-    """Where a further point of capital saves what it costs. NaN if it costs nothing."""
+    """Return the ratio at which a further point saves what it costs. NaN if it costs nothing."""
     exponent = economy.crisis_curve_exponent
     slope = loss_pct / 100 * economy.crisis_curve_scale * exponent
     return ratio(slope, gdp_cost_pct(spread_per_point_bp, economy)) ** (1 / (exponent + 1))

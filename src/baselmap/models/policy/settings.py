@@ -1,20 +1,39 @@
-"""Policies, and the links from their effect on banks to the economy."""
+"""A policy as the settings describe it, and the scenarios, thresholds and regions that it names."""
 
-import difflib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from pathlib import PurePath
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from baselmap.errors import BaselmapError, unknown_name
 from baselmap.models.overlays import NamedScenario
+from baselmap.models.policy.regions import (
+    area_name,
+    as_list,
+    country_code,
+    nearest,
+    region_named,
+    unknown_area,
+)
 from baselmap.models.scenario import DEFAULT_SCENARIO
 from baselmap.models.shortfall.thresholds import DEFAULT_THRESHOLDS, ThresholdSet
 from baselmap.schemas.labels import country_name
 from baselmap.schemas.section import Section, Share
+from baselmap.wording import listed
+
+# The steps of the output floor in the Basel Committee's reforms of December 2017.
+FLOOR_PHASE_IN_PCT = (50, 55, 60, 65, 70, 72.5)
+# The keys that a `bank_changes` table can set for single banks.
+BANK_KEYS = ("capital_increase_pp", "rwa_change_pct", "leverage_increase_pp", "nsfr_increase_pp")
+NUMERIC_KEYS = (
+    *BANK_KEYS, "output_floor_pct", "min_assets_m", "max_assets_m", "headroom_kept_share",
+    "mm_offset_share", "lending_share", "equity_cost_over_debt_pct",
+)  # fmt: skip
 
 _BUILT_IN = {"one_more_point": {"capital_increase_pp": 1}}
+_FLOOR_BASES = ("standardised", "transitional")
 
 
 class Policy(Section):
@@ -24,35 +43,54 @@ class Policy(Section):
     """Points added to the CET1, Tier 1 and total capital requirements; negative to ease them."""
     rwa_change_pct: float = Field(default=0, gt=-100, le=1_000)
     """Change in risk-weighted assets, in per cent."""
+    leverage_increase_pp: float = Field(default=0, ge=-100, le=100)
+    """Points added to the required ratio of Tier 1 capital to leverage exposure."""
+    output_floor_pct: float | None = None
+    """RWA may not be less than this part of the floor's base: 72.5 in the final Basel rule."""
+    floor_base: Literal["standardised", "transitional"] = "standardised"
+    """The floor's base: standardised_rwa, or for "transitional" floor_base_rwa where given."""
     nsfr_increase_pp: float = Field(default=0, ge=-100, le=1_000)
     """Points added to the required NSFR: 10 takes it from 100% to 110%."""
+    bank_changes: str | None = Field(default=None, min_length=1)
+    """A table of changes for single banks, as a path from the workspace."""
 
     min_assets_m: float | None = Field(default=None, ge=0)
     """It applies to banks with at least these total assets, in millions."""
     max_assets_m: float | None = Field(default=None, gt=0)
     """It applies to banks with less than these total assets, in millions."""
     countries: tuple[str, ...] = ()
-    """The countries that it applies to, by code or name. Default: all."""
+    """The countries or regions that it applies to, by code or name. Default: all."""
     peer_groups: tuple[str, ...] = ()
     """The peer groups that it applies to. Default: all."""
 
     headroom_kept_share: Share = 1
     """1: banks restore their headroom over the rule, as in King (2010). 0: they only meet it."""
-    mm_offset_share: Share = 0
-    """Share of the Modigliani-Miller effect that holds. At 1, more capital costs nothing."""
+    mm_offset_share: Share | None = None
+    """Share of the Modigliani-Miller effect that holds. At 1, more capital costs nothing.
+    If it is left out, the central figure takes 0 and the range varies it."""
+    equity_cost_over_debt_pct: float | None = Field(default=None, ge=0, le=100)
+    """What equity costs over debt, in points. If it is left out, the scenario decides and the
+    range varies it."""
+    lending_share: Share = 1
+    """The part of the cost that falls on loans. The rest falls on trading and other clients."""
     scenario: str = DEFAULT_SCENARIO
     """The scenario that gives the costs of funding, the pass-through and the NSFR's levers."""
     thresholds: str = DEFAULT_THRESHOLDS
     """The threshold set that gives the rules before the change, with its surcharges."""
 
-    @field_validator("*", mode="before")
+    @field_validator(*NUMERIC_KEYS, mode="before")
     @classmethod
-    def _no_truth_values(cls, given: Any) -> Any:
+    def _is_one_number(cls, given: Any) -> Any:
         if isinstance(given, bool):
             raise ValueError("this key does not take true or false")
+        if isinstance(given, list | tuple):
+            raise ValueError(
+                "give one number here. To price several, list them in the flag of "
+                "`baselmap price-policy`, with commas between them."
+            )
         return given
 
-    @field_validator("headroom_kept_share", "mm_offset_share", mode="before")
+    @field_validator("headroom_kept_share", "mm_offset_share", "lending_share", mode="before")
     @classmethod
     def _is_a_share(cls, given: Any) -> Any:
         if isinstance(given, int | float) and (given < 0 or given > 1):
@@ -62,15 +100,41 @@ class Policy(Section):
             raise ValueError(f"{given:g} is not a share from 0 to 1{cure}.")
         return given
 
+    @field_validator("output_floor_pct")
+    @classmethod
+    def _is_a_percentage(cls, floor: float | None) -> float | None:
+        if floor is not None and not 0 <= floor <= 100:
+            raise ValueError(
+                f"{floor:g} is not a percentage from 0 to 100. For the Basel rule, write 72.5."
+            )
+        if floor is not None and 0 < floor < 1:
+            raise ValueError(
+                f"the floor is in per cent. For {floor:.4g} of the base, write {100 * floor:g}."
+            )
+        return floor
+
+    @field_validator("floor_base", mode="before")
+    @classmethod
+    def _is_a_base(cls, given: Any) -> Any:
+        base = str(given).strip().lower().replace("standardized", "standardised")
+        if base not in _FLOOR_BASES:
+            raise ValueError(f'unknown base {given!r}. Write "standardised" or "transitional".')
+        return base
+
+    @field_validator("bank_changes", mode="before")
+    @classmethod
+    def _path_as_text(cls, given: Any) -> Any:
+        return str(given) if isinstance(given, PurePath) else given
+
     @field_validator("countries", "peer_groups", mode="before")
     @classmethod
     def _one_name_is_a_list(cls, given: Any) -> Any:
-        return [given] if isinstance(given, str) else given
+        return as_list(given)
 
     @field_validator("countries")
     @classmethod
     def _as_codes(cls, written: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(map(_country_code, written)))
+        return tuple(dict.fromkeys(map(area_name, written)))
 
     @model_validator(mode="after")
     def _band_is_upright(self) -> Self:
@@ -83,49 +147,71 @@ class Policy(Section):
         return self
 
     @property
-    def changes_capital(self) -> bool:
-        return bool(self.capital_increase_pp or self.rwa_change_pct)
+    def offset_share(self) -> float:
+        """Return the Modigliani-Miller offset of the central figure."""
+        return self.mm_offset_share or 0.0
 
     @property
-    def needs_headroom(self) -> bool:
-        """Otherwise the change in capital is the same share of RWA for every bank."""
-        return self.changes_capital and bool(self.rwa_change_pct or self.headroom_kept_share < 1)
+    def has_own_change(self) -> bool:
+        """Return whether it changes a rule, apart from what its `bank_changes` do."""
+        return self.output_floor_pct is not None or any(getattr(self, key) for key in BANK_KEYS)
+
+    @property
+    def asks_for_a_change(self) -> bool:
+        """Return whether it changes a rule itself or names a table that may."""
+        return self.has_own_change or self.bank_changes is not None
 
     def overlaid(self, changes: Mapping[str, Any]) -> Self:
-        """A validated copy with some keys changed."""
+        """Return a validated copy with some keys changed."""
         return self.model_validate(dict(self) | dict(changes))
 
     def in_words(self) -> str:
-        """Such as "capital requirements up 1 point, for all banks"."""
+        """Return a phrase such as "capital requirements up 1 point, for all banks"."""
         changes = [
-            f"{rule} {'up' if change > 0 else 'down'} {abs(change):g}{unit}"
-            + "s" * (unit != "%" and abs(change) != 1)
-            for rule, change, unit in (
-                ("capital requirements", self.capital_increase_pp, " point"),
-                ("risk-weighted assets", self.rwa_change_pct, "%"),
-                ("the required NSFR", self.nsfr_increase_pp, " point"),
+            f"{rule} {'up' if change > 0 else 'down'} {size(abs(change))}"
+            for rule, change, size in (
+                ("capital requirements", self.capital_increase_pp, _points),
+                ("risk-weighted assets", self.rwa_change_pct, "{:g}%".format),
+                ("the leverage requirement", self.leverage_increase_pp, _points),
+                ("the required NSFR", self.nsfr_increase_pp, _points),
             )
             if change
         ]
-        sizes = [
-            words.format(f"{limit / 1000:,.10g}bn" if limit >= 1000 else f"{limit:g}m")
-            for words, limit in (
-                ("of {} or more", self.min_assets_m),
-                ("under {}", self.max_assets_m),
+        if self.output_floor_pct is not None:
+            changes.append(
+                f"an output floor of {self.output_floor_pct:g}% on the {self.floor_base} base"
             )
-            if limit
-        ]
-        limits = [
-            words.format(joint.join(names))
-            for words, joint, names in (
-                (" in {}", ", ", self.countries),
-                (" classed as {}", " or ", self.peer_groups),
-                (" with assets {}", " and ", sizes),
-            )
-            if names
-        ]
-        banks = f"banks{''.join(limits)}" if limits else "all banks"
-        return f"{' and '.join(changes) or 'no change in the rules'}, for {banks}"
+        limits = self._limits_in_words()
+        table = PurePath(self.bank_changes or "").name
+        if table and not changes:
+            return f"the changes in {table}, for the banks{limits} that it lists"
+        banks = f"banks{limits}" if limits else "all banks"
+        if table:
+            banks += f", with the changes in {table} for those that it lists"
+        return f"{listed(changes) if changes else 'no change in the rules'}, for {banks}"
+
+    def _limits_in_words(self) -> str:
+        sizes = []
+        if self.min_assets_m:
+            sizes.append(f"of {_size(self.min_assets_m)} or more")
+        if self.max_assets_m:
+            sizes.append(f"under {_size(self.max_assets_m)}")
+        limits = ""
+        if self.countries:
+            limits += f" in {', '.join(self.countries)}"
+        if self.peer_groups:
+            limits += f" classed as {' or '.join(self.peer_groups)}"
+        if sizes:
+            limits += f" with assets {' and '.join(sizes)}"
+        return limits
+
+
+def _points(size: float) -> str:
+    return "1 point" if size == 1 else f"{size:g} points"
+
+
+def _size(assets_m: float) -> str:
+    return f"{assets_m / 1000:,.10g}bn" if assets_m >= 1000 else f"{assets_m:g}m"
 
 
 def _on_the_built_in(given: Any) -> Any:
@@ -147,21 +233,36 @@ def with_built_in(policies: Mapping[str, Policy]) -> dict[str, Policy]:
 
 @dataclass(frozen=True)
 class Rules:
-    """Policies, with the scenarios and threshold sets that they can name."""
+    """Policies, with the scenarios, threshold sets and regions that they can name."""
 
     policies: Mapping[str, Policy]
     scenarios: Mapping[str, NamedScenario]
     thresholds: Mapping[str, ThresholdSet]
+    regions: Mapping[str, tuple[str, ...]]
 
     @property
-    def change_the_nsfr(self) -> bool:
-        return any(policy.nsfr_increase_pp for policy in self.policies.values())
+    def thresholds_in_use(self) -> dict[str, ThresholdSet]:
+        """Return the threshold sets that the policies start from."""
+        names = sorted({policy.thresholds for policy in self.policies.values()})
+        return {name: self.thresholds[name] for name in names}
+
+    def countries_of(self, policy: Policy) -> list[str]:
+        """Return the codes of the countries that the policy names, alone or in a region."""
+        codes: list[str] = []
+        for name in policy.countries:
+            region = region_named(name, self.regions)
+            codes += self.regions[region] if region else [name]
+        return codes
 
     def unknown_name_in(self, policy: Policy) -> str | None:
+        """Return the key and the message for the first name in the policy that is not defined."""
         if policy.scenario not in self.scenarios:
             return f"scenario: {unknown_name('scenario', policy.scenario, self.scenarios)}"
         if policy.thresholds not in self.thresholds:
             return f"thresholds: {unknown_name('set', policy.thresholds, self.thresholds)}"
+        for name in policy.countries:
+            if not (region_named(name, self.regions) or country_code(name)):
+                return f"countries: {unknown_area(name, list(self.regions))}"
         return None
 
     def require_peer_groups(self, known: Collection[str]) -> None:
@@ -169,110 +270,25 @@ class Rules:
         for name, policy in self.policies.items():
             for group in policy.peer_groups:
                 if group.lower() not in spellings:
-                    hint = "; only banks with accounts have one"
+                    hint = "; no bank has one"
                     if known:
-                        hint = _nearest(group, {each: each for each in known})
+                        hint = nearest(group, {each: each for each in known})
                     raise BaselmapError(
                         f"the policy {name!r} has the unknown peer group {group!r}{hint}."
                     )
 
     def absent_countries(self, present: Collection[str]) -> list[str]:
-        """Warnings: a mistyped code can be another country's, and would then reach no bank."""
-        return [
-            f"The policy {name!r} names {code} ({country_name(code)}), which has no banks here"
-            + _nearest(code, {each: each for each in present}, "one that has")
-            + "."
-            for name, policy in self.policies.items()
-            for code in policy.countries
-            if code not in present
-        ]
-
-
-def _country_code(written: str) -> str:
-    import pycountry  # slow to load, and most settings name no country
-
-    from baselmap.ingest.parsing.countries import country_code
-
-    if code := country_code(written):
-        return code
-    form = {2: "alpha_2", 3: "alpha_3"}.get(len(written.strip()), "name")
-    codes = {getattr(country, form): country.alpha_2 for country in pycountry.countries}
-    raise ValueError(
-        f"unknown country {written!r}{_nearest(written, codes)}. Give an ISO code or a name."
-    )
-
-
-def _nearest(written: str, spellings: Mapping[str, str], which: str = "valid one") -> str:
-    """The hint for a misspelt name in any letter case, given the name behind each spelling."""
-    names = {spelling.casefold(): name for spelling, name in sorted(spellings.items())}
-    found = difflib.get_close_matches(written.casefold(), names, n=1, cutoff=0)
-    return f"; the nearest {which} is {names[found[0]]!r}" if found else ""
-
-
-class EconomyLinks(Section):
-    """The [economy] section: how spreads and capital reach lending and GDP.
-
-    The defaults were read in secondary accounts of the studies, and are orders of magnitude.
-    """
-
-    loan_fall_pct: float = Field(default=1.3, ge=0, le=100)
-    """Long-run fall in loans when spreads rise by loan_spread_bp."""
-    loan_spread_bp: float = Field(default=16, ge=0.01)
-    """The rise in spreads behind loan_fall_pct."""
-    gdp_fall_pct: float = Field(default=0.09, ge=0, le=100)
-    """Lasting fall in the level of GDP when spreads rise by gdp_spread_bp."""
-    gdp_spread_bp: float = Field(default=13, ge=0.01)
-    """The rise in spreads behind gdp_fall_pct."""
-    crisis_curve_scale: float = Field(default=5267, gt=0, le=1e30)
-    """The yearly probability of a crisis, in per cent, is this over a power of the CET1 ratio."""
-    crisis_curve_exponent: float = Field(default=3.607, gt=0, le=20)
-    """That power. The ratio is in per cent."""
-    crisis_curve_from_pct: float = Field(default=7, gt=0, le=100)
-    """The lowest capital ratio that the curve was fitted to. A result below it is flagged."""
-    crisis_curve_to_pct: float = Field(default=15, gt=0, le=100)
-    """The highest capital ratio that the curve was fitted to. A result above it is flagged."""
-    crisis_loss_pct: float = Field(default=63, gt=0, le=10_000)
-    """Output lost in a crisis, over a year's GDP."""
-    crisis_loss_low_pct: float = Field(default=19, gt=0, le=10_000)
-    """A low estimate of that loss."""
-    crisis_loss_high_pct: float = Field(default=158, gt=0, le=10_000)
-    """A high estimate of that loss."""
-
-    @model_validator(mode="after")
-    def _ranges_are_upright(self) -> Self:
-        if self.crisis_curve_from_pct >= self.crisis_curve_to_pct:
-            raise ValueError("crisis_curve_from_pct must be below crisis_curve_to_pct")
-        if not self.crisis_loss_low_pct <= self.crisis_loss_pct <= self.crisis_loss_high_pct:
-            raise ValueError(
-                f"crisis_loss_pct must lie between crisis_loss_low_pct "
-                f"({self.crisis_loss_low_pct:g}) and crisis_loss_high_pct "
-                f"({self.crisis_loss_high_pct:g}). Change them too."
-            )
-        return self
-
-    @property
-    def losses_pct(self) -> dict[str, float]:
-        """The three losses in a crisis, by their infix in the names of columns."""
-        return {
-            "": self.crisis_loss_pct,
-            "_low": self.crisis_loss_low_pct,
-            "_high": self.crisis_loss_high_pct,
-        }
-
-    def is_default(self, link: str) -> bool:
-        return bool(getattr(self, link) == type(self).model_fields[link].default)
-
-    def source(self, link: str) -> str:
-        if not self.is_default(link):
-            return "baselmap.toml"
-        return next(source for start, source in _SOURCES.items() if link.startswith(start))
-
-
-_LEI = "Basel Committee (2010), long-term economic impact study"
-_SOURCES = {
-    "loan_": "Cosimano and Hakura (2011), IMF Working Paper 11/119",
-    "gdp_": _LEI,
-    "crisis_loss_": _LEI,
-    "crisis_curve_": f"Our fit to the {_LEI}: 4.6, 3.0, 1.9 and 0.3% at ratios of 7, 8, 9 and 15%, "
-    "with capital as it was defined before 2010",
-}
+        """Return warnings: a mistyped code can be another country's, and would reach no bank."""
+        warnings = []
+        for name, policy in self.policies.items():
+            for area in policy.countries:
+                region = region_named(area, self.regions)
+                if region and set(present).isdisjoint(self.regions[region]):
+                    warnings.append(f"The policy {name!r} names {region}, which has no banks here.")
+                elif not region and area not in present:
+                    hint = nearest(area, {each: each for each in present}, "one that has")
+                    warnings.append(
+                        f"The policy {name!r} names {area} ({country_name(area)}), which has no "
+                        f"banks here{hint}."
+                    )
+        return warnings

@@ -1,0 +1,3 @@
+-- Grain: bank, of any year.
+SELECT DISTINCT bank_id
+FROM shortfall_inputs

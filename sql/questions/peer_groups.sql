@@ -1,3 +1,0 @@
--- Grain: peer group.
-SELECT DISTINCT peer_group
-FROM filings
