@@ -94,7 +94,7 @@ def price(
     single, sweep = split_keys(keys)
     with connect(workspace) as connection:
         warehouse = Warehouse(connection)
-        warehouse.warn_if_older(lacks="bank_headroom")
+        warehouse.warn_if_older(workspace, lacks="bank_headroom")
         stored = warehouse.settings
         has_file = workspace.settings_file.exists()
         current = load_settings(workspace.settings_file) if has_file else stored

@@ -48,7 +48,9 @@ class Warehouse:
             name: policy.overlaid({"mm_offset_share": policy.mm_offset_share or None})
             for name, policy in stored.policies.items()
         }
-        return Settings.model_validate(dict(stored) | {"policies": policies})
+        return Settings.model_validate(
+            stored.model_dump(exclude_unset=True) | {"policies": policies}
+        )
 
     @cached_property
     def bank_counts(self) -> pl.DataFrame:
@@ -60,13 +62,16 @@ class Warehouse:
         headlines = self.table(REPRESENTATIVE_BANKS, [*COUNTRY_YEAR, "is_headline_year"])
         return areas.members(self.bank_counts, headlines, regions)
 
-    def warn_if_older(self, lacks: str) -> None:
+    def warn_if_older(self, workspace: Workspace, lacks: str) -> None:
         """Warn if the warehouse is from before the release that added this table."""
-        if lacks not in self._table_names:
-            _log.warning(
-                "An earlier baselmap made this warehouse, so these figures may differ from its "
-                "tables. Run `baselmap refresh` to bring them up to date."
-            )
+        if lacks in self._table_names:
+            return
+        warning = (
+            "An earlier baselmap made this warehouse, so these figures may differ from its tables."
+        )
+        if not workspace.is_snapshot:
+            warning += " Run `baselmap refresh` to bring them up to date."
+        _log.warning(warning)
 
     def chosen(self, years: pl.DataFrame) -> "ChosenYears":
         return ChosenYears(self, years)
@@ -133,7 +138,7 @@ def selected(workspace: Workspace, country: str, year: int | None) -> Iterator[C
     """Yield one country in one year, by default the latest full year of its accounts."""
     with connect(workspace) as connection:
         warehouse = Warehouse(connection)
-        warehouse.warn_if_older(lacks="policy_impacts")
+        warehouse.warn_if_older(workspace, lacks="policy_impacts")
         of_accounts = warehouse.table(REPRESENTATIVE_BANKS, [*COUNTRY_YEAR, "is_headline_year"])
         members = warehouse.members({}).with_columns(
             pl.col("is_headline_year") & ~pl.col("country").is_in(of_accounts["country"].implode())
