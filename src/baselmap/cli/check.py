@@ -86,7 +86,7 @@ def command(
     print("\nWhat this can answer:")
     for sentence in verdicts(answers):
         say(sentence, indent=2)
-    if labels := to_export(answers, sources["layout"]):
+    if labels := to_export(answers, sources.filter(sources["row_count"] > 0)["layout"]):
         print("What to add, as BankFocus labels it:")
         width = max(map(len, labels))
         print(*(f"  {name:<{width}}  {label}" for name, label in labels.items()), sep="\n")

@@ -74,7 +74,12 @@ def _print_files(results: PublishedResults) -> None:
         + "... (see source_files)" * (len(names) > _MOST_CHARACTERS)
         for it in files
         if (names := it["ignored_columns"])
+        # A bulk download always holds hundreds of items that are of no use here.
+        if not (it.get("is_public") and len(names) > _MOST_CHARACTERS)
     ]
+    sources = results.table("source_files")
+    if passed_over := [it for it in sources if it["layout"] == "skipped" and it["warnings"]]:
+        counts.insert(0, f"{counted(len(passed_over), 'other file')} passed over")
     for notes in (counts, units, ignored):
         _print_list(notes, "source_files")
 

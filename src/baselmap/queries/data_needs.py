@@ -66,7 +66,7 @@ def unanswered(connection: DuckDBPyConnection) -> list[str]:
     ]
     lines += [f"{_titles(closed)}: no."] if closed else []
     columns = dict.fromkeys(name for answer in open_ones for name in answer.to_add)
-    layouts = connection.table("source_files").select("layout").fetchall()
+    layouts = connection.table("source_files").filter("row_count > 0").select("layout").fetchall()
     if not _can_add_columns(layout for (layout,) in layouts):
         return [*lines, f"What is lacking: {as_code(columns)}."]
     labelled = (f"`{name}` ({vendors_labels(name)})".removesuffix(" ()") for name in columns)

@@ -70,7 +70,7 @@ def test_a_warehouse_counts_the_statements_that_answer():
     connection = duckdb.connect()
     connection.execute("""
         CREATE TABLE warehouse_info AS SELECT '{}' AS settings;
-        CREATE TABLE source_files AS SELECT 'long' AS layout;
+        CREATE TABLE source_files AS SELECT 'long' AS layout, 3 AS row_count;
         CREATE TABLE key_metrics (country TEXT, rwa_m DOUBLE);
         CREATE TABLE filings AS
             FROM (VALUES ('DE', 95), ('DE', 120), ('FR', NULL)) t(country, nsfr_pct)

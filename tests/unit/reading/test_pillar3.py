@@ -76,7 +76,8 @@ def missing(*names):
 # What a filer changed, what becomes of the figures, and words of the package's warning.
 SLIPS = [
     ({"dp410432": None, "dp410433": 0.135}, {}, ""),
-    ({"dp424336": 0.0112}, {"cet1_requirement_pct": 9.12}, ""),
+    ({"dp424336": 0.011}, {"cet1_requirement_pct": 9.125}, ""),
+    ({"dp424337": 0.02}, {"tier1_requirement_pct": 11.5}, ""),
     (
         {"dp424336": 0.057, "dp424337": None},
         {"cet1_requirement_pct": 4.5 + 1.125 + 3.5, "tier1_requirement_pct": 6 + 1.5 + 3.5},
@@ -110,6 +111,8 @@ SLIPS = [
         missing("hqla_m", "net_cash_outflows_m"),
         "another scale",
     ),
+    ({"dp458571": 125, "dp143076": 150}, missing("nsfr_pct", "lcr_pct"), "a liquidity ratio"),
+    ({"dp38483": None}, missing("rwa_m"), "no RWA"),
     ({"scale": 0.001}, missing(*AMOUNTS), "thousands or millions"),
 ]
 

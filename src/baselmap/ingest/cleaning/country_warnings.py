@@ -68,8 +68,10 @@ def blank_components(
     """Blanks in a column that the file has. A file without the column gets its own warning."""
     assets = pl.col("total_assets_m")
     blank_pct = {}
+    without_funding = files_lacking(source_files, "deposits")  # these never have an estimate
     for name in CORE_ASSETS + CORE_FUNDING:
-        has_column = ~pl.col("source_file").is_in(files_lacking(source_files, name))
+        lacking = files_lacking(source_files, name) + without_funding
+        has_column = ~pl.col("source_file").is_in(lacking)
         is_blank = pl.col(f"{name}_m").is_null() & has_column
         blank_pct[name] = 100 * (assets * is_blank).sum() / assets.sum()
     blanks = filings.group_by(_COUNTRY_YEAR).agg(**blank_pct).collect()

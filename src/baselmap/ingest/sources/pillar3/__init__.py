@@ -145,16 +145,6 @@ def _table(reports: list[_Report]) -> pl.DataFrame:
                 "its amounts are labelled and read as euros, which is not its country's currency. "
                 "Some filers mislabel theirs: compare its size with the bank's annual report"
             )
-        if not country:
-            leading.package.warnings.append(
-                "its folder was renamed, and only that name gives the country. Use the zip as it "
-                "was downloaded, or give `country` in a list of banks"
-            )
-        if _CAPITAL_MODULE not in report:
-            leading.package.warnings.append(
-                "it gives only loans, and is of no use without the bank's CODIS package of that "
-                "date. Download that too"
-            )
         record: dict[str, object] = {
             ROW: leading.number,
             COUNTRY_TEXT: country,
@@ -164,6 +154,7 @@ def _table(reports: list[_Report]) -> pl.DataFrame:
         }
         for module, submission in report.items():
             record |= submission.package.figures(modules[module])
+        leading.package.warnings += _gaps(report, record)
         records.append(record)
     templates = (template for module in modules.values() for template in module.values())
     rows = {row: pl.Float64 for template in templates for row in template.values()}
@@ -174,6 +165,22 @@ def _table(reports: list[_Report]) -> pl.DataFrame:
         **dict.fromkeys(("is_consolidated", "is_mislabelled", "has_two_currencies"), pl.Boolean),
     }
     return pl.DataFrame(records, schema=labels | rows)
+
+
+def _gaps(report: _Report, record: dict[str, object]) -> Iterator[str]:
+    """Yield a warning for each thing that a report can hardly do without, and lacks."""
+    if not record[COUNTRY_TEXT]:
+        yield (
+            "its folder was renamed, and only that name gives the country. Use the zip as it "
+            "was downloaded, or give `country` in a list of banks"
+        )
+    if _CAPITAL_MODULE not in report:
+        yield (
+            "it gives only loans, and is of no use without the bank's CODIS package of that "
+            "date. Download that too"
+        )
+    elif not record.get(_mapping()["columns"]["rwa"]):
+        yield "it has no RWA in its key metrics (KM1), so it gives no capital ratio"
 
 
 def _with_columns(reports: pl.DataFrame, reading: Reading) -> pl.DataFrame:

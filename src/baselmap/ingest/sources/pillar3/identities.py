@@ -14,7 +14,7 @@ from baselmap.wording import as_code
 MINIMUM_TOTAL_CAPITAL = 0.08
 # The least part of the Pillar 2 requirement that each tier must meet (CRD, article 104a(4)).
 _LEGAL_SHARES = {"KM1_0090": 0.5625, "KM1_0100": 0.75}
-_LAST_DIGIT = 0.0005  # some filers give these to a tenth of a point
+_LAST_DIGIT = 0.00005  # of a ratio that is filed to four decimals
 _ROUNDING = 1e-9
 
 _RATIO_ROWS = {"cet1_capital": "KM1_0050", "tier1_capital": "KM1_0060", "total_capital": "KM1_0070"}
@@ -44,7 +44,7 @@ def with_pillar2_shares(reports: pl.DataFrame) -> pl.DataFrame:
     """Return the reports with the legal share wherever a tier's part of Pillar 2 is impossible."""
     pillar2 = pl.col("KM1_0110") - MINIMUM_TOTAL_CAPITAL
     return reports.with_columns(
-        pl.when(pl.col(row).is_between(share * pillar2 - _LAST_DIGIT, pillar2 + _LAST_DIGIT))
+        pl.when(pl.col(row).is_between(share * pillar2, pillar2 + _LAST_DIGIT))
         .then(row)
         .otherwise(share * pillar2)
         .alias(row)
@@ -144,17 +144,24 @@ def _balance_sheet_checks() -> Iterator[Check]:
 
 def _liquidity_checks() -> Iterator[Check]:
     stable_funding = ("available_stable_funding", "required_stable_funding")
+    liquidity = ("hqla", "net_cash_outflows")
     yield Check(
         (*stable_funding, "nsfr_pct"),
         ~_gives_ratio(*stable_funding, "KM1_0350"),
         "its stable funding does not give the NSFR that it reports",
     )
     size = pl.coalesce("leverage_exposure", "total_assets", "rwa")
-    for top, bottom in (stable_funding, ("hqla", "net_cash_outflows")):
+    for top, bottom in (stable_funding, liquidity):
         yield Check(
             (top, bottom),
             ~(pl.col(top) / size).is_between(0.002, 50),
             "its liquidity figures are in another scale than its size",
+        )
+    for ratio, (top, bottom) in {"nsfr_pct": stable_funding, "lcr_pct": liquidity}.items():
+        yield Check(
+            (ratio,),
+            ~(100 * pl.col(top) / pl.col(bottom) / pl.col(ratio)).is_between(0.1, 10),
+            "a liquidity ratio is in another scale than its amounts",
         )
 
 
