@@ -42,7 +42,7 @@ def data_warnings(
     nsfr_components: pl.LazyFrame,
     nsfr_estimates: pl.LazyFrame,
     shortfall_inputs: pl.LazyFrame,
-    compliance_portfolios: pl.LazyFrame,
+    compliance_cases: pl.LazyFrame,
     surcharges: pl.LazyFrame,
     sample: SampleSettings,
     quality: QualitySettings,
@@ -60,7 +60,7 @@ def data_warnings(
         sample,
         quality,
     )
-    unsolved = banks_without_shortfall(shortfall_inputs, compliance_portfolios)
+    unsolved = banks_without_shortfall(shortfall_inputs, compliance_cases)
     unused = unused_settings(
         resolved_scenarios,
         policy_rules,

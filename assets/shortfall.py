@@ -5,19 +5,18 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
+from baselmap.ingest.cleaning.settings import QualitySettings
 from baselmap.models.overlays import NamedAssumptions
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.inputs import gather_inputs
 from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.settings import ShortfallSettings
-from baselmap.models.shortfall.tables import (
-    shortfall_tables,
-    surcharge_table,
-    threshold_table,
-)
+from baselmap.models.shortfall.tables import shortfall_tables
+from baselmap.models.shortfall.threshold_tables import surcharge_table, threshold_table
 from baselmap.models.shortfall.thresholds import ThresholdOverlay, resolve_thresholds
 from baselmap.schemas.tables.shortfall import (
-    COMPLIANCE_PORTFOLIOS,
+    BANK_COMPLIANCE,
+    COMPLIANCE_CASES,
     COUNTRY_SHORTFALLS,
     CUSTOM_POSITIONS,
     RATIO_DISTRIBUTIONS,
@@ -51,20 +50,22 @@ def threshold_sets(
 
 
 @table_asset(
-    COMPLIANCE_PORTFOLIOS,
+    BANK_COMPLIANCE,
+    COMPLIANCE_CASES,
     CUSTOM_POSITIONS,
     COUNTRY_SHORTFALLS,
     SIZE_CLASS_SHORTFALLS,
     RATIO_DISTRIBUTIONS,
     group="shortfall",
 )
-def compliance_portfolios(
+def bank_compliance(
     shortfall_inputs: pl.LazyFrame,
     aggregation: AggregationSettings,
     thresholds: Mapping[str, ThresholdOverlay],
     shortfall: ShortfallSettings,
+    quality: QualitySettings,
 ) -> Iterator[tuple[pl.DataFrame, ...]]:
     """The linear programme of Torchiani, Heidorn and Schmaltz (2017), equation 6, for each bank."""
     sets = resolve_thresholds(thresholds)
     positions = resolve_positions(shortfall.positions)
-    return shortfall_tables(shortfall_inputs, sets, positions, aggregation.min_coverage_pct)
+    return shortfall_tables(shortfall_inputs, sets, positions, aggregation, quality.min_bank_count)

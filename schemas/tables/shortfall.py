@@ -7,6 +7,7 @@ from baselmap.schemas.common import (
     BANK_ID,
     BANK_NAME,
     COUNTRY,
+    IS_THIN_SAMPLE,
     SIZE_CLASS,
     YEAR,
     status,
@@ -19,6 +20,15 @@ RULE_INPUTS = (*REQUIREMENTS, SUBJECT_TO_NSFR, *(item.amount for item in items_i
 """What a bank reports about the rules that it is under. None of it is ever estimated."""
 ALL_SIZES = "all"
 VERDICTS = ("meets", "misses", "uncertain")
+STANDINGS = {
+    "below_minimum": "on reported figures, it is short and under a legal minimum (CET1 4.5%, "
+    "Tier 1 6%, total capital 8%, leverage 3%, LCR or NSFR 100%).",
+    "in_buffer": "on reported figures, it is short of a requirement but under no minimum.",
+    "estimated_short": "it is short only by our estimate of a ratio.",
+    "uncertain": "it turns on the LCR proxy, or on an estimated NSFR that is under 80% or whose "
+    "range spans the threshold.",
+    "meets": "it meets every requirement that it is judged on.",
+}
 
 _RATIOS = {
     "cet1_ratio": "CET1 ratio",
@@ -160,8 +170,17 @@ SHORTFALL_INPUTS = Table(
         ),
         Column("nsfr_p05_pct", "Low end of the 90% range of an estimated NSFR."),
         Column("nsfr_p95_pct", "High end of that range."),
-        Column("assets_m", "Total assets; for a bank without accounts, its leverage exposure."),
+        Column("assets_m", "Total assets; without accounts, leverage exposure, else RWA."),
         *RULE_INPUTS,
+        *(
+            Column(
+                f"{name}_estimated",
+                f"Whether the {label} rests on our estimate, and does not follow from reported "
+                "figures alone.",
+                "boolean",
+            )
+            for name, label in list(_RATIOS.items())[:4]
+        ),
         status(
             **UNUSABLE,
             zero_denominator="outflows or RSF are zero, so that ratio is NULL and counts as met.",
@@ -173,7 +192,15 @@ THRESHOLD_SETS = Table(
     "threshold_sets",
     "The minimum ratios of each threshold set, before surcharges.",
     key=(THRESHOLDS,),
-    values=_each(_RATIOS, "minimum_{}_pct", "Threshold of the {}.", minimum=0),
+    values=(
+        *_each(_RATIOS, "minimum_{}_pct", "Threshold of the {}.", minimum=0),
+        Column(
+            "use_reported_requirements",
+            "Whether a bank's own reported requirement replaces the threshold and any surcharge.",
+            "boolean",
+            nullable=False,
+        ),
+    ),
 )
 
 SURCHARGES = Table(
@@ -184,49 +211,90 @@ SURCHARGES = Table(
         Column("levied_on", "bank or country.", "text", False, allowed=("bank", "country")),
         Column("payer", "The bank_id or country that bears the surcharge.", "text", False),
     ),
-    values=(*SURCHARGE_POINTS, status(not_in_data="no such bank or country, so it has no effect.")),
+    values=(
+        *SURCHARGE_POINTS,
+        status(
+            not_in_data="no such bank or country, so it has no effect.",
+            idle="reported requirements replace it, so it has no effect.",
+            partly_idle="reported requirements replace it for some statements or rules.",
+        ),
+    ),
 )
+
+_PORTFOLIO = (
+    *ISOLATED,
+    *POSITIONS,
+    *COSTS,
+    *RATIOS_AFTER,
+    *_each(
+        _RATIOS,
+        "{}_shadow_price_pct",
+        "Cost of one more unit of shortfall under the {}.",
+        minimum=0,
+    ),
+    Column(
+        "solution_radius_pct",
+        "How far all margins and adjustment costs can move, in any mix, before another "
+        "portfolio is cheaper. NULL if dozens of positions meet a bank on several thresholds.",
+        minimum=0,
+        maximum=100,
+    ),
+    Column(
+        "compliance",
+        "meets, uncertain, or misses, which covers reported and estimated shortfalls alike. "
+        "`standing` tells them apart.",
+        "text",
+        allowed=VERDICTS,
+    ),
+    Column("rules_missed", "The ratios that are below their thresholds.", "text"),
+    Column("rules_left_out", "The ratios that the bank lacks usable figures for.", "text"),
+    Column("why_unsolved", "Why the problem is infeasible or unbounded, in words.", "text"),
+    status(
+        **UNUSABLE,
+        infeasible="no portfolio within the volume limits meets the thresholds.",
+        unbounded="some positions earn a profit without limit, so none is cheapest.",
+    ),
+    Column(
+        "standing",
+        " ".join(f"{name}: {meaning}" for name, meaning in STANDINGS.items()),
+        "text",
+        allowed=tuple(STANDINGS),
+    ),
+    REQUIREMENT_SOURCE,
+)
+_CASE_NUMBER = Column("case_number", "The case within its threshold set.", "integer", False)
 
 COMPLIANCE_PORTFOLIOS = Table(
     "compliance_portfolios",
-    "Each bank's isolated shortfalls, and the cheapest portfolio that it can add to meet every "
-    "threshold that it has the figures for (Torchiani, Heidorn and Schmaltz 2017). Its inputs are "
-    "in shortfall_inputs.",
+    "View: each bank's isolated shortfalls, and the cheapest portfolio that it can add to meet "
+    "every requirement that it has the figures for (Torchiani, Heidorn and Schmaltz 2017). Its "
+    "inputs are in shortfall_inputs.",
     key=(THRESHOLDS, BANK_ID, YEAR),
+    values=(COUNTRY, *_PORTFOLIO),
+    identities=_BALANCES,
+)
+
+BANK_COMPLIANCE = Table(
+    "bank_compliance",
+    "Each bank's row in compliance_cases. The view compliance_portfolios joins the two.",
+    key=(THRESHOLDS, BANK_ID, YEAR),
+    values=(_CASE_NUMBER,),
+)
+
+COMPLIANCE_CASES = Table(
+    "compliance_cases",
+    "The results behind compliance_portfolios. Banks that have room under every rule, and are "
+    "alike in all else, share a row.",
+    key=(THRESHOLDS, _CASE_NUMBER),
     values=(
-        COUNTRY,
-        *ISOLATED,
-        *POSITIONS,
-        *COSTS,
-        *RATIOS_AFTER,
-        *_each(
-            _RATIOS,
-            "{}_shadow_price_pct",
-            "Cost of one more unit of shortfall under the {}.",
-            minimum=0,
-        ),
         Column(
-            "solution_radius_pct",
-            "How far all margins and adjustment costs can move, in any mix, before another "
-            "portfolio is cheaper. NULL if dozens of positions meet a bank on several thresholds.",
-            minimum=0,
-            maximum=100,
+            "adds_nothing",
+            "Whether the portfolio is empty. The ratios after are then NULL here, since they are "
+            "each bank's ratios before.",
+            "boolean",
+            nullable=False,
         ),
-        Column(
-            "compliance",
-            "Whether the bank meets its thresholds or misses one. It is uncertain where that turns "
-            "on an estimated NSFR whose range spans the threshold, or on the LCR proxy.",
-            "text",
-            allowed=VERDICTS,
-        ),
-        Column("rules_missed", "The ratios that are below their thresholds.", "text"),
-        Column("rules_left_out", "The ratios that the bank lacks usable figures for.", "text"),
-        Column("why_unsolved", "Why the problem is infeasible or unbounded, in words.", "text"),
-        status(
-            **UNUSABLE,
-            infeasible="no portfolio within the volume limits meets the thresholds.",
-            unbounded="some positions earn a profit without limit, so none is cheapest.",
-        ),
+        *_PORTFOLIO,
     ),
     identities=_BALANCES,
 )
@@ -246,28 +314,32 @@ _TOTALS = (
         "integer",
         False,
     ),
-    Column("noncompliant_count", "Banks that miss at least one threshold.", "integer", False),
+    Column(
+        "noncompliant_count",
+        "Banks short of a requirement, every estimate taken at face value.",
+        "integer",
+        False,
+    ),
     Column(
         "noncompliant_without_lcr_proxy_count",
         "That count if banks whose LCR is only estimated are taken to meet the LCR.",
         "integer",
         nullable=False,
     ),
-    _count("failing_bank", "Banks that miss a threshold, leaving the uncertain ones aside."),
-    _count(
-        "uncertain_bank",
-        "Banks whose compliance turns on an estimated NSFR whose range spans the threshold, from "
-        "either side, or on the LCR proxy.",
-    ),
+    _count("failing_bank", "Banks below a minimum, in their buffer or estimated to be short."),
+    _count("uncertain_bank", f"Banks for which {STANDINGS['uncertain']}"),
     _count("unpriced", "Banks that miss a reported ratio and give no amounts to measure the gap."),
     *(_count(f"{name}_bank", f"Banks judged on the {label}.") for name, label in _RATIOS.items()),
-    *(_count(f"{name}_short", f"Banks short on the {label}.") for name, label in _RATIOS.items()),
+    *(
+        _count(f"{name}_short", f"Banks short on the {label}, estimates taken at face value.")
+        for name, label in _RATIOS.items()
+    ),
     *(item.amount for item in QUANTITIES),
     *RATIOS_BEFORE,
     *_each(
         _RATIOS,
         "{}_coverage_pct",
-        "Part of the leverage exposure at banks that have the amounts of the {}. Below the "
+        "Part of the leverage exposure (else RWA) at banks with the amounts of the {}. Below the "
         "setting aggregation.min_coverage_pct the ratio is withheld.",
         minimum=0,
     ),
@@ -311,7 +383,31 @@ _TOTALS = (
         no_lcr="some banks report no LCR, and are judged on the other five rules.",
         estimated="some quantities are estimates.",
     ),
+    _count("below_minimum", "Banks under a legal minimum, on reported figures."),
+    _count("in_buffer", "Banks short of a requirement on reported figures, but under no minimum."),
+    _count("estimated_short", "Banks that are short only by our estimate of a ratio."),
+    _count("meeting", "Banks that meet every requirement that they are judged on."),
+    *(
+        _count(f"{name}_reported_short", f"Banks short on the {label} as they report it.")
+        for name, label in _RATIOS.items()
+    ),
+    _count("nsfr_exempt", "Banks that the NSFR does not apply to, and that are not judged on it."),
+    _count("own_requirement", "Banks that are held to any requirement that they report."),
+    _count("held_below_own", "Banks of which this set asks less than they report they must hold."),
+    Column(
+        "no_own_requirement_assets_share",
+        "Share of the assets at banks that are held to the set's thresholds, and to no requirement "
+        "of their own. Under basel3 those are the bare Basel minimums with the conservation buffer.",
+        minimum=0,
+    ),
+    IS_THIN_SAMPLE,
 )
+_TOTALS_ADD_UP = _BALANCES | {
+    "each bank has one standing": pl.col("bank_count")
+    == pl.sum_horizontal("failing_bank_count", "uncertain_bank_count", "meeting_count"),
+    "each failing bank fails in one way": pl.col("failing_bank_count")
+    == pl.sum_horizontal("below_minimum_count", "in_buffer_count", "estimated_short_count"),
+}
 
 COUNTRY_SHORTFALLS = Table(
     "country_shortfalls",
@@ -320,7 +416,7 @@ COUNTRY_SHORTFALLS = Table(
     "figure is over the banks that have it.",
     key=(THRESHOLDS, COUNTRY, YEAR),
     values=_TOTALS,
-    identities=_BALANCES,
+    identities=_TOTALS_ADD_UP,
 )
 
 SIZE_CLASS_SHORTFALLS = Table(
@@ -328,7 +424,7 @@ SIZE_CLASS_SHORTFALLS = Table(
     "The figures of country_shortfalls for each size class.",
     key=(THRESHOLDS, COUNTRY, YEAR, SIZE_CLASS),
     values=_TOTALS,
-    identities=_BALANCES,
+    identities=_TOTALS_ADD_UP,
 )
 
 RATIO_DISTRIBUTIONS = Table(

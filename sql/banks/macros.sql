@@ -12,6 +12,9 @@ CREATE TEMP MACRO before_tax(income, taxes) AS
 CREATE TEMP MACRO percent_of(part, whole) AS
     CASE WHEN whole > 0 THEN least(100, 100 * (coalesce(part, 0) / whole)) END;
 
+CREATE TEMP MACRO ratio_pct(top, bottom) AS
+    CASE WHEN bottom > 0 THEN 100 * top / bottom END;
+
 -- The margin lets exactly the limit pass, whatever the rounding of the sums.
 CREATE TEMP MACRO is_covered(coverage_pct) AS
     coverage_pct > 0 AND coverage_pct >= getvariable('min_coverage_pct') - 1e-9;

@@ -13,18 +13,19 @@ from pydantic import ValidationError
 
 from baselmap.errors import BaselmapError, unknown_name
 from baselmap.models.frames import arrays, labelled
+from baselmap.models.shortfall.compliance import unsolved_outcomes
 from baselmap.models.shortfall.portfolio import assess
 from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.ratios import (
     NOT_NEGATIVE,
     POSITIVE,
     QUANTITIES,
+    RATIOS,
     BankRatios,
     by_ratio,
     ratios_pct,
 )
 from baselmap.models.shortfall.settings import ShortfallSettings
-from baselmap.models.shortfall.tables import bank_results
 from baselmap.models.shortfall.thresholds import (
     DEFAULT_THRESHOLDS,
     Minima,
@@ -100,12 +101,15 @@ def solve_banks(
         raise BaselmapError(explain(error)) from None
     quantities = arrays(numbers, QUANTITIES)
     checked = BankRatios(quantities, ratios_pct(quantities), np.zeros(given.height, dtype=np.bool_))
-    results = bank_results(
-        checked, assess(checked, minima_pct, resolve_positions(settings.positions))
-    )
+    assessed = assess(checked, minima_pct, resolve_positions(settings.positions))
+    figures = by_ratio("{}_before_pct", checked.ratios_pct)
+    figures |= {name: values[assessed.case] for name, values in assessed.figures.items()}
+    for rule, ratio in enumerate(RATIOS):
+        figures[f"{ratio.name}_after_pct"] = assessed.after_pct(checked, rule)
+    del figures["cost_without_lcr_proxy_m"]
+    outcomes = unsolved_outcomes(assessed)[assessed.case]
     return given.with_columns(
-        *labelled(numbers, by_ratio("{}_before_pct", checked.ratios_pct)),
-        *results.drop("cost_without_lcr_proxy_m").with_columns(pl.col("status").fill_null(OK)),
+        *labelled(numbers, figures), *outcomes.with_columns(pl.col("status").fill_null(OK))
     )
 
 

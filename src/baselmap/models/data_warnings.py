@@ -13,7 +13,8 @@ from baselmap.models.nsfr.residuals import deciding_residuals
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.policy.settings import Rules
 from baselmap.models.shortfall.inputs import left_out_warnings
-from baselmap.models.shortfall.tables import unsolved_warnings, unused_surcharge_warnings
+from baselmap.models.shortfall.tables import unsolved_warnings
+from baselmap.models.shortfall.threshold_tables import unused_surcharge_warnings
 from baselmap.schemas.labels import the_country
 
 
@@ -73,10 +74,8 @@ def doubtful_nsfr(
         )
 
 
-def banks_without_shortfall(
-    inputs: pl.LazyFrame, portfolios: pl.LazyFrame
-) -> Iterator[DataWarning]:
-    for message in left_out_warnings(inputs) + unsolved_warnings(portfolios):
+def banks_without_shortfall(inputs: pl.LazyFrame, cases: pl.LazyFrame) -> Iterator[DataWarning]:
+    for message in left_out_warnings(inputs) + unsolved_warnings(cases):
         yield DataWarning("no_shortfall", message)
 
 

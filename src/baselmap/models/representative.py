@@ -78,11 +78,17 @@ def summed(
         return pl.DataFrame(connection.sql(script(f"banks/{totals}")))
 
 
-def summary(query: str, rows: pl.DataFrame, settings: AggregationSettings) -> pl.DataFrame:
-    """The result of a query of sql/banks/ over one batch of rows."""
+def query(sql: str, settings: AggregationSettings, **tables: pl.DataFrame) -> pl.DataFrame:
+    """Return the result of a query over these frames. It may read each of them only once."""
     with _engine(settings) as connection:
-        connection.register("batch", rows.__arrow_c_stream__())
-        return pl.DataFrame(connection.sql(script(f"banks/{query}")))
+        for name, rows in tables.items():
+            connection.register(name, rows.__arrow_c_stream__())
+        return pl.DataFrame(connection.sql(sql))
+
+
+def summary(name: str, rows: pl.DataFrame, settings: AggregationSettings) -> pl.DataFrame:
+    """Return the result of a query of sql/banks/ over one batch of rows."""
+    return query(script(f"banks/{name}"), settings, batch=rows)
 
 
 def shown_sql(*queries: str) -> str:

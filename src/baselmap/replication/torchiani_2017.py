@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.frames import arrays, labelled
-from baselmap.models.shortfall.portfolio import assess, comparison, effects, isolated_cost
+from baselmap.models.shortfall.portfolio import assess, comparison, effects, isolated_cost, supplies
 from baselmap.models.shortfall.positions import Position, resolve_positions
 from baselmap.models.shortfall.ratios import (
     QUANTITIES,
@@ -75,7 +75,7 @@ def _with_results(groups: pl.DataFrame, positions: Sequence[Position]) -> pl.Dat
         **by_ratio(
             "{}_after_pct", ratios_pct({name: printed[name] + added[name] for name in added})
         ),
-        **comparison(printed, added, positions),
+        **comparison(printed, added, supplies(printed, positions)),
         "solution_radius_pct": assessed.figures["solution_radius_pct"][assessed.case],
         "isolated_cost_m": isolated_cost(printed, positions),
         "cost_m": np.sum([printed[p.column] * p.unit_cost for p in positions], axis=0),

@@ -10,10 +10,11 @@ import polars as pl
 from baselmap.ingest.cleaning.data_warnings import Note, change_and_note
 
 # The lowest is the lowest minimum that a Basel accord has set; the highest is our assumption.
+# A lender with very low risk weights can be held to over 60%.
 _POSSIBLE_PCT = {
-    "cet1_requirement_pct": (3.5, 50),
-    "tier1_requirement_pct": (4, 55),
-    "total_capital_requirement_pct": (8, 60),
+    "cet1_requirement_pct": (3.5, 70),
+    "tier1_requirement_pct": (4, 80),
+    "total_capital_requirement_pct": (8, 90),
     "leverage_requirement_pct": (3, 25),
 }
 _TIERS = ("cet1_requirement_pct", "tier1_requirement_pct", "total_capital_requirement_pct")

@@ -24,7 +24,7 @@ from baselmap.models.shortfall.settings import EstimateSettings, ShortfallSettin
 from baselmap.schemas import needs
 from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.items import CAPITAL_RATIOS, REPORTED_RATIOS, items_in
-from baselmap.schemas.tables.filings import FILINGS
+from baselmap.schemas.tables.filings import FILINGS, REPORT_SIZE_M
 from baselmap.schemas.tables.shortfall import RULE_INPUTS, SHORTFALL_INPUTS, UNUSABLE
 from baselmap.wording import counted
 
@@ -175,7 +175,7 @@ def _best_figures(joined: pl.LazyFrame, use_lcr_proxy: bool) -> pl.LazyFrame:
             )
             for name in QUANTITIES
         },
-        assets_m=pl.coalesce("total_assets_m", "leverage_exposure_m"),
+        assets_m=pl.coalesce("total_assets_m", REPORT_SIZE_M),
         quantities_from=pl.when(~has_accounts)
         .then(pl.lit("key_metrics"))
         .when(has_report)
@@ -254,6 +254,7 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
     }
     banks = figures.with_columns(
         *(_before_pct(rule) for rule in RATIOS),
+        *(_is_estimated(rule) for rule in RATIOS[:LCR]),
         lcr_source=_source(RATIOS[LCR], "proxy"),
         nsfr_source=_source(RATIOS[NSFR], "estimated"),
     ).collect()
@@ -298,6 +299,24 @@ def _before_pct(rule: Ratio) -> pl.Expr:
     return (
         pl.when(~pl.col("mixed_scale").fill_null(False)).then(best).alias(f"{rule.name}_before_pct")
     )
+
+
+def _is_estimated(rule: Ratio) -> pl.Expr:
+    """Return whether a capital ratio rests on a guess.
+
+    An amount that follows from a reported amount and a reported ratio is marked as estimated, but
+    is no guess. RWA from equity, CET1 from equity and the exposure from assets are.
+    """
+    rwa_is_guess = pl.col("rwa_source").eq_missing("equity_proxy") & estimated("rwa_m")
+    if rule.denominator == "rwa_m":
+        is_guess = (
+            pl.when(estimated(rule.numerator).fill_null(True))
+            .then(_reported_pct(rule).is_null())
+            .otherwise(rwa_is_guess)
+        )
+    else:
+        is_guess = estimated(rule.denominator) | (estimated(rule.numerator) & rwa_is_guess)
+    return pl.when(_is_judged(rule)).then(is_guess.fill_null(False)).alias(f"{rule.name}_estimated")
 
 
 def _source(rule: Ratio, otherwise: str) -> pl.Expr:

@@ -9,8 +9,10 @@ a bank in shortfall would comply by adding nothing.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from baselmap.models.arrays import Array, Mask
 from baselmap.models.shortfall.positions import Position
@@ -33,6 +35,8 @@ from baselmap.models.shortfall.ratios import (
     isolated_shortfalls,
     percentage,
 )
+
+SUPPLIES = tuple(f"supplied_{name}_m" for name in ("assets", *SUPPLIED_BY))
 
 
 @dataclass(frozen=True)
@@ -106,20 +110,22 @@ _problem = lru_cache(maxsize=1024)(Problem)
 
 @dataclass(frozen=True)
 class Assessment:
-    """Results by case. A bank is a case of its own, unless it has room under every rule: then it
-    shares the empty portfolio with all others of its kind, which is solved once."""
+    """The banks' solutions. A bank has one of its own, unless it has room under every rule: then
+    it shares the empty portfolio with all that have the same figures at hand."""
 
+    is_judged: Mask
+    """By rule and bank: whether the rule applies, and the bank has the figures for it."""
     misses: Mask
     """By rule and bank."""
     case: Indices
-    """Each bank's case."""
+    """Each bank's place among the solutions."""
     example: Indices
-    """A bank of each case."""
+    """A bank of each solution."""
     figures: dict[str, Array]
     is_infeasible: Mask
     endless_trades: list[tuple[str, ...]]
     endless_trade: Indices
-    """Each case's place in `endless_trades`."""
+    """Each solution's place in `endless_trades`."""
 
     @property
     def is_unbounded(self) -> Mask:
@@ -127,64 +133,67 @@ class Assessment:
         return unbounded[self.endless_trade] & ~self.is_infeasible
 
     def after_pct(self, banks: BankRatios, rule: int) -> Array:
-        """Each bank's ratio after its portfolio. Those that share a case keep their own."""
+        """Return each bank's ratio after its portfolio. Those that add nothing keep their own."""
         ratio: Array = banks.ratios_pct[rule].copy()
         ratio[self.example] = self.figures[f"{RATIOS[rule].name}_after_pct"]
         return ratio
 
 
 def assess(banks: BankRatios, minima_pct: Array, positions: Sequence[Position]) -> Assessment:
-    """Each bank's shortfalls and portfolio, under the rules that it has the figures for.
+    """Return each bank's shortfalls and portfolio, under the rules that it has the figures for.
 
-    `minima_pct` has one column for all banks, or one for each.
+    `minima_pct` has a row for each rule, and one column for all banks or one for each. NaN means
+    that the rule does not apply to the bank.
     """
     spare = np.array([r.headroom(banks.quantities, minima_pct[n]) for n, r in enumerate(RATIOS)])
-    only_ratio_misses = ~banks.has_amounts & (banks.ratios_pct < minima_pct * (1 - ROUNDING))
+    has_amounts, is_judged = ~np.isnan(spare), banks.is_judged & ~np.isnan(minima_pct)
+    only_ratio_misses = ~has_amounts & (banks.ratios_pct < minima_pct * (1 - ROUNDING))
     misses = (spare < 0) | only_ratio_misses
     has_room = ~(misses | (spare == 0)).any(axis=0)
     offered = tuple(position for position in positions if position.is_offered)
-    case = np.empty(len(has_room), dtype=np.intp)
-    examples: list[Indices] = []
+    # While no rule binds, the solution is the same whatever the thresholds are.
+    unruled = _problem((0.0,) * len(RATIOS), offered)
+    adds_nothing = has_room & (unruled.compliant_banks_add_nothing | ~is_judged.any(axis=0))
+    at_hand = np.packbits([*has_amounts, *is_judged], axis=0)
+    sharing, others = np.flatnonzero(adds_nothing), np.flatnonzero(~adds_nothing)
+    kinds = [(unruled, sharing[kind], sharing[kind[:1]]) for kind in _alike(at_hand[:, sharing])]
+    # A rule without amounts has a minimum of zero in the programme, which no portfolio can break.
+    minima = np.where(
+        has_amounts[:, others], np.broadcast_to(minima_pct, spare.shape)[:, others], 0
+    )
+    for kind in filter(len, _alike(np.vstack([at_hand[:, others], minima]))):
+        kinds.append((_problem(tuple(minima[:, kind[0]]), offered), others[kind], others[kind]))
+
+    case, solution_count = np.empty(len(has_room), dtype=np.intp), 0
     results, infeasible, trades = [], [], []
-    for members, minima in _kinds(banks, minima_pct):
-        problem = _problem(minima, offered)
-        is_judged = banks.is_judged[:, members[:1]].any()
-        alike = has_room[members] & (problem.compliant_banks_add_nothing or not is_judged)
-        chosen = np.concatenate([members[~alike], members[alike][:1]])
-        first = sum(map(len, examples))
-        case[members] = first + len(chosen) - 1
-        case[chosen] = first + np.arange(len(chosen))
-        figures, feasible = _solved(problem, banks, chosen, spare, misses, positions)
-        examples.append(chosen)
-        results.append(figures if is_judged else {name: v * np.nan for name, v in figures.items()})
+    for problem, members, examples in kinds:
+        case[members] = solution_count + np.arange(len(examples))
+        solution_count += len(examples)
+        meets = is_judged[:, examples] & ~misses[:, examples]
+        figures, feasible = _solved(problem, banks, examples, spare, misses, meets, positions)
+        has_rules = is_judged[:, examples].any()
+        if not has_rules:
+            figures = dict.fromkeys(figures, np.full(len(examples), np.nan))
+        results.append(figures)
         infeasible.append(~feasible)
-        trades.append(problem.endless_trade if is_judged else ())
+        trades.append(problem.endless_trade if has_rules else ())
     return Assessment(
+        is_judged,
         misses,
         case,
-        np.concatenate(examples),
+        np.concatenate([examples for *_, examples in kinds]),
         {name: np.concatenate([figures[name] for figures in results]) for name in results[0]},
         np.concatenate(infeasible),
         trades,
-        np.repeat(np.arange(len(trades)), [len(chosen) for chosen in examples]),
+        np.repeat(np.arange(len(kinds)), [len(examples) for *_, examples in kinds]),
     )
 
 
-def _kinds(banks: BankRatios, minima_pct: Array) -> list[tuple[Indices, tuple[float, ...]]]:
-    """Banks with the same thresholds and the same figures at hand, and the minima of their
-    programme. A rule without amounts has a minimum of zero there, which no portfolio can break."""
-    labels = [*np.packbits([*banks.has_amounts, *banks.is_judged], axis=0)]
-    if not len(labels[0]):
-        return [(np.arange(0), (0.0,) * len(RATIOS))]
-    if minima_pct.shape[1] > 1:
-        labels += [*minima_pct]
+def _alike(labels: NDArray[Any]) -> list[Indices]:
+    """Return the positions of each set of equal columns; one empty set if there are no columns."""
     order = np.lexsort(labels)
-    changes = np.any([np.diff(label[order]) != 0 for label in labels], axis=0)
-    each = np.broadcast_to(minima_pct, banks.has_amounts.shape)
-    return [
-        (members, tuple(each[:, members[0]] * banks.has_amounts[:, members[0]]))
-        for members in np.split(order, np.flatnonzero(changes) + 1)
-    ]
+    changes = (np.diff(labels[:, order]) != 0).any(axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1)
 
 
 def _solved(
@@ -193,17 +202,19 @@ def _solved(
     chosen: Indices,
     spare: Array,
     misses: Mask,
+    known_to_meet: Mask,
     positions: Sequence[Position],
 ) -> tuple[dict[str, Array], Mask]:
-    """The figures of the chosen banks, and whether each has a feasible portfolio."""
+    """Return the figures of the chosen banks, and whether each has a feasible portfolio."""
     spare, misses = spare[:, chosen], misses[:, chosen]
     has_amounts, programme = ~np.isnan(spare), problem.programme
     quantities = {name: amount[chosen] for name, amount in banks.quantities.items()}
-    exposure = np.nan_to_num(quantities["leverage_exposure_m"], nan=1.0)
+    exposure = quantities["leverage_exposure_m"]
+    # Without an exposure, a limit that is a share of it is taken of RWA.
+    exposure = np.nan_to_num(np.where(np.isnan(exposure), quantities["rwa_m"], exposure), nan=1.0)
     # Any positive headroom keeps a rule without amounts from binding.
     bounds = problem.bounds(np.where(has_amounts, spare, 1.0), exposure)
     solution = solve(programme, bounds)
-    known_to_meet = banks.is_judged[:, chosen] & ~misses
     isolated = isolated_shortfalls(np.where(known_to_meet, 0.0, -spare))
     cost = programme.costs @ solution.values
     volumes = dict(zip(problem.positions, problem.volumes(solution.values), strict=True))
@@ -290,25 +301,31 @@ def effects(volumes: Figures, positions: Sequence[Position]) -> dict[str, Array]
     }
 
 
-def comparison(figures: Figures, added: Figures, positions: Sequence[Position]) -> dict[str, Array]:
-    """Table 5's portfolio size, Table 7 and Table 8, for one bank or the sum of many.
-
-    `figures` are the quantities, isolated shortfalls and volumes; `added` is the portfolio's
-    effect on those quantities.
-    """
+def supplies(volumes: Figures, positions: Sequence[Position]) -> dict[str, Array]:
+    """Return the assets that a portfolio adds, and what it adds of each kind of shortfall."""
 
     def volume(kind: str) -> Array:
-        return np.asarray(sum(figures[p.column] for p in positions if p.kind == kind))
+        return np.asarray(sum(volumes[p.column] for p in positions if p.kind == kind))
 
     debt = [position for position in positions if position.kind == "debt"]
-    whole = effects(figures, positions)
-    supplied = {
-        **{tier: volume(tier) for tier in ("cet1", "additional_tier1", "tier2")},
-        "hqla": whole["hqla_m"],
-        "stable_funding": effects(figures, debt)["available_stable_funding_m"],
+    whole = effects(volumes, positions)
+    return {
+        "supplied_assets_m": whole["leverage_exposure_m"],
+        **{f"supplied_{tier}_m": volume(tier) for tier in ("cet1", "additional_tier1", "tier2")},
+        "supplied_hqla_m": whole["hqla_m"],
+        "supplied_stable_funding_m": effects(volumes, debt)["available_stable_funding_m"],
     }
-    compared = {"portfolio_size_m": whole["leverage_exposure_m"]}
-    for need, amount in supplied.items():
+
+
+def comparison(figures: Figures, added: Figures, supplied: Figures) -> dict[str, Array]:
+    """Return Table 5's portfolio size, Table 7 and Table 8, for one bank or the sum of many.
+
+    `figures` are the quantities and isolated shortfalls. `added` and `supplied` are the portfolio's
+    `effects` and `supplies`.
+    """
+    compared = {"portfolio_size_m": supplied["supplied_assets_m"]}
+    for need in SUPPLIED_BY:
+        amount = supplied[f"supplied_{need}_m"]
         isolated = figures[f"isolated_{need}_m"]
         same = np.isclose(amount, isolated, rtol=1e-9, atol=0)
         # None of it is bought under a rule that is left out, which does not mean that none lacks.
@@ -319,6 +336,6 @@ def comparison(figures: Figures, added: Figures, positions: Sequence[Position]) 
     for name in ("cet1_capital", "tier1_capital", "total_capital", "hqla", "leverage_exposure"):
         compared[f"{name}_growth_pct"] = percentage(added[f"{name}_m"], figures[f"{name}_m"])
     compared["stable_funding_growth_pct"] = percentage(
-        supplied["stable_funding"], figures["available_stable_funding_m"]
+        supplied["supplied_stable_funding_m"], figures["available_stable_funding_m"]
     )
     return compared

@@ -98,12 +98,9 @@ class Thresholds:
     lcr_pct: float
     nsfr_pct: float
 
-    def minima_pct(
-        self, capital_surcharge_pp: Array | float = 0.0, leverage_surcharge_pp: Array | float = 0.0
-    ) -> Array:
-        """A row for each ratio. The columns are banks, or a single one if no surcharge differs."""
-        points = np.broadcast_arrays(*[capital_surcharge_pp] * 3, leverage_surcharge_pp, 0, 0)
-        return np.reshape(astuple(self), (-1, 1)) + np.reshape(points, (len(points), -1))
+    def minima_pct(self) -> Array:
+        """Return a row for each ratio, in one column that stands for all banks."""
+        return np.reshape(astuple(self), (-1, 1)).astype(np.float64)
 
 
 @dataclass(frozen=True)
