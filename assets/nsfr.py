@@ -10,9 +10,12 @@ from baselmap.models.cases import cases, tabulate
 from baselmap.models.nsfr import bank_buckets, bank_tables, ratio_tables
 from baselmap.models.overlays import NamedAssumptions, NamedScenario
 from baselmap.models.representative import AggregationSettings, shown_sql
+from baselmap.models.shortfall.settings import ShortfallSettings
+from baselmap.models.single_banks import single_bank_tables
 from baselmap.models.uncertainty.draws import UncertaintySettings
 from baselmap.schemas.common import COUNTRY_LEVEL
 from baselmap.schemas.tables import nsfr as tables
+from baselmap.schemas.tables.shortfall import SHORTFALL_INPUTS
 
 
 @table_asset(tables.FUNDING_REPORTS, group="nsfr")
@@ -21,15 +24,36 @@ def funding_reports(filings: pl.LazyFrame, key_metrics: pl.DataFrame) -> pl.Data
     return bank_buckets.funding_reports(filings, key_metrics)
 
 
-@table_asset(tables.BUCKET_TOTALS, group="nsfr", sql=shown_sql("bucket_subtotals", "bucket_totals"))
-def bucket_totals(
+@table_asset(
+    tables.BANK_NSFR,
+    SHORTFALL_INPUTS,
+    tables.BUCKET_TOTALS,
+    group="nsfr",
+    sql=shown_sql("bucket_subtotals", "bucket_totals"),
+)
+def single_banks(
     filings: pl.LazyFrame,
+    key_metrics: pl.DataFrame,
     funding_reports: pl.DataFrame,
-    aggregation: AggregationSettings,
     ratio_assumptions: Mapping[str, NamedAssumptions],
-) -> pl.DataFrame:
-    """Splits each bank by reported detail or assumed shares (King 2013, section 5.1)."""
-    return bank_buckets.bucket_totals(filings, ratio_assumptions, funding_reports, aggregation)
+    shortfall_estimation: ShortfallSettings,
+    aggregation: AggregationSettings,
+    honours_nsfr_scope: bool,
+    min_bank_count: int,
+) -> Iterator[tuple[pl.DataFrame, ...]]:
+    """Splits each bank into buckets by reported detail or assumed shares (King 2013, section 5.1).
+    They give its NSFR (equation 1 there), and the quantities of the shortfall that it does not
+    report (Torchiani, Heidorn and Schmaltz 2017, equation 1)."""
+    return single_bank_tables(
+        filings,
+        key_metrics,
+        funding_reports,
+        ratio_assumptions,
+        shortfall_estimation,
+        aggregation,
+        honours_nsfr_scope=honours_nsfr_scope,
+        min_bank_count=min_bank_count,
+    )
 
 
 @table_asset(tables.NSFR_ESTIMATES, tables.NSFR_COMPONENTS, tables.NSFR_RANKINGS, group="nsfr")
@@ -56,16 +80,6 @@ def nsfr_estimates(
         tabulate(tables.NSFR_COMPONENTS, banks, ratio_tables.components),
         ratio_tables.rankings(banks),
     )
-
-
-@table_asset(tables.BANK_NSFR, group="nsfr")
-def bank_nsfr(
-    filings: pl.LazyFrame,
-    funding_reports: pl.DataFrame,
-    ratio_assumptions: Mapping[str, NamedAssumptions],
-) -> Iterator[pl.DataFrame]:
-    """The same split and factors, bank by bank (King 2013, equation 1)."""
-    return bank_tables.bank_nsfr(filings, funding_reports, ratio_assumptions)
 
 
 @table_asset(tables.NSFR_DISTRIBUTION, group="nsfr", sql=shown_sql("nsfr_distribution"))

@@ -5,10 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from baselmap.assets.table_asset import table_asset
-from baselmap.ingest.cleaning.settings import QualitySettings
-from baselmap.models.overlays import NamedAssumptions
 from baselmap.models.representative import AggregationSettings
-from baselmap.models.shortfall.inputs import gather_inputs
 from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.settings import ShortfallSettings
 from baselmap.models.shortfall.tables import shortfall_tables
@@ -20,24 +17,10 @@ from baselmap.schemas.tables.shortfall import (
     COUNTRY_SHORTFALLS,
     CUSTOM_POSITIONS,
     RATIO_DISTRIBUTIONS,
-    SHORTFALL_INPUTS,
     SIZE_CLASS_SHORTFALLS,
     SURCHARGES,
     THRESHOLD_SETS,
 )
-
-
-@table_asset(SHORTFALL_INPUTS, group="shortfall")
-def shortfall_inputs(
-    filings: pl.LazyFrame,
-    key_metrics: pl.DataFrame,
-    funding_reports: pl.DataFrame,
-    ratio_assumptions: Mapping[str, NamedAssumptions],
-    shortfall: ShortfallSettings,
-) -> Iterator[pl.DataFrame]:
-    """The numerators and denominators of Torchiani, Heidorn and Schmaltz (2017), equation 1."""
-    scenario = ratio_assumptions[shortfall.scenario]
-    return gather_inputs(filings, key_metrics, funding_reports, scenario, shortfall)
 
 
 @table_asset(SURCHARGES, THRESHOLD_SETS, group="shortfall")
@@ -63,9 +46,9 @@ def bank_compliance(
     aggregation: AggregationSettings,
     thresholds: Mapping[str, ThresholdOverlay],
     shortfall: ShortfallSettings,
-    quality: QualitySettings,
+    min_bank_count: int,
 ) -> Iterator[tuple[pl.DataFrame, ...]]:
     """The linear programme of Torchiani, Heidorn and Schmaltz (2017), equation 6, for each bank."""
     sets = resolve_thresholds(thresholds)
     positions = resolve_positions(shortfall.positions)
-    return shortfall_tables(shortfall_inputs, sets, positions, aggregation, quality.min_bank_count)
+    return shortfall_tables(shortfall_inputs, sets, positions, aggregation, min_bank_count)

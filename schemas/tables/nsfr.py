@@ -14,6 +14,7 @@ from baselmap.schemas.common import (
     COUNTRY_LEVEL,
     GROUP_LEVEL,
     GROUPING,
+    IS_THIN_SAMPLE,
     LONG_RUN_LEVEL,
     SCENARIO,
     SIZE_CLASS,
@@ -74,6 +75,15 @@ FUNDING_REPORTS = Table(
     published=False,
 )
 
+_SAMPLE = (
+    Column(
+        "nsfr_bank_count",
+        "Banks behind nsfr, with accounts or without. NULL for the long run.",
+        "integer",
+        minimum=0,
+    ),
+    IS_THIN_SAMPLE.optional(),
+)
 _RATED = {
     "asf": "ASF",
     "rsf": "RSF",
@@ -95,6 +105,7 @@ BUCKET_TOTALS = Table(
         BANK_GROUP.optional(),
     ),
     values=(
+        *_SAMPLE,
         Column("sheet_coverage_pct", "Part of the assets in banks with a whole balance sheet."),
         Column("coverage_pct", "Part of the assets in banks with an NSFR."),
         Column("reported_pct", "Part of the assets in banks with a reported NSFR."),
@@ -131,6 +142,7 @@ def _estimates(level: Level) -> Table:
                 "Whether the NSFR rests on shares observed at EU banks, for banks outside the EEA.",
                 "boolean",
             ),
+            *_SAMPLE,
         ),
         statuses=NO_REQUIRED_FUNDING | _RATIO_ONLY | _NO_ACCOUNTS,
         identities={
@@ -251,12 +263,18 @@ BANK_NSFR = Level("", (BANK_ID, YEAR), "every bank and year").table(
         *_RANGE,
         Column(
             "verdict",
-            "meets or fails the target over its whole range, else uncertain. NULL with no range.",
+            "meets or fails the target over its whole range, else uncertain. An estimate under 80% "
+            "has no range and is uncertain. NULL under King's calibrations, and for a bank that "
+            "the NSFR does not apply to.",
             "text",
             allowed=("meets", "uncertain", "fails"),
         ),
     ),
-    statuses=NO_REQUIRED_FUNDING | _RATIO_ONLY,
+    statuses={
+        **NO_REQUIRED_FUNDING,
+        **_RATIO_ONLY,
+        "not_subject": "the NSFR does not apply to the bank, so it has no verdict or shortfall.",
+    },
     identities=_WITHIN_RANGE,
 )
 
@@ -292,7 +310,7 @@ NSFR_DISTRIBUTION = COUNTRY_LEVEL.table(
         ),
         Column(
             "banks_below_target_pct",
-            "Part of the banks whose best figure is below the target.",
+            "Part of the banks whose best figure is below the target, and that the NSFR applies to.",
             minimum=0,
             maximum=100,
         ),
@@ -308,7 +326,13 @@ NSFR_DISTRIBUTION = COUNTRY_LEVEL.table(
             "integer",
             minimum=0,
         ),
-        Column("uncertain_bank_count", "Banks whose range spans the target.", "integer", minimum=0),
+        Column(
+            "uncertain_bank_count",
+            "Banks whose range spans the target, or whose estimate is too low to have a range.",
+            "integer",
+            minimum=0,
+        ),
+        Column("exempt_bank_count", "Banks that the NSFR does not apply to.", "integer", minimum=0),
     ),
     statuses=NO_REQUIRED_FUNDING | _RATIO_ONLY | _NO_ACCOUNTS,
 )

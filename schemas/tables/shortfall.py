@@ -168,7 +168,7 @@ SHORTFALL_INPUTS = Table(
             "text",
             allowed=("reported", "estimated"),
         ),
-        Column("nsfr_p05_pct", "Low end of the 90% range of an estimated NSFR."),
+        Column("nsfr_p05_pct", "Low end of the 90% range of an NSFR estimated at 80% or more."),
         Column("nsfr_p95_pct", "High end of that range."),
         Column("assets_m", "Total assets; without accounts, leverage exposure, else RWA."),
         *RULE_INPUTS,

@@ -10,7 +10,9 @@ WITH memberships AS (
 ),
 
 sums AS (
-    SELECT scenario, group_kind, country AS area, year, bank_group, sum(COLUMNS('_m$'))
+    SELECT
+        scenario, group_kind, country AS area, year, bank_group,
+        sum(nsfr_bank_count)::BIGINT AS nsfr_bank_count, sum(COLUMNS('_m$'))
     FROM memberships
     WHERE bank_group IS NOT NULL
     GROUP BY scenario, group_kind, country, year, bank_group
@@ -33,6 +35,7 @@ yearly AS (
         area,
         year,
         bank_group,
+        nsfr_bank_count,
         sheet_coverage_pct,
         coverage_pct,
         100 * COLUMNS('^(.*_(bucket|assumed))_m$') / covered_sheet_assets AS '\1_pct',

@@ -9,11 +9,12 @@ WITH counted AS (
         100 * (count(*) FILTER (is_below) / bank_count) AS banks_below_target_pct,
         percent_of(sum(total_assets_m) FILTER (is_below), sum(total_assets_m) FILTER (is_rated))
             AS assets_below_target_pct,
-        sum(stable_funding_shortfall_m) AS shortfall_m,
+        sum(if(status = 'not_subject', 0, stable_funding_shortfall_m)) AS shortfall_m,
         bool_or(is_below AND stable_funding_shortfall_m IS NULL) AS lacks_amounts,
-        bool_or(verdict IS NOT NULL) AS has_ranges,
+        bool_or(verdict IS NOT NULL OR status = 'not_subject') AS has_ranges,
         count(*) FILTER (verdict = 'fails') AS failing_count,
         count(*) FILTER (verdict = 'uncertain') AS uncertain_count,
+        count(*) FILTER (status = 'not_subject') AS exempt_bank_count,
         -- Where there are only reports, all banks have an NSFR and none has total assets.
         is_covered(coalesce(
             percent_of(sum(total_assets_m) FILTER (is_rated), sum(total_assets_m)), 100
@@ -39,6 +40,7 @@ SELECT
     if(is_shown AND NOT lacks_amounts, shortfall_m, NULL) AS stable_funding_shortfall_m,
     if(is_shown AND has_ranges, failing_count, NULL) AS failing_bank_count,
     if(is_shown AND has_ranges, uncertain_count, NULL) AS uncertain_bank_count,
+    exempt_bank_count,
     CASE
         WHEN NOT is_shown OR bank_count = 0 THEN why_unrated
         WHEN percentiles IS NULL THEN 'no_required_funding'

@@ -1,5 +1,5 @@
--- Grain: country, year and pool of banks that report alike.
+-- Grain: country, year and pool of banks that report alike. `batch` holds banks or such sums.
 SELECT country, year, details, band, reports_nsfr, sum(COLUMNS('_m$'))
-FROM pool_subtotals
+FROM batch
 GROUP BY country, year, details, band, reports_nsfr
 ORDER BY country, year, details, band, reports_nsfr

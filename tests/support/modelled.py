@@ -4,6 +4,7 @@ import polars as pl
 
 from baselmap.models.cases import cases, tabulate
 from baselmap.models.nsfr import bank_buckets, bank_tables, margin_tables, ratio_tables
+from baselmap.models.single_banks import single_bank_tables
 from baselmap.models.spreads import tables as spread_tables
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.common import COUNTRY_LEVEL
@@ -19,20 +20,30 @@ _OF_CASES = {
 }
 
 
+def single_banks(filings, key_metrics, settings):
+    """`bank_nsfr`, `shortfall_inputs` and `bucket_totals`."""
+    batches = single_bank_tables(
+        filings.lazy(),
+        key_metrics,
+        bank_buckets.funding_reports(filings.lazy(), key_metrics),
+        settings.ratio_assumptions,
+        settings.shortfall_estimation,
+        settings.aggregation,
+        honours_nsfr_scope=settings.honours_nsfr_scope,
+        min_bank_count=settings.min_bank_count,
+    )
+    return [pl.concat(parts, how="vertical_relaxed") for parts in zip(*batches, strict=True)]
+
+
 class Modelled:
     """`modelled[name]` is a table under one scenario, checked against its schema."""
 
     def __init__(self, cleaned, scenario="basel3"):
         self.cleaned, self.scenario, settings = cleaned, scenario, cleaned.settings
-        filings, scenarios = (
-            cleaned.filings.lazy(),
-            {scenario: settings.resolved_scenarios[scenario]},
-        )
-        self.reports = bank_buckets.funding_reports(filings, cleaned.key_metrics)
-        self.banks = pl.concat(bank_tables.bank_nsfr(filings, self.reports, scenarios))
-        self.totals = bank_buckets.bucket_totals(
-            filings, scenarios, self.reports, settings.aggregation
-        )
+        self.reports = bank_buckets.funding_reports(cleaned.filings.lazy(), cleaned.key_metrics)
+        self.banks, _, self.totals = single_banks(cleaned.filings, cleaned.key_metrics, settings)
+        self.banks = self.banks.filter(scenario=scenario)
+        self.totals = self.totals.filter(scenario=scenario)
 
     def cases(self, **options):
         banks = self.cleaned.representative_banks

@@ -63,21 +63,6 @@ def aggregate(filings: list[Path], settings: AggregationSettings) -> tuple[pl.Da
         return tuple(pl.DataFrame(connection.sql(script(f"banks/{name}"))) for name in _RESULTS)
 
 
-def summed(
-    subtotals: str, batches: Iterable[pl.DataFrame], totals: str, settings: AggregationSettings
-) -> pl.DataFrame | None:
-    """The query `totals` over what the query `subtotals` makes of each batch; None if none came."""
-    with _engine(settings) as connection:
-        into = f"CREATE TEMP TABLE {subtotals} AS"
-        for batch in batches:
-            connection.register("batch", batch.__arrow_c_stream__())
-            connection.execute(f"{into} {script(f'banks/{subtotals}')}")
-            into = f"INSERT INTO {subtotals}"
-        if into.startswith("CREATE"):
-            return None
-        return pl.DataFrame(connection.sql(script(f"banks/{totals}")))
-
-
 def query(sql: str, settings: AggregationSettings, **tables: pl.DataFrame) -> pl.DataFrame:
     """Return the result of a query over these frames. It may read each of them only once."""
     with _engine(settings) as connection:

@@ -11,17 +11,16 @@ from baselmap.errors import BaselmapError, unknown_name
 from baselmap.models.cases import cases
 from baselmap.models.nsfr import margin_tables as margins
 from baselmap.models.nsfr import ratio_tables as nsfr
-from baselmap.models.nsfr.bank_buckets import bucket_totals
 from baselmap.models.nsfr.bank_tables import bank_nsfr, distribution
+from baselmap.models.nsfr.split_batches import bucket_subtotals, bucket_totals, split_batches
 from baselmap.models.overlays import NamedScenario
-from baselmap.models.representative import AggregationSettings
 from baselmap.models.spreads import tables as spreads
 from baselmap.queries.questions import selected
 from baselmap.schemas.catalogue import all_tables
 from baselmap.schemas.common import COUNTRY_LEVEL, OK
 from baselmap.schemas.labels import meaning
 from baselmap.schemas.section import explain
-from baselmap.schemas.tables.filings import FILINGS
+from baselmap.schemas.tables.filings import FILINGS, KEY_METRICS
 from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.settings import Settings
@@ -40,9 +39,10 @@ class Comparison:
 
 @dataclass(frozen=True)
 class CountryYear:
-    """One country and year's rows of three tables."""
+    """One country and year's rows of four tables."""
 
     filings: pl.DataFrame
+    key_metrics: pl.DataFrame
     funding_reports: pl.DataFrame
     representative_bank: pl.DataFrame
 
@@ -60,7 +60,10 @@ def compare(
         warehouse, (country, year) = held.warehouse, held.years.row(0)
         settings = warehouse.settings
         banks = CountryYear(
-            held.rows(FILINGS), held.funding_reports(), held.rows(REPRESENTATIVE_BANKS)
+            held.rows(FILINGS),
+            held.rows(KEY_METRICS),
+            held.funding_reports(),
+            held.rows(REPRESENTATIVE_BANKS),
         )
     if banks.filings.is_empty():
         raise BaselmapError(
@@ -68,7 +71,7 @@ def compare(
             "`baselmap price-policy` can price capital from key metrics alone."
         )
     base, changed = (
-        figures(banks, version, settings.aggregation, capital_increase_pp)
+        figures(banks, version, settings, capital_increase_pp)
         for version in _versions(settings, scenario, country, changes)
     )
     rows = base.select(
@@ -134,14 +137,17 @@ def meanings(rows: pl.DataFrame) -> list[str]:
 def figures(
     banks: CountryYear,
     scenario: NamedScenario,
-    aggregation: AggregationSettings,
+    settings: Settings,
     capital_increase_pp: float,
 ) -> pl.DataFrame:
     """Columns figure, value and status, by the same functions as a refresh."""
-    scenarios = {scenario.name: scenario}
-    totals = bucket_totals(banks.filings.lazy(), scenarios, banks.funding_reports, aggregation)
+    scenarios, aggregation = {scenario.name: scenario}, settings.aggregation
+    batches = list(
+        split_batches(banks.filings.lazy(), banks.key_metrics, banks.funding_reports, scenarios)
+    )
+    totals = bucket_totals(map(bucket_subtotals, batches), aggregation, settings.min_bank_count)
     (case,) = cases(COUNTRY_LEVEL, banks.representative_bank, totals, scenarios, aggregation)
-    single_banks = pl.concat(bank_nsfr(banks.filings.lazy(), banks.funding_reports, scenarios))
+    single_banks = pl.concat(bank_nsfr(batch, settings.honours_nsfr_scope) for batch in batches)
     tables = {
         "nsfr_estimates": next(nsfr.estimates(case)),
         "nsfr_distribution": distribution(single_banks.lazy(), scenario.name, aggregation),

@@ -1,6 +1,6 @@
-"""Every bank's buckets and best NSFR, and their sums for the representative banks."""
+"""Every bank's buckets and best NSFR, and what it adds to the representative banks' sums."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import Array, Mask, ratio
-from baselmap.models.frames import array, arrays, labelled, row_batches, with_constants
+from baselmap.models.frames import BATCH_ROWS, array, arrays, labelled
 from baselmap.models.nsfr.buckets import SPLIT_ITEMS, Buckets, Split, split
 from baselmap.models.nsfr.reports import (
     BestFunding,
@@ -19,18 +19,18 @@ from baselmap.models.nsfr.reports import (
     under_the_rule,
 )
 from baselmap.models.overlays import ByCountry, NamedAssumptions, Values
-from baselmap.models.representative import AggregationSettings, summed
 from baselmap.models.scenario import RatioAssumptions, parameter_file
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.common import OK
+from baselmap.schemas.items import SUBJECT_TO_NSFR
 from baselmap.schemas.tables.filings import REPORT_SIZE_M
-from baselmap.schemas.tables.nsfr import BUCKET_TOTALS, FUNDING_REPORTS
+from baselmap.schemas.tables.nsfr import FUNDING_REPORTS
 
 SPLIT_COLUMNS = ("country", "missing_component", *(f"{item}_m" for item in SPLIT_ITEMS))
 BANK_YEAR = ["bank_id", "year"]
 
-_CELL = ["country", "year", "peer_group", "size_class"]
-_BANK_COLUMNS = list(dict.fromkeys([*BANK_YEAR, *_CELL, *SPLIT_COLUMNS]))
+CELL = ["country", "year", "peer_group", "size_class"]
+BANK_COLUMNS = list(dict.fromkeys([*BANK_YEAR, *CELL, *SPLIT_COLUMNS, SUBJECT_TO_NSFR.name]))
 _DISCLOSED = ("nsfr_pct", "available_stable_funding_m", "required_stable_funding_m")
 _REPORTED = ("reported_nsfr", "reported_asf_m", "reported_rsf_m")
 _GAPS = ("asf_gap", "rsf_gap")
@@ -57,7 +57,7 @@ def funding_reports(filings: pl.LazyFrame, key_metrics: pl.DataFrame) -> pl.Data
     discloses = pl.any_horizontal(pl.col(*_DISCLOSED).is_not_null())
     accounts = filings.filter(discloses | pl.col("bank_id").is_in(reports["bank_id"].implode()))
     with_accounts = (
-        with_reported_figures(accounts.select(*_BANK_COLUMNS, *_DISCLOSED))
+        with_reported_figures(accounts.select(*BANK_COLUMNS, *_DISCLOSED))
         .collect()
         .update(reports.select(*BANK_YEAR, *_REPORTED), on=BANK_YEAR, include_nulls=True)
         .drop_nulls("reported_nsfr")
@@ -99,24 +99,39 @@ def with_reported_figures(banks: pl.LazyFrame) -> pl.LazyFrame:
 def with_reports(
     banks: pl.DataFrame, reports: pl.DataFrame, scenario: NamedAssumptions
 ) -> pl.DataFrame:
-    """The banks, row for row, with what they report, and their gaps of the nearest such year.
+    """Return the banks, row for row, with what they report and their gaps of the nearest such year.
 
     `banks` needs `bank_id` and `year`; `reports` is `funding_reports`, with all their years.
     """
-    reports = (
-        reports.filter(pl.col("bank_id").is_in(banks["bank_id"].unique().implode()))
-        if reports.height
-        else reports
-    )
+    own = reports.join(banks, on="bank_id", how="semi", maintain_order="left")
+    return joined_to_reports(banks, with_gaps(own, scenario))
+
+
+def with_gaps(reports: pl.DataFrame, scenario: NamedAssumptions) -> pl.DataFrame:
+    """Return each report's figures, with its reported over its estimated ASF and RSF.
+
+    The gaps are NULL without accounts, and under a scenario that does not use reports.
+    """
+    parts = [labelled(reports.select(*BANK_YEAR, *_REPORTED).clear(), dict.fromkeys(_GAPS, np.nan))]
+    for batch in reports.iter_slices(BATCH_ROWS):
+        gaps = np.full((2, batch.height), np.nan)
+        for version, rows in by_override(batch["country"], scenario):
+            if version.prefers_reports:
+                reporters = Banks(batch.filter(rows), version)
+                estimate = under_the_rule(reporters.split.buckets, version)
+                asf, rsf = reporters.report.amounts(estimate)
+                gaps[:, rows] = ratio(asf, estimate.available), ratio(rsf, estimate.required)
+        figures = batch.select(*BANK_YEAR, *_REPORTED)
+        parts.append(labelled(figures, dict(zip(_GAPS, gaps, strict=True))))
+    return pl.concat(parts)
+
+
+def joined_to_reports(banks: pl.DataFrame, reports: pl.DataFrame) -> pl.DataFrame:
+    """Return what `with_reports` does, for reports that have come through `with_gaps`."""
     if reports.is_empty():
         return banks
-    gaps = np.empty((2, reports.height))
-    for version, rows in by_override(reports["country"], scenario):
-        reporters = Banks(reports.filter(rows), version)
-        estimate = under_the_rule(reporters.split.buckets, version)
-        available, required = reporters.report.amounts(estimate)
-        gaps[:, rows] = ratio(available, estimate.available), ratio(required, estimate.required)
-    measured = labelled(reports.select(BANK_YEAR), dict(zip(_GAPS, gaps, strict=True))).drop_nulls()
+    reports = reports.join(banks, on="bank_id", how="semi", maintain_order="left")
+    measured = reports.select(*BANK_YEAR, *_GAPS).drop_nulls()
     nearest = (
         banks.select(BANK_YEAR)
         .with_row_index()
@@ -174,37 +189,6 @@ class Banks:
         return (
             array(self.rows, column) if column in self.rows else np.full(self.rows.height, np.nan)
         )
-
-
-def banks_by_scenario(
-    filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedAssumptions]
-) -> Iterator[tuple[str, Banks]]:
-    """Every bank under every scenario, in batches. Those with only a report come last."""
-    for batch in row_batches(filings.select(_BANK_COLUMNS)):
-        for scenario in scenarios.values():
-            banks = with_reports(batch, reports, scenario)
-            for version, rows in by_override(banks["country"], scenario):
-                yield scenario.name, Banks(banks if rows.all() else banks.filter(rows), version)
-    alone = reports.filter(pl.col("total_assets_m").is_null())
-    for scenario in scenarios.values():
-        for version, rows in by_override(alone["country"], scenario):
-            if version.prefers_reports:
-                yield scenario.name, Banks(alone.filter(rows), version)
-
-
-def bucket_totals(
-    filings: pl.LazyFrame,
-    scenarios: Mapping[str, NamedAssumptions],
-    reports: pl.DataFrame,
-    aggregation: AggregationSettings,
-) -> pl.DataFrame:
-    """The `bucket_totals` table."""
-    terms = (
-        labelled(with_constants(banks.rows.select(_CELL), scenario=name), summands(banks))
-        for name, banks in banks_by_scenario(filings, reports, scenarios)
-    )
-    totals = summed("bucket_subtotals", terms, "bucket_totals", aggregation)
-    return BUCKET_TOTALS.empty() if totals is None else BUCKET_TOTALS.conform(totals)
 
 
 def summands(banks: Banks) -> dict[str, Array]:

@@ -1,14 +1,14 @@
 """Every bank's NSFR, its distribution in each country and year, and how far estimates miss."""
 
-from collections.abc import Iterator, Mapping
-
 import numpy as np
 import polars as pl
 
 from baselmap.models.frames import labelled, with_constants
-from baselmap.models.nsfr.bank_buckets import BANK_YEAR, Banks, banks_by_scenario
-from baselmap.models.overlays import NamedAssumptions
+from baselmap.models.nsfr.bank_buckets import BANK_YEAR, Banks
+from baselmap.models.nsfr.reports import lowest_measured_nsfr
+from baselmap.models.nsfr.split_batches import SplitBatch
 from baselmap.models.representative import AggregationSettings, summary
+from baselmap.schemas.items import SUBJECT_TO_NSFR
 from baselmap.schemas.needs import NSFR_FROM_ACCOUNTS, established
 from baselmap.schemas.tables.nsfr import BANK_NSFR
 
@@ -16,17 +16,39 @@ _VERDICTS = pl.Series(["meets", "uncertain", "fails", None])
 _SOURCES = pl.Series(["reported", "estimated", None])
 
 
-def bank_nsfr(
-    filings: pl.LazyFrame, reports: pl.DataFrame, scenarios: Mapping[str, NamedAssumptions]
-) -> Iterator[pl.DataFrame]:
-    """The `bank_nsfr` table, in batches."""
-    for name, banks in banks_by_scenario(filings, reports, scenarios):
-        yield BANK_NSFR.conform(with_constants(_rows(banks), scenario=name))
+def bank_nsfr(batch: SplitBatch, honours_nsfr_scope: bool) -> pl.DataFrame:
+    """Return the batch's rows of `bank_nsfr`.
+
+    With `honours_nsfr_scope`, a bank that is not subject to the NSFR keeps its ratio, but has no
+    verdict and no shortfall under the final standard. King's calibrations were never law anywhere.
+    """
+    parts = []
+    for name, banks in batch:
+        rows = with_constants(_rows(banks), scenario=name)
+        if honours_nsfr_scope and banks.scenario.is_final_standard:
+            rows = _without_verdict(rows, banks.rows[SUBJECT_TO_NSFR.name].eq_missing(False))
+        parts.append(BANK_NSFR.conform(rows))
+    return pl.concat(parts)
+
+
+def _without_verdict(rows: pl.DataFrame, is_exempt: pl.Series) -> pl.DataFrame:
+    if not is_exempt.any():
+        return rows
+    is_told = is_exempt & rows["nsfr"].is_not_null()
+    return rows.with_columns(
+        pl.when(~is_exempt).then(pl.col("verdict", "stable_funding_shortfall_m")).name.keep(),
+        status=pl.when(is_told).then(pl.lit("not_subject")).otherwise("status"),
+    )
 
 
 def _rows(banks: Banks) -> pl.DataFrame:
     funding, report, target = banks.funding, banks.report, banks.scenario.target_nsfr
-    low, high = banks.nsfr_range
+    is_unmeasured = (
+        banks.scenario.is_final_standard
+        & ~funding.is_reported
+        & (funding.nsfr < lowest_measured_nsfr())
+    )
+    low, high = (np.where(is_unmeasured, np.nan, end) for end in banks.nsfr_range)
     estimate = funding.estimate.nsfr
     has_amounts = ~np.isnan(funding.best.surplus)
     rows = labelled(
@@ -48,7 +70,9 @@ def _rows(banks: Banks) -> pl.DataFrame:
     ).with_columns(
         nsfr_source=_SOURCES.gather(np.select([funding.is_reported, has_amounts], [0, 1], 2)),
         verdict=_VERDICTS.gather(
-            np.select([low >= target, high >= target, high < target], [0, 1, 2], 3)
+            np.select(
+                [low >= target, is_unmeasured | (high >= target), high < target], [0, 1, 2], 3
+            )
         ),
     )
     if (unrated := ~has_amounts & ~funding.is_reported).any():

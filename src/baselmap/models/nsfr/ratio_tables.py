@@ -24,6 +24,7 @@ from baselmap.schemas.tables.nsfr import NSFR_RANKINGS
 
 _SIDES = {"funding": FUNDING, "assets": ASSETS, "off_balance_sheet": OFF_BALANCE_SHEET + ADD_ONS}
 _RATED = ("asf", "rsf", "low_asf", "high_asf", "estimated", "ratio_only", "no_accounts")
+_SAMPLE = ("nsfr_bank_count", "is_thin_sample")
 _EEA = [
     "AT", "BE", "BG", "CY", "CZ", "DE", "DK", "EE", "ES", "FI", "FR", "GR", "HR", "HU", "IE",
     "IS", "IT", "LI", "LT", "LU", "LV", "MT", "NL", "NO", "PL", "PT", "RO", "SE", "SI", "SK",
@@ -67,6 +68,8 @@ def estimates(case: Case) -> Iterator[pl.DataFrame]:
     yield rows.with_columns(
         status=pl.when(is_rated).then("status").otherwise(case.result({}, statuses)["status"]),
         eu_shares_applied=pl.Series(rated["estimated"] > 0) & _takes_eu_shares_abroad(case),
+        # A bank that is typed in is no sample.
+        **{name: case.rows.get_column(name, default=None) for name in _SAMPLE},
     )
 
 

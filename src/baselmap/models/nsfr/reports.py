@@ -150,6 +150,11 @@ def measured_errors() -> tuple[ErrorModel, ErrorModel]:
     return totals, details
 
 
+def lowest_measured_nsfr() -> float:
+    """Return the estimate below which no error has been measured, so that a bank has no range."""
+    return float(parameter_file("nsfr/errors.toml")["reach"]["lowest_nsfr"].value)
+
+
 def detail_share(statement: Statement, scenario: RatioAssumptions) -> Array:
     """The part of the measured details that each bank gives and the scenario uses."""
     names = {"all": MEASURED_DETAILS, "mortgages": MEASURED_DETAILS[:1], "none": ()}

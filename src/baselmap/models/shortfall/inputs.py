@@ -1,15 +1,15 @@
 """Each bank's nine quantities: from its key-metrics report, else its accounts, else estimated."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import Array, Mask, ratio
-from baselmap.models.frames import BATCH_ROWS, array, row_batches
-from baselmap.models.nsfr.bank_buckets import SPLIT_COLUMNS, Banks, by_override, with_reports
-from baselmap.models.overlays import NamedAssumptions
+from baselmap.models.frames import array
+from baselmap.models.nsfr.bank_buckets import Banks
+from baselmap.models.nsfr.reports import lowest_measured_nsfr
 from baselmap.models.shortfall import estimates
 from baselmap.models.shortfall.ratios import (
     LCR,
@@ -36,6 +36,13 @@ _REGULATORY = [item.amount.name for item in items_in("regulatory")]
 _REPORTED = [column.name for column in (*REPORTED_RATIOS, *RULE_INPUTS)]
 _STABLE_FUNDING = (RATIOS[NSFR].numerator, RATIOS[NSFR].denominator)
 _ACCOUNTS = needs.NSFR_FROM_ACCOUNTS.lacking(())
+FILING_COLUMNS = (
+    *_LABELS,
+    *(f"{name}_m" for name in ("total_assets", *_ACCOUNTS)),
+    *QUANTITIES,
+    *_REPORTED,
+    "rwa_source",
+)
 
 # A wrong unit is a factor of 1,000. These bounds catch it and leave room for unusual banks.
 _MOST_TIMES_ASSETS = 10
@@ -45,6 +52,12 @@ _LEAST_SHARE_OF_ACCOUNTS = 0.01
 def estimated(quantity: str) -> pl.Expr:
     """Whether a quantity in `shortfall_inputs` is an estimate."""
     return pl.col(_flag_name(quantity))
+
+
+def is_nsfr_unmeasured() -> pl.Expr:
+    """Return whether the NSFR is an estimate below all those whose errors have been measured."""
+    is_low = pl.col("nsfr_before_pct") < 100 * lowest_measured_nsfr()
+    return ((pl.col("nsfr_source") == "estimated") & is_low).fill_null(False)
 
 
 def flagged_names(flags: Mapping[str, Mask]) -> pl.Series:
@@ -59,27 +72,37 @@ def flagged_names(flags: Mapping[str, Mask]) -> pl.Series:
     return pl.Series(list(lists.values()), dtype=pl.String).gather(places)
 
 
-def gather_inputs(
-    filings: pl.LazyFrame,
+def with_accounts(
+    accounts: pl.DataFrame,
+    versions: Iterable[tuple[Mask, Banks]],
     key_metrics: pl.DataFrame,
-    funding_reports: pl.DataFrame,
-    scenario: NamedAssumptions,
     settings: ShortfallSettings,
-) -> Iterator[pl.DataFrame]:
-    """The `shortfall_inputs` table, in batches."""
-    needed = dict.fromkeys([*_LABELS, *SPLIT_COLUMNS, *QUANTITIES, *_REPORTED, "rwa_source"])
+) -> pl.DataFrame:
+    """Return the rows of `shortfall_inputs` for a batch of `filings`.
+
+    `versions` holds those banks' buckets, for each version of the scenario with its rows.
+    """
+    figures: dict[str, Array] = defaultdict(lambda: np.empty(accounts.height))
+    for rows, banks in versions:
+        for name, values in _estimates(banks, settings.estimates).items():
+            figures[name][rows] = values
     reports = key_metrics.select(
         *_KEY, pl.col(*QUANTITIES, *_REPORTED, "status").name.prefix("report_")
     )
-    for accounts in row_batches(filings.select(*needed)):
-        figures = _from_accounts(
-            with_reports(accounts, funding_reports, scenario), scenario, settings.estimates
-        )
-        joined = accounts.hstack(figures).join(reports, on=_KEY, how="left", maintain_order="left")
-        yield _judged(_best_figures(joined.lazy(), settings.use_lcr_proxy))
+    joined = (
+        accounts.select(FILING_COLUMNS)
+        .hstack(pl.DataFrame(dict(figures), nan_to_null=True))
+        .join(reports, on=_KEY, how="left", maintain_order="left")
+    )
+    return _judged(_best_figures(joined.lazy(), settings.use_lcr_proxy))
+
+
+def without_accounts(key_metrics: pl.DataFrame, filings: pl.LazyFrame) -> pl.DataFrame:
+    """Return the rows of `shortfall_inputs` for the banks that have only a key-metrics report."""
+    if key_metrics.is_empty():
+        return SHORTFALL_INPUTS.empty()
     alone = key_metrics.lazy().join(filings, on=_KEY, how="anti", maintain_order="left")
-    for batch in alone.collect().iter_slices(BATCH_ROWS):
-        yield _judged(_best_figures(_without_accounts(batch.lazy()), use_lcr_proxy=False))
+    return _judged(_best_figures(_as_joined(alone), use_lcr_proxy=False))
 
 
 def left_out_warnings(inputs: pl.LazyFrame) -> list[str]:
@@ -90,17 +113,6 @@ def left_out_warnings(inputs: pl.LazyFrame) -> list[str]:
         f"See `{status}` in `shortfall_inputs`."
         for status, count in counts.iter_rows()
     ]
-
-
-def _from_accounts(
-    accounts: pl.DataFrame, scenario: NamedAssumptions, assumed: EstimateSettings
-) -> pl.DataFrame:
-    figures: dict[str, Array] = defaultdict(lambda: np.empty(accounts.height))
-    for version, rows in by_override(accounts["country"], scenario):
-        banks = Banks(accounts if rows.all() else accounts.filter(rows), version)
-        for name, values in _estimates(banks, assumed).items():
-            figures[name][rows] = values
-    return pl.DataFrame(dict(figures), nan_to_null=True)
 
 
 def _estimates(banks: Banks, assumed: EstimateSettings) -> dict[str, Array]:
@@ -124,7 +136,7 @@ def _estimates(banks: Banks, assumed: EstimateSettings) -> dict[str, Array]:
     return figures
 
 
-def _without_accounts(reports: pl.LazyFrame) -> pl.LazyFrame:
+def _as_joined(reports: pl.LazyFrame) -> pl.LazyFrame:
     """Reports in the form of those that are joined to accounts."""
     figures = [*QUANTITIES, *_REPORTED]
     absent = [
@@ -259,7 +271,8 @@ def _judged(figures: pl.LazyFrame) -> pl.DataFrame:
         nsfr_source=_source(RATIOS[NSFR], "estimated"),
     ).collect()
     lacking = flagged_names({flag.name: flag.to_numpy() for flag in banks.select(**_lacks())})
-    estimated_nsfr = pl.when(nsfr_source="estimated").then("nsfr_before_pct")
+    has_range = (pl.col("nsfr_source") == "estimated") & ~is_nsfr_unmeasured()
+    estimated_nsfr = pl.when(has_range).then("nsfr_before_pct")
     no_denominator = pl.any_horizontal(pl.col(rule.denominator) == 0 for rule in RATIOS)
     return banks.with_columns(
         *(

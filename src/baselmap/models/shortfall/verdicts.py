@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from baselmap.models.shortfall.inputs import is_nsfr_unmeasured
 from baselmap.models.shortfall.programme import ROUNDING
 from baselmap.models.shortfall.ratios import RATIOS, Ratio
 from baselmap.models.shortfall.thresholds import parameters
@@ -19,7 +20,7 @@ def is_nsfr_in_doubt() -> pl.Expr:
     """Return whether an estimated NSFR could lie on either side of `nsfr_requirement_pct`."""
     required = pl.col("nsfr_requirement_pct")
     range_spans_it = (pl.col("nsfr_p05_pct") < required) & (required <= pl.col("nsfr_p95_pct"))
-    return range_spans_it.fill_null(False)
+    return (range_spans_it | (is_nsfr_unmeasured() & (required > 0))).fill_null(False)
 
 
 def with_verdicts(banks: pl.DataFrame) -> pl.DataFrame:

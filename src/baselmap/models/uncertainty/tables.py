@@ -18,7 +18,7 @@ from baselmap.models.nsfr.buckets import SPLIT_ITEMS, BucketedBank, Buckets, spl
 from baselmap.models.nsfr.ladder import pull_levers_in_order
 from baselmap.models.nsfr.margin import margin_impact
 from baselmap.models.nsfr.ratio import stable_funding
-from baselmap.models.representative import AggregationSettings, summed
+from baselmap.models.representative import AggregationSettings, summary
 from baselmap.models.scenario import Scenario
 from baselmap.models.spreads.mapping import meet_nsfr, raise_capital, spread_bp
 from baselmap.models.uncertainty.draws import UncertaintySettings, draw, variance_explained
@@ -79,8 +79,10 @@ def pools(filings: pl.LazyFrame, reports: pl.DataFrame) -> pl.DataFrame:
         .collect()
         for batch in row_batches(columns)
     )
-    pooled = summed("pool_subtotals", batches, "pools", AggregationSettings())
-    return pl.DataFrame() if pooled is None else pooled
+    subtotals = [summary("pools", batch, AggregationSettings()) for batch in batches]
+    if not subtotals:
+        return pl.DataFrame()
+    return summary("pools", pl.concat(subtotals), AggregationSettings())
 
 
 def percentiles(
@@ -99,9 +101,9 @@ def percentiles(
         for metric, values in _metrics(bank, varied).items():
             draws = np.broadcast_to(values, shape)
             p05, p50, p95 = np.percentile(draws, [5, 50, 95], axis=1)
-            summary = {"point_estimate": points[metric], "p05": p05, "p50": p50, "p95": p95}
+            figures = {"point_estimate": points[metric], "p05": p05, "p50": p50, "p95": p95}
             yield batch.result(
-                summary | {"below_target_probability_pct": probability_pct},
+                figures | {"below_target_probability_pct": probability_pct},
                 {"undefined": np.isnan(p50 + points[metric])},
                 _NEEDS[metric],
                 metric=metric,
