@@ -3,29 +3,35 @@ WITH shortfalls AS (
     SELECT * FROM country_shortfalls WHERE thresholds = 'basel3'
 ),
 
--- Where there are no accounts, the rule of representative_banks is applied to the reports.
-report_years AS (
+-- The headline year is that of the country's accounts. Where it has none, or they are of under half
+-- as many banks, it is the latest year with at least half the banks of the year before.
+years AS (
     SELECT
         country,
         year,
-        bank_count + left_out_count AS reports,
-        lag(bank_count + left_out_count, 1, 0) OVER (PARTITION BY country ORDER BY year)
-            AS reports_before
+        is_headline_year AS is_headline_of_accounts,
+        shortfalls.bank_count + left_out_count AS banks,
+        2 * banks >= lag(banks, 1, 0) OVER (PARTITION BY country ORDER BY year) AS is_full
     FROM shortfalls
-    WHERE country NOT IN (SELECT country FROM representative_banks)
+    LEFT JOIN representative_banks USING (country, year)
 ),
 
-report_headlines AS (
-    SELECT country, max(year) AS headline_year
-    FROM report_years
-    WHERE 2 * reports >= reports_before
+headlines AS (
+    SELECT
+        country,
+        if(
+            2 * max(banks) FILTER (is_headline_of_accounts) >= arg_max(banks, year) FILTER (is_full),
+            max(year) FILTER (is_headline_of_accounts),
+            max(year) FILTER (is_full)
+        ) AS headline_year
+    FROM years
     GROUP BY country
 )
 
 SELECT
     country,
     year,
-    coalesce(bank.is_headline_year, year = headline_year, false) AS is_headline_year,
+    year = headline_year AS is_headline_year,
     bank.bank_count,
     bank.total_assets_m,
     bank.net_loans_pct,
@@ -62,7 +68,15 @@ SELECT
     funding.nsfr_p95,
     funding.reported_share,
     shortfalls.failing_bank_count,
-    shortfalls.uncertain_bank_count
+    shortfalls.uncertain_bank_count,
+    shortfalls.below_minimum_count,
+    shortfalls.in_buffer_count,
+    shortfalls.estimated_short_count,
+    shortfalls.meeting_count,
+    shortfalls.left_out_count,
+    shortfalls.no_own_requirement_assets_share,
+    funding.nsfr_bank_count,
+    shortfalls.is_thin_sample
 FROM representative_banks AS bank
 LEFT JOIN (SELECT * FROM nim_impacts WHERE scenario = 'basel3') AS margin USING (country, year)
 LEFT JOIN (
@@ -70,5 +84,5 @@ LEFT JOIN (
 ) AS spread USING (country, year)
 FULL JOIN shortfalls USING (country, year)
 LEFT JOIN (SELECT * FROM nsfr_estimates WHERE scenario = 'basel3') AS funding USING (country, year)
-LEFT JOIN report_headlines USING (country)
+LEFT JOIN headlines USING (country)
 ORDER BY country, year

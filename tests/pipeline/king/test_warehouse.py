@@ -11,7 +11,6 @@ import pytest
 import baselmap
 from baselmap.models.cases import cases
 from baselmap.models.frames import arrays
-from baselmap.models.nsfr.bank_buckets import bucket_totals
 from baselmap.models.nsfr.buckets import SPLIT_ITEMS, split
 from baselmap.models.nsfr.ratio import stable_funding
 from baselmap.models.scenario import built_in_scenario
@@ -20,9 +19,11 @@ from baselmap.models.uncertainty.tables import percentiles, pools
 from baselmap.queries.what_if import FIGURES
 from baselmap.replication.ledger import ledger
 from baselmap.schemas.common import COUNTRY_LEVEL
+from baselmap.schemas.tables.filings import KEY_METRICS
 from baselmap.schemas.tables.nsfr import FUNDING_REPORTS
 from baselmap.workspace.settings import Settings
 from support import query, run_cli
+from support.modelled import single_banks
 
 SETTINGS = """
 [aggregation]
@@ -129,8 +130,8 @@ def test_ranges_of_no_width_give_the_point_estimate(workspace):
 def uncertainty_of(workspace, year, scenario, settings):
     filings = baselmap.read_table("filings", workspace).filter(year=year).lazy()
     banks = baselmap.read_table("representative_banks", workspace)
-    scenarios = {scenario: Settings().resolved_scenarios[scenario]}
-    totals = bucket_totals(filings, scenarios, FUNDING_REPORTS.empty(), Settings().aggregation)
+    *_, totals = single_banks(filings, KEY_METRICS.empty(), Settings())
+    totals = totals.filter(scenario=scenario)
     (case,) = cases(
         COUNTRY_LEVEL, banks, totals, Settings().resolved_scenarios, Settings().aggregation
     )

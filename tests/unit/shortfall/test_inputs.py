@@ -4,17 +4,14 @@ import numpy as np
 import polars as pl
 import pytest
 
-from baselmap.models.nsfr.bank_buckets import funding_reports
 from baselmap.models.shortfall import estimates
-from baselmap.models.shortfall.inputs import gather_inputs
-from baselmap.models.shortfall.positions import resolve_positions
-from baselmap.models.shortfall.settings import EstimateSettings, ShortfallSettings
-from baselmap.models.shortfall.tables import shortfall_tables
-from baselmap.models.shortfall.thresholds import resolve_thresholds
+from baselmap.models.shortfall.settings import EstimateSettings
 from baselmap.schemas.buckets import BUCKETS
 from baselmap.schemas.tables.filings import FILINGS, KEY_METRICS
 from baselmap.workspace.settings import Settings
+from support import shortfalls
 from support.highs_reference import COMPLIANT
+from support.modelled import single_banks
 
 BANK = {"bank_id": "1", "year": 2020, "country": "DE", "size_class": "1 to 10"}
 ACCOUNTS = BANK | {
@@ -42,16 +39,14 @@ REPORT = BANK | COMPLIANT | {"status": "ok"}
 
 SIZE_ONLY = BANK | {"total_assets_m": 1000, "missing_component": True}
 NO_SHEET = {"investments_m": None, "other_assets_m": None, "missing_component": True}
-SCENARIO = Settings().resolved_scenarios["basel3"]
 
 
-def gathered(accounts, reports=(), scenario=SCENARIO, **settings):
-    filings = pl.DataFrame(accounts, FILINGS.schema).lazy()
+def gathered(accounts, reports=(), scenarios=None, **shortfall):
+    filings = pl.DataFrame(accounts, FILINGS.schema)
     metrics = pl.DataFrame(reports, KEY_METRICS.schema)
-    disclosed = funding_reports(filings, metrics)
-    return pl.concat(
-        gather_inputs(filings, metrics, disclosed, scenario, ShortfallSettings(**settings))
-    )
+    return single_banks(filings, metrics, Settings(scenarios=scenarios or {}, shortfall=shortfall))[
+        1
+    ]
 
 
 def inputs(accounts=None, report=None, use_lcr_proxy=True):
@@ -63,10 +58,8 @@ def inputs(accounts=None, report=None, use_lcr_proxy=True):
 def solved(*accounts, **settings):
     """The banks' portfolios in order, and their country's totals."""
     banks = [bank | {"bank_id": str(number)} for number, bank in enumerate(accounts)]
-    sets = {"basel3": resolve_thresholds({})["basel3"]}
-    rows = gathered(banks, **settings).lazy()
-    (tables,) = shortfall_tables(rows, sets, resolve_positions({}), min_coverage_pct=50)
-    return tables[0].to_dicts(), tables[2].row(0, named=True)
+    tables = shortfalls.solved(gathered(banks, **settings), Settings())
+    return tables["compliance_portfolios"].to_dicts(), tables["country_shortfalls"].to_dicts()[0]
 
 
 def assert_holds(row, **expected):
@@ -252,7 +245,7 @@ def test_a_countrys_ratio_is_over_the_banks_that_have_it_or_withheld(others, lcr
     assert_holds(country, isolated_hqla_m=10, lcr_bank_count=1)
 
 
-def test_an_estimate_whose_range_spans_the_threshold_is_uncertain():
+def test_an_estimate_whose_range_spans_the_threshold_or_is_unmeasured_is_uncertain():
     # RSF is 587.5. Interbank debt in place of deposits takes the NSFR to 98% and to 36%.
     def funded_short(debt):
         deposits = dict.fromkeys(["deposits_m", "stable_deposits_m"], 920 - debt)
@@ -261,14 +254,14 @@ def test_an_estimate_whose_range_spans_the_threshold_is_uncertain():
     banks, country = solved(
         ACCOUNTS, funded_short(400), funded_short(780), funded_short(400) | {"nsfr_pct": 98}
     )
-    assert [bank["compliance"] for bank in banks] == ["meets", "uncertain", "misses", "misses"]
-    assert_holds(country, noncompliant_count=3, failing_bank_count=2, uncertain_bank_count=1)
+    assert [bank["compliance"] for bank in banks] == ["meets", "uncertain", "uncertain", "misses"]
+    assert_holds(country, noncompliant_count=3, failing_bank_count=1, uncertain_bank_count=2)
 
 
 def test_a_changed_factor_moves_a_reported_nsfr():
-    stricter = Settings(scenarios={"basel3": {"factors_pct": {"residential_mortgages": 75}}})
+    stricter = {"basel3": {"factors_pct": {"residential_mortgages": 75}}}
     reports = ACCOUNTS | {"available_stable_funding_m": 700, "required_stable_funding_m": 610}
-    row = gathered([reports], scenario=stricter.resolved_scenarios["basel3"]).row(0, named=True)
+    row = gathered([reports], scenarios=stricter).row(0, named=True)
     assert_holds(row, required_stable_funding_m=610 + 0.1 * 900, nsfr_before_pct=100)
 
 

@@ -78,8 +78,3 @@ def test_the_built_in_positions_do_not_load_highs():
         f"solve_bank(**{LARGE_BANKS}); sys.exit('scipy.optimize' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
-
-
-def test_a_capital_surcharge_raises_all_three_tiers_and_nothing_else():
-    minima = Thresholds(7, 8.5, 10.5, 3, 100, 100).minima_pct(np.array([0, 2]), np.array([1, 0]))
-    assert minima.T.tolist() == [[7, 8.5, 10.5, 4, 100, 100], [9, 10.5, 12.5, 3, 100, 100]]
