@@ -63,7 +63,10 @@ def test_a_banks_own_gap_corrects_the_years_it_does_not_report(mixed):
     row = mixed.row("bank_nsfr", year=2019)
     assert (row["asf_m"], row["rsf_m"]) == pytest.approx((600 * 540 / 915, 600))
     assert (row["nsfr_source"], row["estimated_nsfr"]) == ("estimated", pytest.approx(600 / 502.5))
-    assert row["nsfr_p05"] < row["nsfr"] < row["nsfr_p95"]
+    assert (row["verdict"], row["nsfr_p05"]) == ("uncertain", None)  # at 59%, it has no range
+    unchanged = Modelled(cleaned(bank("a", **KNOWN, **AMOUNTS), bank("a", 2019, **KNOWN)))
+    row = unchanged.row("bank_nsfr", year=2019)
+    assert row["nsfr_p05"] < row["nsfr"] == pytest.approx(0.9)
 
 
 def test_a_bank_without_accounts_has_an_nsfr_but_no_levers(mixed):
@@ -102,7 +105,14 @@ def test_a_bank_whose_range_spans_the_target_is_uncertain_and_details_narrow_it(
     assert totals["nsfr"] < 1 and detailed["nsfr"] == pytest.approx(744 / 807.5)
     assert detailed["nsfr_p95"] / detailed["nsfr_p05"] < totals["nsfr_p95"] / totals["nsfr_p05"]
     spread = modelled.row("nsfr_distribution")
-    assert (spread["failing_bank_count"], spread["uncertain_bank_count"]) == (1, 2)
+    assert (spread["failing_bank_count"], spread["uncertain_bank_count"]) == (0, 3)
+    # The weak bank's estimate is too low to have a range, so it is uncertain at any target.
+    stricter = Modelled(cleaned(*banks, scenarios={"basel3": {"target_nsfr": 1.5}}))
+    assert stricter["bank_nsfr"].sort("bank_id")["verdict"].to_list() == [
+        "fails",
+        "fails",
+        "uncertain",
+    ]
 
 
 def test_no_draw_moves_a_reported_ratio():

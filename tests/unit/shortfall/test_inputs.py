@@ -120,7 +120,7 @@ def test_accounts_alone_give_marked_estimates():
         "required_stable_funding": 0.65 * 900 + 0.05 * 50,
     }
     assert {name: row[f"{name}_m"] for name in expected} == pytest.approx(expected)
-    assert (estimated(row), row["status"]) == (set(expected), "ok")
+    assert (estimated(row), row["status"]) == ({*expected, "cet1_ratio", "leverage_ratio"}, "ok")
 
 
 def test_capital_and_rwa_from_ratios_are_estimates():
@@ -130,12 +130,17 @@ def test_capital_and_rwa_from_ratios_are_estimates():
     )
     assert (row["total_capital_m"], row["rwa_m"]) == pytest.approx((110, 500))
     assert {"total_capital", "rwa"} < estimated(row)
+    assert estimated(row).isdisjoint({"tier1_ratio", "total_capital_ratio"})
+    from_equity = {"tier1_capital_m": None, "tier1_ratio_pct": 16, "rwa_source": "equity_proxy"}
+    row = inputs(ACCOUNTS | from_equity | {"leverage_exposure_m": 1100})
+    assert (row["tier1_ratio_estimated"], row["total_capital_ratio_estimated"]) == (False, True)
+    assert row["leverage_ratio_estimated"]
 
 
 def test_a_report_wins_over_accounts_which_fill_its_gaps():
     row = inputs(ACCOUNTS | {"hqla_m": 70}, REPORT | {"hqla_m": None, "cet1_capital_m": None})
     assert (row["rwa_m"], row["hqla_m"], row["cet1_capital_m"]) == (400, 70, 55)
-    assert (estimated(row), row["quantities_from"]) == ({"cet1_capital"}, "both")
+    assert (estimated(row), row["quantities_from"]) == ({"cet1_capital", "cet1_ratio"}, "both")
 
 
 @pytest.mark.parametrize(

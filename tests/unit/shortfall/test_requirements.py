@@ -102,7 +102,7 @@ def tables():
         bank("ratio_alone", tier1_ratio_pct=5, tier1_capital_m=50),
         funded_short("near", 250),
         funded_short("misfit", 650),
-        funded_short("exempt", 650, subject_to_nsfr=False),
+        funded_short("exempt", 650, **capital, subject_to_nsfr=False),
         funded_short("exempt_by_report", 650),
         report("exempt_by_report", times=0.1, subject_to_nsfr=False)
         | {"available_stable_funding_m": None, "required_stable_funding_m": None},
