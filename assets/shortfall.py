@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from baselmap.assets.table_asset import table_asset
+from baselmap.assets.table_asset import table_asset, view_asset
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.positions import resolve_positions
 from baselmap.models.shortfall.settings import ShortfallSettings
@@ -14,9 +14,11 @@ from baselmap.models.shortfall.thresholds import ThresholdOverlay, resolve_thres
 from baselmap.schemas.tables.shortfall import (
     BANK_COMPLIANCE,
     COMPLIANCE_CASES,
+    COMPLIANCE_PORTFOLIOS,
     COUNTRY_SHORTFALLS,
     CUSTOM_POSITIONS,
     RATIO_DISTRIBUTIONS,
+    SHORTFALL_INPUTS,
     SIZE_CLASS_SHORTFALLS,
     SURCHARGES,
     THRESHOLD_SETS,
@@ -52,3 +54,10 @@ def bank_compliance(
     sets = resolve_thresholds(thresholds)
     positions = resolve_positions(shortfall.positions)
     return shortfall_tables(shortfall_inputs, sets, positions, aggregation, min_bank_count)
+
+
+compliance_portfolios = view_asset(
+    COMPLIANCE_PORTFOLIOS,
+    sources=[BANK_COMPLIANCE, COMPLIANCE_CASES, SHORTFALL_INPUTS],
+    group="shortfall",
+)

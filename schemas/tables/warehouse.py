@@ -8,7 +8,7 @@ from baselmap.schemas.tables.margins import NIM_IMPACTS
 from baselmap.schemas.tables.nsfr import NSFR_ESTIMATES
 from baselmap.schemas.tables.policy import POLICY
 from baselmap.schemas.tables.representative import REPRESENTATIVE_BANKS
-from baselmap.schemas.tables.shortfall import COUNTRY_SHORTFALLS, THRESHOLDS
+from baselmap.schemas.tables.shortfall import COMPLIANCE_PORTFOLIOS, COUNTRY_SHORTFALLS, THRESHOLDS
 from baselmap.schemas.tables.sources import REPORTING_CURRENCY, SOURCE_FILES, SYNTHETIC
 from baselmap.schemas.tables.spreads import SPREAD_MAPPINGS
 
@@ -115,8 +115,8 @@ COUNTRY_SUMMARY = Table(
     "country_summary",
     "View: the headline figures of each country and year, under the scenario and thresholds "
     "basel3, with spreads for one more point of capital. Balance sheet, margin and spreads come "
-    "from accounts, and the NSFR from reports where there are any. The ratios before, cost_m and "
-    "the counts of banks that fall short are over the banks of country_shortfalls.",
+    "from the bank_count banks with accounts. The NSFR is of nsfr_bank_count banks, and all other "
+    "ratios, counts and cost_m of shortfall_bank_count banks, with accounts or without.",
     key=(COUNTRY, YEAR),
     values=(
         *_borrowed(
@@ -156,11 +156,23 @@ COUNTRY_SUMMARY = Table(
             nullable=False,
         ),
         *_borrowed(NSFR_ESTIMATES, "estimated_nsfr", "nsfr_p05", "nsfr_p95", "reported_share"),
-        *_borrowed(COUNTRY_SHORTFALLS, "failing_bank_count", "uncertain_bank_count"),
+        *_borrowed(
+            COUNTRY_SHORTFALLS,
+            "failing_bank_count",
+            "uncertain_bank_count",
+            "below_minimum_count",
+            "in_buffer_count",
+            "estimated_short_count",
+            "meeting_count",
+            "left_out_count",
+            "no_own_requirement_assets_share",
+        ),
+        *_borrowed(NSFR_ESTIMATES, "nsfr_bank_count"),
+        *_borrowed(COUNTRY_SHORTFALLS, "is_thin_sample"),
     ),
 )
 
 HISTORY_TABLES = (REFRESH_HISTORY, REFRESH_INPUTS, REFRESH_RESULTS)
-VIEWS = (COUNTRY_SUMMARY, REVISIONS)
+VIEWS = (COMPLIANCE_PORTFOLIOS, COUNTRY_SUMMARY, REVISIONS)
 # Those that are made with the warehouse itself, and not by an earlier step.
 OWN_TABLES = (WAREHOUSE_INFO, DATA_DICTIONARY, *HISTORY_TABLES, REVISIONS)

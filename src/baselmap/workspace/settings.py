@@ -23,7 +23,11 @@ from baselmap.models.policy.regions import BUILT_IN_REGIONS, Regions
 from baselmap.models.policy.settings import Policies, Rules, with_built_in
 from baselmap.models.representative import AggregationSettings
 from baselmap.models.shortfall.settings import ShortfallSettings, ThresholdOverlay
-from baselmap.models.shortfall.thresholds import ThresholdSet, resolve_thresholds
+from baselmap.models.shortfall.thresholds import (
+    DEFAULT_THRESHOLDS,
+    ThresholdSet,
+    resolve_thresholds,
+)
 from baselmap.models.uncertainty.draws import UncertaintySettings
 from baselmap.schemas.section import Section
 
@@ -102,6 +106,21 @@ class Settings(Section):
     def ratio_assumptions(self) -> dict[str, NamedAssumptions]:
         """The same scenarios without their costs."""
         return {name: without_costs(each) for name, each in self.resolved_scenarios.items()}
+
+    @property
+    def shortfall_estimation(self) -> ShortfallSettings:
+        """The [shortfall] section without its positions, whose prices move no bank's figures."""
+        return self.shortfall.model_copy(update={"positions": {}})
+
+    @property
+    def honours_nsfr_scope(self) -> bool:
+        """Whether `bank_nsfr` spares the banks that the NSFR does not apply to, as basel3 does."""
+        return resolve_thresholds(self.thresholds)[DEFAULT_THRESHOLDS].use_reported_requirements
+
+    @property
+    def min_bank_count(self) -> int:
+        """The fewest banks that are no thin sample."""
+        return self.quality.min_bank_count
 
     @cached_property
     def policy_rules(self) -> Rules:

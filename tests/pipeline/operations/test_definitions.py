@@ -17,7 +17,7 @@ GROUPS = {
     "winsorized_ratios",
     "representative_banks": "group_banks long_run_banks representative_banks sample_composition",
     "nsfr": "bank_nsfr bucket_totals estimate_errors funding_reports nsfr_components "
-    "nsfr_distribution nsfr_estimates nsfr_rankings scenario_parameters",
+    "nsfr_distribution nsfr_estimates nsfr_rankings scenario_parameters shortfall_inputs",
     "margins": "least_cost_adjustments least_cost_strategies nim_impacts "
     "nim_sensitivities nsfr_adjustments",
     "spreads": "funding_costs repricing_alternatives spread_comparisons "
@@ -25,8 +25,8 @@ GROUPS = {
     "groups_and_long_run": "group_nim_impacts group_nsfr_estimates group_spread_comparisons "
     "group_spread_mappings long_run_funding_costs long_run_nim_impacts "
     "long_run_nsfr_estimates long_run_spread_mappings",
-    "shortfall": "compliance_portfolios country_shortfalls custom_positions "
-    "ratio_distributions shortfall_inputs size_class_shortfalls "
+    "shortfall": "bank_compliance compliance_cases compliance_portfolios country_shortfalls "
+    "custom_positions ratio_distributions size_class_shortfalls "
     "surcharges threshold_sets",
     "loan_pricing": "loan_rate_curves paper_loan_prices",
     "policies": "bank_headroom capital_headroom net_benefit_curves net_benefit_peaks policies "
