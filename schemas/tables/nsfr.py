@@ -310,7 +310,7 @@ NSFR_DISTRIBUTION = COUNTRY_LEVEL.table(
         ),
         Column(
             "banks_below_target_pct",
-            "Part of the banks whose best figure is below the target, and that the NSFR applies to.",
+            "Part of the banks that the NSFR applies to and whose best figure is below target.",
             minimum=0,
             maximum=100,
         ),

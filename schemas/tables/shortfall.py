@@ -397,7 +397,7 @@ _TOTALS = (
     Column(
         "no_own_requirement_assets_share",
         "Share of the assets at banks that are held to the set's thresholds, and to no requirement "
-        "of their own. Under basel3 those are the bare Basel minimums with the conservation buffer.",
+        "of their own. In basel3 those are the bare minimums with the conservation buffer.",
         minimum=0,
     ),
     IS_THIN_SAMPLE,
