@@ -5,6 +5,7 @@ import polars as pl
 from baselmap.schemas.registry import Table
 
 _COUNTRIES_PLOTTED = 3
+_DECIMALS = 6  # a plot would stretch a difference in the last digit into a slope
 
 # For each table: the rows that count, the column that ranks the countries, and the figures.
 _HEADLINES: dict[str, tuple[pl.Expr, str, tuple[str, ...]]] = {
@@ -29,7 +30,7 @@ def headline_figures(table: Table, rows: pl.LazyFrame) -> dict[str, float]:
     latest = rows.filter(counts).filter(pl.col("year") == pl.col("year").max().over("country"))
     largest = latest.sort(size, "country", descending=[True, False], nulls_last=True)
     return {
-        f"{row['country']} {figure}": row[figure]
+        f"{row['country']} {figure}": round(row[figure], _DECIMALS)
         for row in largest.head(_COUNTRIES_PLOTTED).collect().iter_rows(named=True)
         for figure in figures
         if row[figure] is not None

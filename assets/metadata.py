@@ -31,8 +31,9 @@ def table_spec(
         paragraphs.append(method)
     if sql:
         paragraphs.append(f"```sql\n{sql}\n```")
-    metadata: dict[str, Any] = {"dagster/column_schema": _column_schema(table)}
-    if lineage := column_lineage(table):
+    lineage = column_lineage(table)
+    metadata: dict[str, Any] = {"dagster/column_schema": _column_schema(table, lineage)}
+    if lineage:
         metadata["dagster/column_lineage"] = lineage
     return dg.AssetSpec(
         table.name,
@@ -45,18 +46,23 @@ def table_spec(
     )
 
 
-def _column_schema(table: Table) -> dg.TableSchema:
-    return dg.TableSchema(
-        [
-            dg.TableColumn(
-                column.name,
-                column.kind,
-                column.comment,
-                dg.TableColumnConstraints(nullable=column.nullable),
-            )
-            for column in table.columns
-        ]
-    )
+def _column_schema(table: Table, lineage: dg.TableColumnLineage | None) -> dg.TableSchema:
+    """Return the columns. Each names its sources, since only Dagster+ draws them as a graph."""
+    columns = []
+    for column in table.columns:
+        description = column.comment
+        if lineage and column.name in lineage.deps_by_column:
+            description += f"\n\nFrom {_listed(lineage.deps_by_column[column.name])}."
+        constraints = dg.TableColumnConstraints(nullable=column.nullable)
+        columns.append(dg.TableColumn(column.name, column.kind, description, constraints))
+    return dg.TableSchema(columns)
+
+
+def _listed(sources: Sequence[dg.TableColumnDep]) -> str:
+    names: dict[str, list[str]] = {}
+    for source in sources:
+        names.setdefault(source.asset_key.to_user_string(), []).append(source.column_name)
+    return "; ".join(f"`{table}`: {', '.join(columns)}" for table, columns in names.items())
 
 
 def table_metadata(table: Table, rows: pl.LazyFrame, row_count: int) -> dict[str, Any]:
