@@ -52,7 +52,21 @@ def convert_amounts(
     converted = [_converted(r, dated, rates, reporting_currency) for r in with_amounts]
     for reading, statements in zip(with_amounts, converted, strict=True):
         reading.statements = statements
+        if reading.facts.get("currency_assumed"):
+            _warn_of_assumed_currency(reading, reporting_currency)
     return reporting_currency
+
+
+def _warn_of_assumed_currency(reading: Reading, reporting_currency: str) -> None:
+    """Warn that a file that names no currency is taken for dollars among other currencies."""
+    is_converted = reporting_currency != USD
+    treatment = f"converted to {reporting_currency}" if is_converted else "added to the others"
+    warning = (
+        f"it names no currency, so its amounts are taken for USD and {treatment}. "
+        "Say what they are with `currency` under `[input]`"
+    )
+    reading.warnings.append(warning)
+    reading.facts["cautions"] = warning
 
 
 def _amounts(reading: Reading) -> list[str]:

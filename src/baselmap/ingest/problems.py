@@ -6,7 +6,7 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import KEY_METRICS, MAIN_ACCOUNTS
 from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.text import names_a_total
-from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, Reading
+from baselmap.ingest.reading import BAD_CELL, BAD_DATE, COUNTRY_TEXT, Reading
 from baselmap.ingest.tables.headers import near_misses
 
 MOST_BAD_SHARE = 0.01
@@ -54,7 +54,7 @@ def require_few_bad_values(reading: Reading) -> None:
     is_nobodys = pl.any_horizontal(
         pl.col(name).is_null() & pl.col(name).is_not_null().any() for name in ("bank_id", "country")
     )
-    bad_date = pl.col(BAD_CELL).str.extract("^(?:closing_date|year): (.*)")
+    bad_date = pl.coalesce(pl.col(f"^{BAD_DATE}$"), pl.lit(None, pl.String))
     is_total = names_a_total(bad_date) | (names_a_total(pl.col("bank_id")) & bad_date.is_not_null())
     bad = reading.statements.filter(pl.col(BAD_CELL).is_not_null(), ~is_nobodys, ~is_total)
     if (count := bad.height) > MOST_BAD_SHARE * total:

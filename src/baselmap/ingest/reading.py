@@ -11,6 +11,8 @@ from baselmap.ingest.settings import ColumnMap, InputSettings
 
 # Columns that statements carry while they are being read.
 BAD_CELL = "bad_cell"
+# What stands in place of a date that cannot be read, such as "Total".
+BAD_DATE = "bad_date"
 COUNTRY_TEXT = "country_text"
 # The year as written: a vendor's 2019 may close in March 2020.
 YEAR_TEXT = "year_text"

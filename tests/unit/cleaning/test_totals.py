@@ -227,3 +227,10 @@ def test_a_bank_with_a_plural_name_stays_beside_neighbours_that_happen_to_be_as_
     assert (Checked(rows).totals, Checked(rows).notes) == (set(), "")
     checked = Checked([*rows, total("Total", rows)])
     assert (checked.totals, checked.notes) == ({"Total"}, "")
+
+
+def test_a_group_is_one_despite_a_slip_among_its_banks():
+    checked = Checked(panel(slip("Garrow", 4.5), name="Domestic banks"))
+    assert checked.totals == {"Domestic banks"} and "'Garrow'" in checked.cautions
+    rows = [*panel(years=[2019], name="Local banks"), *banks()[:4], total("Local banks", banks())]
+    assert Checked(rows).statements["total_detail"].count() == 2

@@ -118,3 +118,12 @@ def test_the_reporting_currency_needs_a_rate_the_right_way_up(tmp_path):
         read_inbox(tmp_path, banks({"currency": "USD"}), reporting_currency="CLP")
     with pytest.raises(BaselmapError, match="one CLP worth 750 USD"):
         read_inbox(tmp_path, {}, rates={"CLP": 750}, reporting_currency="CLP")
+
+
+def test_dollars_that_are_only_assumed_are_a_caution_once_currencies_mix(tmp_path):
+    assert read_inbox(tmp_path, {"a.csv": long_rows()})[0]["cautions"].item() is None
+    sources, _ = read_inbox(tmp_path, {}, reporting_currency="EUR")
+    assert "taken for USD and converted to EUR" in sources["cautions"].item()
+    sources, _ = read_inbox(tmp_path, {"b.csv": long_rows(currency="SEK")})
+    assert sources["cautions"].is_not_null().to_list() == [True, False]
+    assert read_inbox(tmp_path, {}, currency="USD")[0]["cautions"].count() == 0

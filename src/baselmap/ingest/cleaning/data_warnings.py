@@ -35,14 +35,17 @@ def with_notes(source_files: pl.DataFrame, notes: list[Note]) -> pl.DataFrame:
     added = (
         pl.DataFrame(notes, schema=schema, orient="row")
         .group_by("source_file")
-        .agg(words.str.join("\n"), cautions=words.filter("is_caution").str.join("\n"))
+        .agg(warnings=words.str.join("\n"), cautions=words.filter("is_caution").str.join("\n"))
     )
-    files = source_files.drop("cautions", strict=False)
-    return (
-        files.join(added, on="source_file", how="left", maintain_order="left")
-        .with_columns(pl.concat_str("warnings", words, separator="\n", ignore_nulls=True))
-        .with_columns(pl.col("warnings", "cautions").replace("", None))
-        .drop("words")
+    both = source_files.join(added, on="source_file", how="left", maintain_order="left")
+    merged = (
+        pl.concat_str(
+            name, pl.col(f"{name}_right").replace("", None), separator="\n", ignore_nulls=True
+        )
+        for name in ("warnings", "cautions")
+    )
+    return both.with_columns(lines.replace("", None) for lines in merged).select(
+        source_files.columns
     )
 
 

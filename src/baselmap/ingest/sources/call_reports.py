@@ -175,8 +175,8 @@ def _report(part: Part, wanted: set[str]) -> pl.DataFrame:
 
 
 def _joined(reports: dict[str, pl.DataFrame], reading: Reading) -> pl.DataFrame:
-    banks = _DOWNLOAD.joined(reports, [_ID], reading.warnings)
-    reading.warnings = [text for text in reading.warnings if not _FILED_BY_SOME.search(text)]
+    filed_by_some = list(filter(_FILED_BY_SOME.search, reports))
+    banks = _DOWNLOAD.joined(reports, [_ID], reading.warnings, filed_by_some)
     for name, report in reports.items():
         if "RIAD4107" in report.columns and banks.height and banks[_ID][-1] not in report[_ID]:
             raise _DOWNLOAD.cut_off(f"{name} ends before the last bank of the balance sheet")

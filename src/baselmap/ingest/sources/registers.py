@@ -102,9 +102,13 @@ class Download:
         return table.with_columns(pl.col(pl.String).str.strip_chars().replace("", None))
 
     def joined(
-        self, reports: Mapping[str, pl.DataFrame], key: list[str], warnings: list[str]
+        self,
+        reports: Mapping[str, pl.DataFrame],
+        key: list[str],
+        warnings: list[str],
+        filed_by_some: Collection[str] = (),
     ) -> pl.DataFrame:
-        """The reports side by side, by the banks of the first. Each must have its key."""
+        """Return the reports side by side, by the banks of the first. Each must have its key."""
         (first, banks), *_ = reports.items()
         for name, report in reports.items():
             report = report.drop_nulls(key)
@@ -114,7 +118,8 @@ class Download:
                 continue
             if unknown := report.join(banks, on=key, how="anti").height:
                 raise self.cut_off(f"{first} lacks {unknown:,} banks that {name} has")
-            if lacking := banks.drop_nulls(key).join(report, on=key, how="anti").height:
+            lacking = banks.drop_nulls(key).join(report, on=key, how="anti").height
+            if lacking and name not in filed_by_some:
                 warnings.append(f"{lacking:,} of its banks are not in {name}")
             shared = [c for c in report.columns if c in banks.columns and c not in key]
             banks = banks.join(report, on=key, how="left", maintain_order="left")

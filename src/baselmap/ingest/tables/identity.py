@@ -16,7 +16,7 @@ from baselmap.ingest.parsing.dates import (
 )
 from baselmap.ingest.parsing.text import distinct, key, map_distinct
 from baselmap.ingest.parsing.units import currency_beside_unit, parse_currency
-from baselmap.ingest.reading import BAD_CELL, COUNTRY_TEXT, YEAR_TEXT, bad_cells
+from baselmap.ingest.reading import BAD_CELL, BAD_DATE, COUNTRY_TEXT, YEAR_TEXT, bad_cells
 from baselmap.ingest.refusals import MissingSettingError
 from baselmap.ingest.tables.periods import end_of_part, is_year_alone
 
@@ -115,6 +115,7 @@ def type_identity(
         pl.coalesce(BAD_CELL, *problems),
         pl.col("country").alias(COUNTRY_TEXT),
         year_text.alias(YEAR_TEXT),
+        pl.when(closing.is_null()).then(when).alias(BAD_DATE),
         bank_id=pl.coalesce("bank_id", "bank_name"),
         country=country,
         closing_date=closing,

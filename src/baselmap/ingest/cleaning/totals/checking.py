@@ -9,7 +9,12 @@ import polars as pl
 
 from baselmap.ingest.cleaning.data_warnings import Note
 from baselmap.ingest.cleaning.totals.exact_sums import exact_sums
-from baselmap.ingest.cleaning.totals.gaps import best_suspect, certain_multiples, worst_item
+from baselmap.ingest.cleaning.totals.gaps import (
+    best_suspect,
+    certain_multiples,
+    is_one_slip,
+    worst_item,
+)
 from baselmap.ingest.cleaning.totals.members import ITEMS as CHECKED_ITEMS
 from baselmap.ingest.cleaning.totals.members import ROUNDING, Control, controls_of
 from baselmap.ingest.cleaning.totals.names import name_flags
@@ -120,14 +125,9 @@ def _find_totals(rows: pl.DataFrame, statements: pl.DataFrame, currency: str) ->
     is_counted = row.is_in(pl.Series(np.concatenate([[], *counted_rows])).cast(pl.UInt32).implode())
     rows = rows.with_columns(pl.col("is_bank") | is_counted, is_group & ~is_counted & ~is_total)
 
-    groups, doubtful = [], []
-    for control in controls_of(_as_groups(rows), statements, currency):
-        ratio, count = control.size_ratio, len(control.member_rows)
-        if count > 1 and _SURELY_A_GROUP[0] <= ratio <= _SURELY_A_GROUP[1]:
-            details[control.row] = f"it is named as a group, and is about the sum of {count} rows"
-            groups.append(control.row)
-        elif _PERHAPS_A_GROUP[0] <= ratio <= _PERHAPS_A_GROUP[1]:
-            doubtful.append(control.row)
+    as_groups = controls_of(_as_groups(rows), statements, currency)
+    groups, doubtful = _groups(as_groups, details, statements["bank_id"])
+    details |= dict.fromkeys(groups, "it is named as a group, and the rows beside it are its banks")
     if groups or doubtful:
         as_totals = pl.col("is_total", "is_checked") | row.is_in(groups + doubtful)
         controls = controls_of(rows.with_columns(as_totals), statements, currency)
@@ -137,6 +137,26 @@ def _find_totals(rows: pl.DataFrame, statements: pl.DataFrame, currency: str) ->
         [it for it in controls if it.row not in doubtful and not _is_mean(it)],
         [it for it in controls if it.row in doubtful],
     )
+
+
+def _groups(
+    controls: list[Control], exact_rows: Collection[int], bank_ids: pl.Series
+) -> tuple[list[int], list[int]]:
+    """Return the rows named like groups that surely are, in some period, and those that may be."""
+    names = [bank_ids[control.row] for control in controls]
+    certain = {bank_ids[row] for row in exact_rows} | {
+        name
+        for name, control in zip(names, controls, strict=True)
+        if len(control.member_rows) > 1
+        if _SURELY_A_GROUP[0] <= control.size_ratio <= _SURELY_A_GROUP[1] or is_one_slip(control)
+    }
+    groups, doubtful = [], []
+    for name, control in zip(names, controls, strict=True):
+        if name in certain:
+            groups.append(control.row)
+        elif _PERHAPS_A_GROUP[0] <= control.size_ratio <= _PERHAPS_A_GROUP[1]:
+            doubtful.append(control.row)
+    return groups, doubtful
 
 
 def _as_groups(rows: pl.DataFrame) -> pl.DataFrame:

@@ -64,6 +64,15 @@ def _only_divisor(controls: list[Control], bank: int, estimate: float) -> int | 
     return None
 
 
+def is_one_slip(control: Control) -> bool:
+    """Return whether one member that is too large explains the gap in three items or more."""
+    factors, misfits = _rescalings(control)
+    # A member that is scaled down to the whole total, or to nothing, explains nothing.
+    rest = factors * control.figures[:, 0] / control.total[0]
+    is_slip = (misfits <= 1) & (factors < 1) & (rest > 0.01) & (rest < 0.9)
+    return bool(is_slip.any() and np.isfinite(control.gap).sum() >= _CERTAIN_ITEMS)
+
+
 def worst_item(control: Control) -> int:
     """Return the position of the item to report: the size if that is off, else the furthest."""
     excess = np.nan_to_num(np.abs(control.gap) / control.tolerance)
