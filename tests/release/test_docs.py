@@ -13,10 +13,13 @@ import typer
 
 from baselmap.cli.app import app
 from baselmap.workspace.settings import Settings
-from support import REPOSITORY, query
+from support import REAL_DATA, REPOSITORY, query
 from support.commands import invoke
+from support.filing_samples import zipped
+from support.registers import bulk_file, holding_company
 
 README, DOCS = REPOSITORY / "README.md", REPOSITORY / "docs"
+TUTORIAL = DOCS / "tutorial.md"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 BLOCK = re.compile(
     r"(?:`(?P<file>[\w./-]+)`:\n+)?^```(?P<kind>\w*)\n(?P<text>.*?)^```", re.M | re.S
@@ -63,13 +66,36 @@ def run_commands(text, only_parsed):
             yield invoke(*words).stdout
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", sorted({*PAGES} - {TUTORIAL}), ids=lambda page: page.name)
 def test_examples_run(page, demo_workspace, tmp_path, monkeypatch):
     """The README is run beside the demo's workspace, as after `make demo`, and the rest in it."""
     folder = tmp_path / "baselmap-demo"
     shutil.copytree(demo_workspace, folder, ignore=shutil.ignore_patterns("dagster"))
     monkeypatch.chdir(tmp_path if page == README else folder)
     list(run_examples(page))
+
+
+def test_the_tutorial_runs_and_quotes_the_real_figures(tmp_path, monkeypatch):
+    """Without the real download it runs on invented companies, whose figures differ."""
+    download = REAL_DATA / "fry9c" / "BHCF20241231.ZIP"
+    monkeypatch.chdir(tmp_path)
+    if download.exists():
+        shutil.copyfile(download, download.name)
+    else:
+        large = {"BHCK2170": 9e8, "BHCKB529": 5e8, "BHDM6636": 7e8, "BHCKG105": 9e7}
+        large |= {"BHCAA223": 6e8, "BHCWP859": 8e7}
+        companies = [holding_company(rssd, "20241231", **large) for rssd in ("1", "2", "3")]
+        Path(download.name).write_bytes(zipped({"BHCF20241231.txt": bulk_file(*companies)}))
+    last_printed = ""
+    for block, printed in run_examples(TUTORIAL, only_parsed=()):
+        if block["kind"] == "text" and download.exists():
+            assert numbers_in(block["text"]) - numbers_in(last_printed) == set()
+        last_printed = printed or last_printed
+    assert "Heavier weights" in Path("study/report.html").read_text("utf-8")
+
+
+def numbers_in(text):
+    return set(re.findall(r"\d+(?:[.,]\d+)*", text))
 
 
 @pytest.mark.parametrize(

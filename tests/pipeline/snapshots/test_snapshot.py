@@ -12,6 +12,7 @@ from baselmap import BaselmapError
 from baselmap.workspace.refreshes.attempts import attempt
 from support.commands import contents, invoke
 from support.operations import dying_cli, write_filings
+from support.steps import quick_refresh
 
 
 def status(folder, exit_status=0):
@@ -34,6 +35,30 @@ def test_it_holds_inputs_and_results_and_outlives_its_workspace(workspace, tmp_p
     assert baselmap.read_table("filings", archived).height == 3
     invoke("export", "filings", "--format", "csv", "-w", archived)
     assert (tmp_path / f"{name}-export" / "filings.csv").is_file()
+
+
+def test_it_keeps_the_tables_that_the_settings_name_wherever_they_lie(workspace, tmp_path):
+    tables = {"near": workspace.root / "changes.csv", "far": tmp_path / "changes.csv"}
+    for points, path in enumerate(tables.values(), start=1):
+        path.write_text(f"bank_id,capital_increase_pp\na,{points}\n")
+    workspace.settings_file.write_text(
+        "[policies.near]\nbank_changes = 'changes.csv'\n"
+        f'[policies.far]\nbank_changes = "{tables["far"].as_posix()}"\n'
+    )
+    quick_refresh(workspace.root)
+    snapshot = baselmap.snapshot("kept", workspace.root)
+
+    for path in tables.values():
+        path.write_text("bank_id,capital_increase_pp\na,9\n")
+    raised = [
+        baselmap.price_policy(snapshot, policy=name)["capital_change_m"][0] for name in tables
+    ]
+    assert raised == pytest.approx([0.01 * 500, 0.02 * 500])
+    assert status(snapshot)["state"] == "ok"
+
+    quick_refresh(workspace.root, report=False)
+    inputs = baselmap.compare("kept", workspace=workspace.root, by="input")
+    assert inputs.select("input_kind", "change_kind").rows() == 2 * [("file", "changed")]
 
 
 def test_no_command_writes_in_it(workspace):
