@@ -1,6 +1,8 @@
 """The command line within the test's own process, which saves a second for each command."""
 
 import hashlib
+import logging
+from unittest.mock import patch
 
 from typer.testing import CliRunner
 
@@ -9,7 +11,9 @@ from baselmap.cli.app import app
 
 def invoke(*arguments, status=0):
     """Run a command and require this exit status. A `BaselmapError` is raised as it is."""
-    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    log = logging.getLogger("baselmap")  # some commands take it over, for good
+    with patch.multiple(log, handlers=[], propagate=True, level=log.level):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
     assert result.exit_code == status, result.output
     return result
 
