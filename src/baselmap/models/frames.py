@@ -55,11 +55,3 @@ def groups(frame: pl.DataFrame, keys: Sequence[str]) -> tuple[pl.DataFrame, NDAr
         distinct.with_row_index(), on=keys, how="left", maintain_order="left", nulls_equal=True
     )
     return distinct, numbered["index"].to_numpy().astype(np.intp)
-
-
-def sum_by(frame: pl.DataFrame, keys: Sequence[str], columns: Iterable[str]) -> pl.DataFrame:
-    """Sums per group; NULL if any term is. Unlike a parallel sum, it is the same to the last bit
-    in every run."""
-    distinct, position = groups(frame, keys)
-    sums = {name: np.bincount(position, array(frame, name), distinct.height) for name in columns}
-    return labelled(distinct, {name: value.astype(np.float64) for name, value in sums.items()})

@@ -35,8 +35,8 @@ def thin_samples(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataW
     yield from per_country(
         "few_banks",
         banks.with_columns(value="bank_count").filter(limits.min_bank_count > _VALUE),
-        f"the sample has fewer than {limits.min_bank_count} banks, "
-        "so it may not represent the country.",
+        f"fewer than {limits.min_bank_count} banks have accounts, "
+        "so the margin and spreads may not represent the country.",
     )
 
 

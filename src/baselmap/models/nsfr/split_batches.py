@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from baselmap.models.arrays import Mask
-from baselmap.models.frames import labelled, row_batches, with_constants
+from baselmap.models.frames import row_batches, with_constants
 from baselmap.models.nsfr.bank_buckets import (
     BANK_YEAR,
     CELL,
@@ -86,7 +86,9 @@ def _versions(rows: pl.DataFrame, scenario: NamedAssumptions) -> list[tuple[Mask
 def bucket_subtotals(batch: SplitBatch) -> pl.DataFrame:
     """Return the batch's part of the sums behind `bucket_totals`."""
     terms = pl.concat(
-        labelled(with_constants(banks.rows.select(CELL), scenario=name), summands(banks))
+        with_constants(banks.rows.select(CELL), scenario=name).hstack(
+            pl.DataFrame(summands(banks), nan_to_null=True)
+        )
         for name, banks in batch
     )
     return summary("bucket_subtotals", terms, AggregationSettings())
