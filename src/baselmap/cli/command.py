@@ -4,6 +4,7 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
+import typer
 from typer.core import TyperCommand
 
 from baselmap.user_paths import user_path
@@ -22,6 +23,21 @@ _VALUE_NAMES = {
 
 class Command(TyperCommand):
     """A command whose epilog holds its examples, one on each line."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Parse them. For an option that only one other command has, name that command."""
+        try:
+            return super().parse_args(ctx, args)
+        except typer.TyperException as error:
+            flag = getattr(error, "option_name", None)
+            owners = [
+                name
+                for name, command in ctx.find_root().command.commands.items()
+                if any(flag in parameter.opts for parameter in command.params)
+            ]
+            if len(owners) == 1 and owners != [self.name]:
+                ctx.fail(f"No such option: {flag}. It is an option of `baselmap {owners[0]}`.")
+            raise
 
     def invoke(self, ctx: Any) -> Any:
         """Run it with `~` expanded, which shells do not do in `--workspace=~/study` or in cron."""

@@ -15,7 +15,7 @@ from baselmap.workspace.paths import Workspace
 
 _FILE_NAME = "synthetic_filings.csv"
 _POLICIES = """
-## The demo's two proposals. Change one, and see its price at once:
+## The demo's proposals. Change one, and see its price at once:
 ## baselmap price-policy --policy NAME
 [policies."Buffer up 2.5 points"]
 capital_increase_pp = 2.5
@@ -23,6 +23,14 @@ mm_offset_share = 0.5
 
 [policies."Heavier risk weights for large banks"]
 rwa_change_pct = 20
+min_assets_m = 100_000
+
+## The largest banks' requirements, leverage exposures and standardised RWA are invented too.
+[policies."Output floor of 72.5%"]
+output_floor_pct = 72.5
+
+[policies."Leverage ratio up 1 point for large banks"]
+leverage_increase_pp = 1
 min_assets_m = 100_000
 """
 

@@ -10,6 +10,7 @@ import typer
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
 from baselmap.cli.output import plain, print_figures, print_rows, say
 from baselmap.cli.price_policy import SYNTHETIC
+from baselmap.errors import BaselmapError
 from baselmap.schemas.labels import label, the_country, title, unit
 from baselmap.wording import counted, number
 from baselmap.workspace.paths import Workspace
@@ -52,6 +53,7 @@ def command(
     if not abs(capital_increase_pp) <= 100:
         raise typer.BadParameter("give -100 to 100", param_hint="--capital-increase-pp")
     overlay = _overlay((changes or []) + (more_changes or []))
+    _refuse_policy_keys(overlay)
     found = compare(Workspace(workspace), country, year, scenario, capital_increase_pp, overlay)
     points = f"{abs(capital_increase_pp):g} point{'s' * (abs(capital_increase_pp) != 1)}"
     heading = [SYNTHETIC] * found.synthetic + [
@@ -114,6 +116,19 @@ def _overlay(changes: list[str]) -> dict[str, Any]:
         else:
             overlay[key] = _value(text)
     return overlay
+
+
+def _refuse_policy_keys(overlay: dict[str, Any]) -> None:
+    from baselmap.models.policy.settings import Policy
+    from baselmap.models.scenario import Scenario
+
+    for key in overlay:
+        if key in Policy.model_fields and key not in Scenario.model_fields:
+            flag = f"--{key.replace('_', '-')}"
+            cure = f"Use `baselmap price-policy {flag}`"
+            if key in ("capital_increase_pp", "scenario"):
+                cure += f", or give what-if its own {flag}"
+            raise BaselmapError(f"--set: {key} is a key of a policy, not of a scenario. {cure}.")
 
 
 def _value(text: str) -> object:

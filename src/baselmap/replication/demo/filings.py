@@ -5,7 +5,7 @@ import polars as pl
 
 from baselmap.replication.demo.banks import YEARS, country_banks
 from baselmap.replication.printed import printed_table
-from baselmap.schemas.items import CAPITAL_RATIOS, ITEMS, Group, items_in
+from baselmap.schemas.items import ITEMS, PERCENTAGES, Group, items_in
 
 _LABELS = (
     "bank_id", "bank_name", "country", "closing_date", "consolidation_code", "accounting_standard",
@@ -26,7 +26,7 @@ def synthetic_filings(statement_count: int | None = None, seed: int = 2009) -> p
         _labelled(country_banks(country, country["bank_count"] * multiple, random))
         for country in printed.sort("country").iter_rows(named=True)
     )
-    panel = pl.concat(_as_filed(with_flaws(banks, random)) for banks in countries)
+    panel = pl.concat(_as_filed(with_flaws(_with_own_rules(banks), random)) for banks in countries)
     if statement_count is None:
         return panel
     return panel.filter(random.permutation(panel.height) < statement_count)
@@ -49,13 +49,31 @@ def _labelled(banks: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _with_own_rules(banks: pl.DataFrame) -> pl.DataFrame:
+    """Return the statements with invented requirements and bases for the largest banks."""
+    add_on_pp = 0.5 * (pl.col("number") % 3 + 1)
+    invented = {
+        "cet1_requirement_pct": 7 + add_on_pp,
+        "tier1_requirement_pct": 8.5 + add_on_pp,
+        "total_capital_requirement_pct": 10.5 + add_on_pp,
+        "leverage_requirement_pct": 3 + add_on_pp / 2,
+        "leverage_exposure": 1.05 * pl.col("total_assets"),
+        "standardised_rwa": pl.col("rwa") * (1.2 + 0.15 * (pl.col("number") % 4)),
+    }
+    is_major = pl.col("market_share") >= _MAJOR_BANK_SHARE
+    return banks.with_columns(
+        **{name: pl.when(is_major).then(each) for name, each in invented.items()}
+    )
+
+
 def _as_filed(statements: pl.DataFrame) -> pl.DataFrame:
     amounts = pl.col(item.name for item in ITEMS if item.name in statements.columns)
-    ratios = [ratio.name for ratio in CAPITAL_RATIOS if ratio.name in statements.columns]
+    ratios = [ratio.name for ratio in PERCENTAGES if ratio.name in statements.columns]
     filed = statements.select(*_LABELS, amounts.round().cast(pl.Int64), *ratios)
     return filed.sort("bank_id", "closing_date", maintain_order=True)
 
 
+_MAJOR_BANK_SHARE = 0.05
 _LARGE_BANK_SHARE = 0.02
 _MINOR_BANK_SHARE = 0.002
 
@@ -100,7 +118,9 @@ def _extra_statements(columns: list[str]) -> list[tuple[float, list[pl.Expr]]]:
     def other_bank(suffix: str) -> pl.Expr:
         return pl.col("bank_id", "bank_name") + suffix
 
-    everything = amounts("total", "assets", "funding", "income", "capital", "detail")
+    everything = amounts(
+        "total", "assets", "funding", "income", "capital", "regulatory", "floor", "detail"
+    )
     tiny = everything * (60_000 / pl.col("total_assets"))
     mid_year = pl.col("closing_date").dt.replace(month=6, day=30)
     other_standard = pl.col("accounting_standard").replace(
