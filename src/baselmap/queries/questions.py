@@ -14,7 +14,7 @@ from baselmap.errors import BaselmapError
 from baselmap.models.nsfr.bank_buckets import funding_reports
 from baselmap.models.policy import areas
 from baselmap.models.policy.population import COUNTRY_YEAR
-from baselmap.models.policy.regions import country_code
+from baselmap.models.policy.regions import country_code, region_named
 from baselmap.schemas.needs import CORE_ASSETS, CORE_FUNDING
 from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.filings import FILINGS, KEY_METRICS
@@ -139,6 +139,11 @@ def selected(workspace: Workspace, country: str, year: int | None) -> Iterator[C
     with connect(workspace) as connection:
         warehouse = Warehouse(connection)
         warehouse.warn_if_older(workspace, lacks="policy_impacts")
+        if region := region_named(country, warehouse.settings.policy_rules.regions):
+            raise BaselmapError(
+                f"{region} is a region, and what-if takes one country. Name a country, or use "
+                f"`baselmap price-policy --country {region}`."
+            )
         of_accounts = warehouse.table(REPRESENTATIVE_BANKS, [*COUNTRY_YEAR, "is_headline_year"])
         members = warehouse.members({}).with_columns(
             pl.col("is_headline_year") & ~pl.col("country").is_in(of_accounts["country"].implode())
