@@ -54,7 +54,8 @@ _SOURCES = {
             "capital_increase_pp = 1",
         ),
         _Source("country_shortfalls", "thresholds", (
-            *_RATIOS, "nsfr_before_pct", "noncompliant_count", "failing_bank_count", "cost_m",
+            "cet1_capital_m", "rwa_m", *_RATIOS, "nsfr_before_pct", "noncompliant_count",
+            "failing_bank_count", "cost_m",
         )),
     ),
     "bank": (
