@@ -26,7 +26,7 @@ from baselmap.schemas.tables.shortfall import CUSTOM_POSITIONS
 
 _BEFORE = [f"{ratio.name}_before_pct" for ratio in RATIOS]
 _AFTER = [f"{ratio.name}_after_pct" for ratio in RATIOS]
-_REQUIRED = [f"{ratio.name.removesuffix('_ratio')}_requirement_pct" for ratio in RATIOS]
+_REQUIRED = [f"{ratio.rule}_requirement_pct" for ratio in RATIOS]
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,8 @@ class Batch:
         banks = with_verdicts(rows[examples].hstack(flags))
         left_out = ~is_judged & ~np.isnan([array(banks, name) for name in _REQUIRED])
         # Few banks report an LCR, so leaving that rule out is no flaw in a portfolio.
-        lacks_figures = pl.Series(np.delete(left_out, LCR, axis=0).any(axis=0)) | banks["unpriced"]
-        lacks_figures |= pl.Series(~is_judged.any(axis=0))
+        lacks_a_rule = pl.Series(np.asarray(np.delete(left_out, LCR, axis=0).any(axis=0)))
+        lacks_figures = lacks_a_rule | banks["unpriced"] | banks["standing"].is_null()
         outcomes = unsolved_outcomes(assessed)[assessed.case[examples]]
         cases = labelled(banks, self._figures(assessed, examples)).with_columns(
             outcomes["why_unsolved"],

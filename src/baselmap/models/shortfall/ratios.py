@@ -27,6 +27,11 @@ class Ratio:
     numerator: str
     denominator: str
 
+    @property
+    def rule(self) -> str:
+        """The name of its rule in the settings and the requirements, such as `cet1`."""
+        return self.name.removesuffix("_ratio")
+
     def pct(self, quantities: Figures) -> Array:
         return percentage(quantities[self.numerator], quantities[self.denominator])
 

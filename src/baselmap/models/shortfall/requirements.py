@@ -1,6 +1,6 @@
 """What each bank is held to under a threshold set. The shortfall and the policies both ask here.
 
-Every function returns expressions over the rows of `shortfall_inputs`.
+The requirements are expressions over the rows of `shortfall_inputs`.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,11 @@ from baselmap.schemas.items import REQUIREMENTS, SUBJECT_TO_NSFR
 
 INPUT_COLUMNS = ("bank_id", "country", *(each.name for each in (*REQUIREMENTS, SUBJECT_TO_NSFR)))
 """What these expressions read of `shortfall_inputs`."""
+
+
+def legal_minimum_pct(rule: str) -> float:
+    """Return a rule's legal minimum. A bank between this and its requirement is in its buffer."""
+    return float(parameters("minimums")["basel3"][f"{rule}_pct"])
 
 
 class CapitalRule(NamedTuple):
@@ -28,8 +33,7 @@ class CapitalRule(NamedTuple):
 
     @property
     def minimum_pct(self) -> float:
-        """Return the legal minimum. A bank between this and its requirement is in its buffer."""
-        return float(parameters("minimums")["basel3"][f"{self.name}_pct"])
+        return legal_minimum_pct(self.name)
 
 
 CAPITAL_RULES = (
@@ -69,7 +73,7 @@ def is_held_below_own(chosen: ThresholdSet) -> pl.Expr:
     )
 
 
-def surcharge_pp(chosen: ThresholdSet, kind: str) -> pl.Expr:
+def _surcharge_pp(chosen: ThresholdSet, kind: str) -> pl.Expr:
     """Return each bank's surcharge of one kind: its country's plus its own."""
     total = _for_every_bank(0)
     for column, surcharges in (("country", chosen.countries), ("bank_id", chosen.banks)):
@@ -80,8 +84,8 @@ def surcharge_pp(chosen: ThresholdSet, kind: str) -> pl.Expr:
 
 
 def _requirement(chosen: ThresholdSet, rule: CapitalRule) -> pl.Expr:
-    threshold_pct = getattr(chosen.thresholds, f"{rule.name}_pct")
-    from_settings = surcharge_pp(chosen, rule.surcharge) + threshold_pct
+    threshold_pct: float = getattr(chosen.thresholds, f"{rule.name}_pct")
+    from_settings = _surcharge_pp(chosen, rule.surcharge) + threshold_pct
     if chosen.use_reported_requirements:
         return pl.coalesce(rule.requirement, from_settings)
     return from_settings

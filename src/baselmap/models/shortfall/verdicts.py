@@ -5,7 +5,7 @@ import polars as pl
 from baselmap.models.shortfall.inputs import is_nsfr_unmeasured
 from baselmap.models.shortfall.programme import ROUNDING
 from baselmap.models.shortfall.ratios import RATIOS, Ratio
-from baselmap.models.shortfall.thresholds import parameters
+from baselmap.models.shortfall.requirements import legal_minimum_pct
 
 TALLIES = (
     *("below_minimum", "in_buffer", "estimated_short", "uncertain_bank", "meeting"),
@@ -73,7 +73,7 @@ def _is_reported(ratio: Ratio) -> pl.Expr:
 
 
 def _is_under_minimum(ratio: Ratio) -> pl.Expr:
-    minimum_pct = parameters("minimums")["basel3"][f"{ratio.name.removesuffix('_ratio')}_pct"]
+    minimum_pct = legal_minimum_pct(ratio.rule)
     return (pl.col(f"{ratio.name}_before_pct") < minimum_pct * (1 - ROUNDING)).fill_null(False)
 
 
