@@ -14,11 +14,14 @@ from baselmap.ingest.files.sheet import ROW, quoted
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.text import map_distinct
 from baselmap.ingest.reading import BAD_CELL, YEAR_TEXT, YEARS_BACK, Reading
+from baselmap.schemas.items import REQUIREMENTS, SUBJECT_TO_NSFR, items_in
 
 _GUEST = " of guest"
 _IS_JOINED = "is_joined"
 _PERIOD = "period"
 _ROUNDING = 0.005
+# What a supervisor keeps in a list of its own, beside the banks' filings.
+_RULES = {each.name for each in (*REQUIREMENTS, SUBJECT_TO_NSFR, *items_in("floor"))}
 
 
 def join_split_files(readings: list[Reading]) -> None:
@@ -32,15 +35,15 @@ def join_split_files(readings: list[Reading]) -> None:
             -len(_figures(r)) if r.available.issuperset(MAIN_ACCOUNTS) else 0,
         ),
     )
+    whole_reports = [r for r in ordered if not r.missing and r.fields.issuperset(KEY_METRICS)]
     ordered = [r for r in ordered if r.missing or not r.fields.issuperset(KEY_METRICS)]
     figures = [_figures(reading) for reading in ordered]
     are_whole = [not r.missing and r.available.issuperset(MAIN_ACCOUNTS) for r in ordered]
     registers = [r for r in readings if "register" in r.statements.columns]
     for index, guest in enumerate(ordered):
         statements, own = guest.statements, figures[index]
-        if _holds_only_labels(guest):  # a list of banks also labels those of a public source
-            for register in registers:
-                _join(register, guest, statements)
+        for host in _complete_hosts(guest, registers, whole_reports):
+            _join(host, guest, statements)
         for host, hosts in zip(ordered[:index], figures, strict=False):
             is_other_part = own - hosts and hosts - own
             adds = own - hosts or (_holds_only_labels(guest) and hosts)
@@ -55,6 +58,15 @@ def join_split_files(readings: list[Reading]) -> None:
             host.warnings.append(
                 f"{n:,} statements have no match in the files with its other items"
             )
+
+
+def _complete_hosts(
+    guest: Reading, registers: list[Reading], whole_reports: list[Reading]
+) -> list[Reading]:
+    """Return the files that are no part of a split search, but that this one can still add to."""
+    if guest.missing and guest.fields & _RULES and _figures(guest) <= _RULES:
+        return registers + whole_reports
+    return registers if _holds_only_labels(guest) else []
 
 
 def _figures(reading: Reading) -> set[str]:
@@ -94,7 +106,7 @@ def _join(host: Reading, guest: Reading, statements: pl.DataFrame) -> None:
     shared = [name.removesuffix(_GUEST) for name in joined.columns if name.endswith(_GUEST)]
     _require_agreement(joined, shared, host, guest)
     # What a file without such a column holds is only a stand-in.
-    better = {"closing_date", "bank_id"} & guest.fields - host.fields
+    better = {"closing_date", "bank_id", SUBJECT_TO_NSFR.name} & guest.fields - host.fields
     better |= {"year"} if "closing_date" in better else set()
     host.statements = joined.with_columns(
         pl.coalesce((name + _GUEST, name) if name in better else (name, name + _GUEST)).alias(name)

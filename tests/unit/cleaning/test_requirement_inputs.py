@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from support.hand_made import by_bank, cleaned_file, cleaned_inbox
+from support.hand_made import KEY_METRICS, by_bank, cleaned_file, cleaned_inbox
 from support.registers import bulk_file, holding_company, one_company_file
 
 NAMES = [f"{rule}_requirement_pct" for rule in ("cet1", "tier1", "total_capital", "leverage")]
@@ -92,3 +92,17 @@ def test_a_quarter_without_the_exposure_does_not_say_who_is_under_the_nsfr(
     assert by_bank(holding_companies(tmp_path, write(company)), "subject_to_nsfr") == {
         "1001": expected
     }
+
+
+def test_a_list_of_requirements_joins_a_public_source_and_key_metrics(tmp_path):
+    (tmp_path / "y9c.txt").write_bytes(bulk_file(holding_company(day="20241231")))
+    figures = {name.removesuffix("_m"): amount for name, amount in KEY_METRICS.items()}
+    identity = {"bank_id": "k", "country": "US", "year": 2024, "unit": "m", "currency": "USD"}
+    pl.DataFrame([identity | figures]).write_csv(tmp_path / "reports.csv")
+    (tmp_path / "rules.csv").write_text(
+        "bank_id,year,cet1_requirement_pct,subject_to_nsfr\n1001,2024,9,yes\nk,2024,10,no\n"
+    )
+    tables = cleaned_inbox(tmp_path, sample={"min_assets_m": 0})
+    read = ("cet1_requirement_pct", "subject_to_nsfr")
+    assert tables.filings.select(read).rows() == [(9, True)]
+    assert tables.key_metrics.select(read).rows() == [(10, False)]
