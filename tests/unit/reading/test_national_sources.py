@@ -157,6 +157,13 @@ def test_a_users_own_report_may_rest_on_rwa_but_accounts_need_their_total(tmp_pa
         read_inbox(tmp_path, {"own.csv": [[*header, "net_loans"], [*rows[1], 300]]})
 
 
+def test_apras_table_with_total_assets_added_is_the_users_own(tmp_path):
+    rows = [[*APRA_HEADER, "Total assets"], [*APRA_ROWS[0], 90_000]]
+    columns = {"ABN": "bank_id", "Period": "closing_date", "Entity quarter end": "ignore"}
+    _, filings = read_inbox(tmp_path, {"mine.csv": rows}, columns, country="AU", unit="m")
+    assert filings.select("register", "total_assets_m").row(0) == (None, 90_000)
+
+
 MONTH = cmf_month()
 BALANCE_SHEET = RBI_SHEETS["Major Balance Sheet Items"]
 REFUSALS = {

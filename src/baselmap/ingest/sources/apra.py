@@ -1,5 +1,6 @@
 """APRA's centralised publication on Australia's banks. The headers are in apra.toml."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -18,7 +19,7 @@ from baselmap.ingest.sources.registers import (
     absent_items,
     text_of,
 )
-from baselmap.ingest.sources.workbooks import dates_in_column, labelled_columns, mentions
+from baselmap.ingest.sources.workbooks import dates_in_column, labelled_columns, opening_text
 
 SOURCE = Source("apra", "APRA centralised publication", is_public=True, checked="real_files")
 
@@ -26,11 +27,18 @@ _CURE = (
     "Download the workbook of APRA's quarterly authorised deposit-taking institution centralised "
     "publication, and use it as it is."
 )
+_MARKS = ("entity quarter end", "mutual bank")
+_TOTAL_ASSETS_HEADER = re.compile(r'[>,;\t"]total[ _]assets')
 _REQUIRED = ("period", "bank_id", "RWA")
 
 
 def recognise(parts: list[Part]) -> list[list[Part]]:
-    return [[part] for part in parts if mentions(part, "Entity quarter end", "Mutual bank")]
+    return [[part] for part in parts if _is_the_publication(opening_text(part))]
+
+
+def _is_the_publication(text: str) -> bool:
+    """A table to which a user has added total assets is theirs, and is read as any other."""
+    return all(mark in text for mark in _MARKS) and not _TOTAL_ASSETS_HEADER.search(text)
 
 
 def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:
@@ -62,7 +70,7 @@ def _reading(part: Part, options: ReadOptions) -> Reading:
     return Country("AU", "AUD", "m").finished(
         reading,
         banks,
-        bank_id=text_of(banks, "bank_id").str.replace_all(" ", ""),
+        bank_id=text_of(banks, "bank_id").str.replace_all(r"\.0+$|[ ,]", ""),
         bank_name=text_of(banks, "bank_name"),
         peer_group=text_of(banks, "peer_group"),
         # A few banks close their quarter a month early. They belong to the period all the same.

@@ -21,7 +21,7 @@ from baselmap.ingest.sources.registers import (
     Formulas,
     absent_items,
 )
-from baselmap.ingest.sources.workbooks import dates_in_column, labelled_columns, mentions
+from baselmap.ingest.sources.workbooks import dates_in_column, labelled_columns, opening_text
 
 SOURCE = Source("rbi", "Reserve Bank of India", is_public=True, checked="real_files")
 
@@ -30,6 +30,7 @@ _DOWNLOAD = Download(
     "Database on Indian Economy"
 )
 _GLOBAL = "Global Operation"
+_MARKS = ('name="major balance sheet items', "bank-wise important financial indicators")
 _IDENTITY = {"period": "Period", "bank_name": "Banks"}
 _STATEMENT = ["closing_date", "bank_id", "occurrence"]
 _ALL_BANKS = r"(?i)^all scheduled commercial banks"
@@ -40,7 +41,11 @@ _FIRST_MONTH_OF_YEAR = 4
 
 
 def recognise(parts: list[Part]) -> list[list[Part]]:
-    return [[part] for part in parts if mentions(part, "Scheduled Commercial Banks", _GLOBAL)]
+    return [[part] for part in parts if _is_the_workbook(opening_text(part))]
+
+
+def _is_the_workbook(text: str) -> bool:
+    return _GLOBAL.lower() in text and "<sheet " in text and any(mark in text for mark in _MARKS)
 
 
 def read(parts: list[Part], options: ReadOptions) -> Iterator[Reading]:

@@ -9,27 +9,26 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files.containers import Part
 from baselmap.ingest.files.formats import kind_by_signature
 from baselmap.ingest.files.sheet import ROW, Sheet, quoted
-from baselmap.ingest.parsing.text import key, tidy_text
+from baselmap.ingest.parsing.dates import any_date
+from baselmap.ingest.parsing.text import key, map_distinct, tidy_text
 from baselmap.ingest.reading import Reading
-from baselmap.ingest.sources.registers import dates_of, peek
+from baselmap.ingest.sources.registers import peek
 
 _BYTES_SEARCHED = 200_000
-_PARTS_WITH_TEXT = ("xl/sharedStrings", "xl/worksheets/")
+_PARTS_WITH_TEXT = ("xl/workbook.xml", "xl/sharedStrings", "xl/worksheets/")
 
 
-def mentions(part: Part, *phrases: str) -> bool:
-    """Return whether a workbook or a text has all these phrases near its start, in any case."""
-    if kind_by_signature(part.start) == "zip":
-        start = ""
-        with part.open() as stream, zipfile.ZipFile(stream) as workbook:
-            for name in workbook.namelist():
-                if name.startswith(_PARTS_WITH_TEXT):
-                    with workbook.open(name) as member:
-                        start += member.read(_BYTES_SEARCHED).decode(errors="ignore")
-    else:
-        start = peek(part)
-    start = start.lower()
-    return all(phrase.lower() in start for phrase in phrases)
+def opening_text(part: Part) -> str:
+    """Return the start of a text, or of each part of a workbook that holds text, in lower case."""
+    if kind_by_signature(part.start) != "zip":
+        return peek(part).lower()
+    starts = []
+    with part.open() as stream, zipfile.ZipFile(stream) as workbook:
+        for name in workbook.namelist():
+            if name.startswith(_PARTS_WITH_TEXT):
+                with workbook.open(name) as member:
+                    starts.append(member.read(_BYTES_SEARCHED).decode(errors="ignore"))
+    return "".join(starts).lower()
 
 
 def labelled_columns(
@@ -54,9 +53,12 @@ def labelled_columns(
 
 
 def dates_in_column(rows: pl.DataFrame, column: str, sheet_name: str) -> pl.Series:
-    """Return the column's dates. A cell that is filled with anything else is an error."""
+    """Return the column's dates, which end a quarter and so read only one way.
+
+    A cell that is filled with anything else is an error.
+    """
     cells = tidy_text(rows[column])
-    dates = dates_of(cells)
+    dates = map_distinct(cells, any_date, pl.Date)
     if (is_bad := dates.is_null() & cells.is_not_null()).any():
         raise BaselmapError(
             f"{sheet_name}, row {rows[ROW].filter(is_bad)[0]}, column Period: "
