@@ -1,5 +1,5 @@
--- One row per country, capital rule and probability of default, of the long run.
-SELECT area AS country, capital_rule, pd_pct, lgd_pct, loan_rate_pct, cost_of_capital_pct, status
+-- One row per probability of default: the long-run price of a loan in $country under Basel III.
+SELECT pd_pct, loan_rate_pct
 FROM loan_rate_curves
-WHERE area <> 'ALL' AND capital_rule IN ('basel3_irb', 'basel1')
-ORDER BY capital_rule DESC, pd_pct
+WHERE area = $country AND capital_rule = 'basel3_irb' AND loan_rate_pct IS NOT NULL
+ORDER BY pd_pct

@@ -6,6 +6,7 @@ SELECT
     year,
     $scenario AS scenario,
     $thresholds AS thresholds,
+    $year::BIGINT AS asked_year,
     coalesce(year = $year, is_headline_year) AS lists_banks
 FROM country_summary
 WHERE coalesce(

@@ -78,7 +78,7 @@ def command(
     if output:
         folder.require_outside_inbox(output)
     with connect(folder) as connection:
-        results = PublishedResults(connection)
+        results = PublishedResults(connection, folder.settings_file)
         named = _known(results, tables or [])
         if export_format is ExportFormat.XLSX:
             name = "tables.xlsx" if named else "results.xlsx"

@@ -5,7 +5,7 @@ from collections import Counter
 from baselmap.cli.output import plain, print_line, say
 from baselmap.queries.data_needs import unanswered
 from baselmap.report.findings import trust
-from baselmap.report.findings.summary import summary
+from baselmap.report.findings.summary import summary_in_words
 from baselmap.report.findings.views import Selection
 from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.wording import counted, listed
@@ -22,14 +22,15 @@ def print_summary(workspace: Workspace) -> None:
         results = PublishedResults(connection)
         if results.info["synthetic"]:
             say(SYNTHETIC_LABEL)
-        alerts = trust.alerts(results)
+        if alerts := trust.alerts(results):
+            _print_list(alerts, "data_warnings", "CAUTION:")
+            print()
         _print_files(results)
         _print_statements(results)
-        warnings = [it for it in _each_kind_first(results) if it not in alerts]
+        warnings = _each_kind_first(results)
         _print_list(warnings, "data_warnings", f"{counted(len(warnings), 'warning')}:")
         _print_list(unanswered(connection), "the report", "What these files can and cannot answer:")
         _print_findings(results)
-        _print_list(alerts, "data_warnings", "CAUTION:")
         (revised,) = results.query("revised")
     print()
     if count := revised["figure_count"]:
@@ -40,10 +41,10 @@ def print_summary(workspace: Workspace) -> None:
 
 
 def _each_kind_first(results: PublishedResults) -> list[str]:
-    """The warnings, so ordered that many of one kind do not crowd out the others."""
+    """Return the lesser warnings, so ordered that many of one kind do not crowd out others."""
     seen = Counter[str]()
     leading, further = list[str](), list[str]()
-    for row in results.table("data_warnings"):
+    for row in (row for row in results.warnings if not row["is_caution"]):
         seen[row["kind"]] += 1
         (leading if seen[row["kind"]] <= _LEADING_OF_A_KIND else further).append(row["message"])
     return leading + further
@@ -70,8 +71,7 @@ def _print_files(results: PublishedResults) -> None:
         if it["unit_assumed"]
     ]
     ignored = [
-        f"{it['source_file']}, columns ignored: {names[:_MOST_CHARACTERS]}"
-        + "... (see source_files)" * (len(names) > _MOST_CHARACTERS)
+        f"{it['source_file']}, columns ignored: {_shortened(names)}"
         for it in files
         if (names := it["ignored_columns"])
         # A bulk download always holds hundreds of items that are of no use here.
@@ -82,6 +82,12 @@ def _print_files(results: PublishedResults) -> None:
         counts.insert(0, f"{counted(len(passed_over), 'other file')} passed over")
     for notes in (counts, units, ignored):
         _print_list(notes, "source_files")
+
+
+def _shortened(names: str) -> str:
+    if len(names) <= _MOST_CHARACTERS:
+        return names
+    return f"{names[:_MOST_CHARACTERS]}... (see source_files)"
 
 
 def _print_statements(results: PublishedResults) -> None:
@@ -100,9 +106,9 @@ def _print_statements(results: PublishedResults) -> None:
 
 
 def _print_findings(results: PublishedResults) -> None:
-    answer = summary(Selection(results).opening)
+    answer = summary_in_words(Selection(results))
     print()
-    say(f"{answer.title}{' (SYNTHETIC)' * results.info['synthetic']}.")
+    say(f"{answer.title} (SYNTHETIC)." if results.info["synthetic"] else f"{answer.title}.")
     if answer.scope:
         say(f"{answer.scope}.")
     for paragraph in answer.paragraphs:

@@ -7,13 +7,20 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from baselmap.errors import BaselmapError, unknown_name
+from baselmap.report.findings.policies import compared_assumptions
 from baselmap.report.findings.views import Selection
-from baselmap.report.source import DEFAULT_CHOICE, Row
+from baselmap.report.phrases import Row
+from baselmap.report.source import DEFAULT_CHOICE
 from baselmap.schemas import labels
 from baselmap.schemas.common import MISSING, OK
 from baselmap.wording import alphabetical
 
 _KING, _TORCHIANI = "King (2013), Table", "Torchiani, Heidorn and Schmaltz (2017), Table"
+_POLICY_NOTES = (
+    "A range holds the middle 80% of cases as the assumptions vary. Other figures are central.",
+    "With all headroom kept and no offset, the central figure is King's, which is an upper bound.",
+    "The net effect is a gain or a loss only where both ends of its range agree.",
+)
 
 
 class Exhibit(NamedTuple):
@@ -30,6 +37,7 @@ class Exhibit(NamedTuple):
     shaped_like: str = ""
     countries_across: bool = False
     has_mean: bool = False
+    lists_banks: bool = False
 
 
 # fmt: off
@@ -61,9 +69,11 @@ EXHIBITS = (
     Exhibit("Loan rates", "loan_rates", "loan_rate_curves",
             "Model loan rates at each country's long-run cost of capital",
             "Repullo and Suarez (2003), Table 1"),
-    Exhibit("Banks' NSFRs", "bank_nsfrs", "bank_nsfr", "Each bank's NSFR, reported or estimated"),
+    Exhibit("Banks' NSFRs", "bank_nsfrs", "bank_nsfr",
+            "Each bank's NSFR, reported or estimated, the lowest first", lists_banks=True),
     Exhibit("Banks' shortfalls", "bank_shortfalls", "compliance_portfolios",
-            "Each bank's ratios and estimated cost of compliance"),
+            "Each bank's headroom, ratios and estimated cost of compliance, the tightest first",
+            lists_banks=True),
 )
 # fmt: on
 
@@ -99,7 +109,7 @@ class PaperTable:
 def paper_tables(
     selection: Selection, choice: Choice, exhibits: Sequence[Exhibit] = EXHIBITS
 ) -> Iterator[PaperTable]:
-    """Yield those of the exhibits that have any figure."""
+    """Yield those of the exhibits that have any figure other than zero."""
     results = selection.results
     for menu, known in results.choices.items():
         if (name := getattr(choice, menu)) not in known:
@@ -115,11 +125,17 @@ def _paper_table(selection: Selection, exhibit: Exhibit, choice: Choice) -> Pape
     records = results.query(f"sheets/{exhibit.query}")
     if not records:
         return None
-    for record in records if "Policy" in records[0] else ():
-        record["Policy"] = selection.policies[record["Policy"]]["title"]
+    compares_policies = "Policy" in records[0]
+    for record in records:
+        if compares_policies:
+            record["Policy"] = selection.policies[record["Policy"]]
+        if results.bank_names is False:
+            record.pop("Name", None)
     pivot = _pivot(records, results.currency)
-    if not pivot.figures:
+    if not any(any(row[len(pivot.label_headings) : -1]) for row in pivot.rows):
         return None
+    if not exhibit.lists_banks:
+        pivot.rows.sort(key=lambda row: alphabetical(row[0]))
     keys = results.dictionary[exhibit.table]
     about = [
         f"{labels.label(menu)}: {labels.title(getattr(choice, menu))}."
@@ -137,12 +153,17 @@ def _paper_table(selection: Selection, exhibit: Exhibit, choice: Choice) -> Pape
         for code, meaning in statuses.items()
     } | {OK: "OK"}
     notes = [f"{shown[it]}: {statuses[it]}." for it in statuses if not it.startswith((OK, MISSING))]
+    if compares_policies:
+        notes += _POLICY_NOTES
+        about.append(compared_assumptions(selection, selection.policies))
     notes.append("An empty cell is undefined, not reported or does not apply.")
     pivot.rows[:] = [[*row[:-1], shown[row[-1]]] for row in pivot.rows]
     if exhibit.has_mean and len({row[0] for row in pivot.rows}) > 1:
         pivot.rows.insert(0, _mean(pivot))
         notes.append("Mean: the plain mean of the countries that have the figure.")
-    return PaperTable(exhibit, pivot, " ".join(about), [note.replace("`", "") for note in notes])
+    return PaperTable(
+        exhibit, pivot, " ".join(about).strip(), [note.replace("`", "") for note in notes]
+    )
 
 
 def _pivot(records: list[Row], currency: str) -> Pivot:
@@ -153,7 +174,7 @@ def _pivot(records: list[Row], currency: str) -> Pivot:
     items: dict[str, dict[str, None]] = {name: {} for name in columns}
     largest: dict[str, float] = defaultdict(float)
     for record in records:
-        case = cases[labels.country_name(record["country"]), *(record[key] for key in keys)]
+        case = cases[labels.area_name(record["country"]), *(record[key] for key in keys)]
         if record["status"] != OK:
             case["status"] = record["status"]
         for name in columns:
@@ -172,10 +193,7 @@ def _pivot(records: list[Row], currency: str) -> Pivot:
     return Pivot(
         ["Country", *keys],
         figures,
-        [
-            [*key, *map(case.get, found), case["status"]]
-            for key, case in sorted(cases.items(), key=lambda it: alphabetical(it[0][0]))
-        ],
+        [[*key, *map(case.get, found), case["status"]] for key, case in cases.items()],
     )
 
 

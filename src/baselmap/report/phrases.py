@@ -28,6 +28,7 @@ def total(rows: Iterable[Row], column: str) -> Any:
 
 
 def basis_points(value_bp: float) -> str:
+    """Return two figures, or one decimal below a basis point."""
     return rough(value_bp) if abs(value_bp) >= 1 or not value_bp else number(value_bp)
 
 

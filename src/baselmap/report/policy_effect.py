@@ -20,14 +20,15 @@ from baselmap.report.phrases import (
     span,
     total,
 )
-from baselmap.schemas.common import OK
+from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.labels import capitalized, meaning, title, words
 from baselmap.schemas.needs import FUNDING_RATE_SETTING, ROE_SETTING
 from baselmap.schemas.tables.policy import IMPACT_STATUS
-from baselmap.wording import by_sign, counted, listed, money, rough, share
+from baselmap.wording import as_code, by_sign, counted, listed, money, number, rough, share
 
 Verdict = Literal["gain", "loss", "either"]
 
+_OUTCOMES: dict[Verdict, str] = {"gain": "gains", "loss": "loses", "either": "could gain or lose"}
 _NO_BANKS = "no_banks_affected"
 _ASSUMED_BASES = ("assumed", "partly_assumed")
 _BASIS_POINTS = " basis points"
@@ -81,9 +82,22 @@ class PolicyEffect:
         return any(self.total(column) for column in amounts)
 
     @property
+    def forced_m(self) -> float | None:
+        """Return the capital that banks need only to meet the rule, if it is known for all."""
+        priced = having(self.reached, "capital_change_m")
+        is_known = having(priced, "capital_change_forced_m") == priced
+        return total(priced, "capital_change_forced_m") if is_known else None
+
+    @property
     def required_change_pct(self) -> float | None:
         before = self.total("required_tier1_before_m")
         return 100 * self.total("required_tier1_change_m") / before if before else None
+
+    @property
+    def place(self) -> str:
+        """Return the areas behind a sum: "France" or "12 countries"."""
+        rows = [row for row in self.reached if row["affected_bank_count"]]
+        return areas(rows) if len(rows) == 1 else f"{len(rows)} countries"
 
     def where(self, column: str) -> str:
         """Return the area behind a rate: "in France" or "in the median of 12 countries"."""
@@ -139,30 +153,27 @@ class PolicyEffect:
             return None
         if len(rows) > 1:
             verdicts = Counter(map(verdict, rows))
-            clauses = [
-                f"{outcome} in {some_of(verdicts[key], len(rows))} countries"
-                for key, outcome in (("gain", "gains"), ("loss", "loses"))
-                if verdicts[key]
-            ]
-            if verdicts["either"]:
-                others = "the rest" if clauses else f"each of {len(rows)} countries"
-                clauses.append(f"could gain or lose in {others}")
+            first, *others = (key for key in _OUTCOMES if verdicts[key])
+            clauses = [f"{_OUTCOMES[first]} in {some_of(verdicts[first], len(rows))} countries"]
+            clauses += [f"{_OUTCOMES[key]} in {verdicts[key]}" for key in others]
             return f"On balance, GDP {listed(clauses)}."
         low, high = rows[0]["net_benefit_p10_pct"], rows[0]["net_benefit_p90_pct"]
         if not any(rows[0][column] for column in ("gdp_benefit_pct", "capital_change_m")):
             cost = span(abs(low), abs(high), gdp)
             return f"It {by_sign(low, 'adds', 'costs')} {cost} of GDP a year, before any benefit."
-        outcome = {"gain": "gains", "loss": "loses", "either": "could gain or lose"}
         ends = span(low, high, lambda value: signed(value, gdp))
         place = f" in {areas(rows)}" if self.has_several else ""
-        return f"On balance, GDP{place} {outcome[verdict(rows[0])]}: {ends} a year."
+        return f"On balance, GDP{place} {_OUTCOMES[verdict(rows[0])]}: {ends} a year."
 
     def sentences(self) -> list[str]:
         """Return what the policy does, with the range and the break-even first."""
         if not self.reached:
             return ["It applies to no bank here, so it changes nothing."]
         if not self.total("affected_bank_count"):
-            return [f"It cannot be priced, as {self._why_not('capital_change_m')}."]
+            return [
+                f"It cannot be priced, as {self._why_not('capital_change_m')}.",
+                *self._to_add(),
+            ]
         banks = counted(self.total("affected_bank_count"), "bank")
         if not self.changes_something and self.total("capital_change_m") is not None:
             return [f"It changes nothing for the {banks} that it reaches."]
@@ -175,8 +186,8 @@ class PolicyEffect:
         yield f"{capitalized(self.where('spread_p10_bp'))} it would {loan_rates}."
         if loss_pct := self.break_even_pct:
             yield (
-                f"It pays if a crisis costs {self.break_even_side} than {rough(loss_pct)}% of a "
-                f"year's GDP, against estimates of {self.crisis_losses}."
+                f"It pays if a crisis costs {self.break_even_side} than {number(loss_pct, 0)}% of "
+                f"a year's GDP, against estimates of {self.crisis_losses}."
             )
         if net_effect := self.net_effect():
             yield net_effect
@@ -204,17 +215,15 @@ class PolicyEffect:
 
     def _capital(self, banks: str) -> Iterator[str]:
         if required := self.required_capital():
-            place = f"{len(self.reached)} countries" if self.has_several else areas(self.reached)
-            yield f"At {banks} in {place}, it would {required}."
+            yield f"At {banks} in {self.place}, it would {required}."
         if rwa_m := self.total("rwa_change_m"):
             moved = money(abs(rwa_m), self.currency)
             yield f"Risk-weighted assets {by_sign(rwa_m, 'rise', 'fall')} by {moved}."
         if capital_m := self.total("capital_change_m"):
             text = f"Banks {by_sign(capital_m, 'raise', 'release')} "
             text += f"{money(abs(capital_m), self.currency)} of capital"
-            forced_m = self.total("capital_change_forced_m")
-            is_known = having(self.reached, "capital_change_forced_m") == self.reached
-            if capital_m > 0 and is_known and 0 <= forced_m < capital_m:
+            forced_m = self.forced_m
+            if forced_m is not None and 0 <= forced_m < capital_m:
                 needed = money(forced_m, self.currency) if forced_m else "none"
                 text += f"; only to meet the rule, they would need {needed}"
             yield f"{text}."
@@ -230,6 +239,13 @@ class PolicyEffect:
         ((status, _),) = Counter(row["status"] for row in rows).most_common(1)
         return meaning(status, IMPACT_STATUS.description)
 
+    def _to_add(self) -> Iterator[str]:
+        """Yield the columns that a status such as "missing: rwa, net_loans" asks for."""
+        codes = [code for row in self.reached for code in row["status"].split("; ")]
+        lacking = [code.removeprefix(MISSING) for code in codes if code.startswith(MISSING)]
+        if lacking:
+            yield f"Add {as_code(lacking[0].strip().split(', '))} to the input."
+
     def _in(self, rows: list[Row]) -> str:
         """Return " in France and Spain" for some of several countries, and nothing for all."""
         if len(rows) == len(self.reached):
@@ -244,7 +260,7 @@ class PolicyEffect:
     def main_cautions(self) -> list[str]:
         """Return the cautions that go wherever the policy's figures go."""
         cautions = []
-        priced = having(self.reached, "spread_bp")
+        priced = having(self.reached, "borrower_cost_m")
         if assumed := [row for row in priced if row["cost_basis"] in _ASSUMED_BASES]:
             where = self._in(assumed) if assumed != priced else ""
             if any(row["cost_basis"] != "assumed" for row in assumed):
@@ -252,7 +268,7 @@ class PolicyEffect:
             else:
                 points = [row["equity_cost_over_debt_pct"] for row in assumed]
                 size = span(min(points), max(points), rough)
-                cautions.append(f"Equity is assumed to cost {size} points more than debt{where}.")
+                cautions.append(f"Equity is assumed to cost {size} points over debt{where}.")
         if bare := [row for row in self.reached if row["bare_minimum_assets_share"]]:
             shares = {share(100 * row["bare_minimum_assets_share"]) for row in bare}
             banks = f"Banks with {self._assets(bare, 'bare_minimum_assets_share')} of assets"
@@ -261,7 +277,9 @@ class PolicyEffect:
             rule = f"the thresholds of {title(self.policy.thresholds)}"
             if self.policy.thresholds == "basel3":
                 rule = "the bare minimums"
-            cautions.append(f"{banks}{self._in(bare)} are held to {rule}, not their own rules.")
+            cautions.append(f"{banks}{self._in(bare)} are held to {rule}.")
+        if self.total("held_below_own_count"):
+            cautions.append("The policy starts from less than some banks report they must hold.")
         if not self.has_several and any(row["is_thin_sample"] for row in self.reached):
             cautions.append("This is a thin sample, too small to speak for the country.")
         if self.may_count_twice:
@@ -291,10 +309,10 @@ class PolicyEffect:
                 f"Loan rates{self._in(partial)} are those of the banks that report loans, which "
                 f"hold {span(min(parts), max(parts), share)} of risk-weighted assets."
             )
-        if no_base := [row for row in rows if row["rwa_without_base_share"]]:
+        if no_base := [row for row in rows if 0 < (row["rwa_without_base_share"] or 0) < 1]:
             yield (
                 f"Banks with {self._assets(no_base, 'rwa_without_base_share')} of risk-weighted "
-                f"assets{self._in(no_base)} give no base for the floor, so it leaves them alone."
+                f"assets{self._in(no_base)} give no base for the floor, and are left unchanged."
             )
         if count := self.total("estimated_exposure_count"):
             yield f"The leverage exposure of {counted(count, 'bank')} is estimated."

@@ -1,24 +1,32 @@
 """The published warehouse, as the report, the export and the summary read it."""
 
+import logging
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from baselmap.errors import BaselmapError
+from baselmap.report.phrases import Row
 from baselmap.schemas import labels
 from baselmap.sql import script, template
+from baselmap.workspace.warehouse.connection import stored_settings
 
-Row = dict[str, Any]
+if TYPE_CHECKING:
+    from baselmap.workspace.settings import Settings
 
 DEFAULT_CHOICE = "basel3"  # the name of both the default scenario and the default thresholds
 SYNTHETIC_LABEL = "SYNTHETIC DATA: these figures come from invented banks."
+
+_log = logging.getLogger(__name__)
 
 
 class PublishedResults:
     """An open warehouse, with what it says about itself."""
 
-    def __init__(self, connection: DuckDBPyConnection) -> None:
-        self.connection = connection
+    def __init__(self, connection: DuckDBPyConnection, settings_file: Path | None = None) -> None:
+        self.connection, self._settings_file = connection, settings_file
         (self.info,) = _records(self.relation("warehouse_info"))
         self.currency: str = self.info["reporting_currency"]
         self._has_todays_columns = False
@@ -52,6 +60,49 @@ class PublishedResults:
                 is_stored = name in self.dictionary
                 view = template("report/todays_columns").render(table=table, is_stored=is_stored)
                 self.connection.execute(view)
+
+    def plain_connection(self) -> DuckDBPyConnection:
+        """Return a connection to the same warehouse that does not see those views."""
+        return self.connection.cursor().execute("USE warehouse")
+
+    @property
+    def is_older(self) -> bool:
+        """Return whether the warehouse is from before policies had ranges."""
+        return "spread_p10_bp" not in self.dictionary.get("policy_impacts", ())
+
+    @cached_property
+    def settings(self) -> "Settings":
+        return stored_settings(self.connection)
+
+    @cached_property
+    def bank_names(self) -> bool | None:
+        """Return that setting. The settings file's counts at once, without a refresh."""
+        from baselmap.workspace.settings_file import load_settings
+
+        if self._settings_file and self._settings_file.exists():
+            try:
+                return load_settings(self._settings_file).report.bank_names
+            except BaselmapError as error:
+                _log.warning("`bank_names` is taken from the last refresh. %s", error)
+        return self.settings.report.bank_names
+
+    @cached_property
+    def warnings(self) -> list[Row]:
+        return [{"is_caution": False} | row for row in self.table("data_warnings")]
+
+    @cached_property
+    def files(self) -> list[Row]:
+        """Return the rows of `source_files`. An older warehouse does not name their sources."""
+        from baselmap.ingest.sources import source_of
+
+        rows = self.table("source_files")
+        for row in rows:
+            if "source_name" not in row:
+                source = source_of(row["layout"])
+                row["source_name"] = source and source.name
+                row["is_public"] = bool(source and source.is_public)
+                row["source_checked"] = source and source.checked
+        return rows
 
     @cached_property
     def choices(self) -> dict[str, list[str]]:

@@ -9,7 +9,8 @@ import polars as pl
 import pyreadstat
 from duckdb import DuckDBPyRelation
 
-from baselmap.report.source import PublishedResults, Row
+from baselmap.report.phrases import Row
+from baselmap.report.source import PublishedResults
 from baselmap.schemas.labels import unit
 
 _STATA_VERSION = 14  # the first with Unicode

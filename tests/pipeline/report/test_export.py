@@ -2,6 +2,7 @@
 
 import csv
 import html
+import re
 import zipfile
 
 import fastexcel
@@ -48,11 +49,12 @@ def test_the_demo_workbook_gives_kings_table_2(demo_workspace, tmp_path):
 def test_the_workbook_opens_on_the_findings_and_keeps_its_sheets(awkward_copy):
     book = read_book(run_cli("export", "-w", awkward_copy).stdout.strip())
     assert list(book) == [
-        "Summary", "Policies", "Balance sheets", "NSFR and margins", "NSFR calculation", "Levers",
-        "Sensitivities", "Ranks", "Spreads", "Shortfalls", "Shortfall costs", "Loan rates",
+        "Summary", "Policies", "Balance sheets", "NSFR and margins", "NSFR calculation",
+        "Ranks", "Spreads", "Shortfalls", "Shortfall costs", "Loan rates",
         "Banks' NSFRs", "Banks' shortfalls", "scenario_parameters", "threshold_sets",
         "data_warnings", "source_files",
     ]  # fmt: skip
+    # Every country meets the NSFR under basel3, so Levers and Sensitivities would be all zeros.
     page = html.unescape((awkward_copy / "report.html").read_text("utf-8"))
     assert f"<h1>{book['Summary'][0][0]}</h1>" in page
     headings = next(row for row in book["Policies"] if "Capital raised" in row)
@@ -95,6 +97,27 @@ def test_names_stay_text_and_statuses_are_explained(awkward_copy):
     assert SYNTHETIC_LABEL not in cells
     with zipfile.ZipFile(path) as archive:
         assert not [name for name in archive.namelist() if b"<f>" in archive.read(name)]
+
+
+def test_banks_are_ranked_by_headroom_and_filtered_and_prose_has_room(awkward_copy):
+    (awkward_copy / "baselmap.toml").write_text("[report]\nbank_names = false")
+    path = run_cli("export", "-w", awkward_copy).stdout.strip()
+    book = read_book(path)
+    sheet = book["Banks' shortfalls"]
+    headings = next(row for row in sheet if "Rank" in row)
+    first = dict(zip(headings, sheet[sheet.index(headings) + 1], strict=True))
+    # Total capital of 30 on RWA of 500, against 10.5%.
+    assert (first["Bank"], float(first["Points of RWA"])) == ("pt2", pytest.approx(-4.5))
+    assert "Name" not in headings
+    with zipfile.ZipFile(path) as archive:
+        summary, banks = (
+            archive.read(f"xl/worksheets/sheet{list(book).index(name) + 1}.xml").decode()
+            for name in ("Summary", "Banks' shortfalls")
+        )
+    assert "<autoFilter" in banks
+    longest = max(len(row[1] or "") for row in book["Summary"])
+    tallest_pt = max(map(float, re.findall(r' ht="([\d.]+)"', summary)))
+    assert tallest_pt >= 14 * longest / 100  # the column holds 100 characters a line
 
 
 def test_rows_past_excels_limit_go_on_in_further_sheets(awkward, tmp_path, monkeypatch):

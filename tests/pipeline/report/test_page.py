@@ -10,7 +10,7 @@ import pytest
 
 from baselmap.errors import BaselmapError
 from baselmap.pipelines.runner import run_job
-from baselmap.report.html import page, toolkit
+from baselmap.report.html import page
 from baselmap.report.html.charts import specifications
 from baselmap.workspace.paths import Workspace
 from support import query, run_cli
@@ -27,7 +27,7 @@ def sections(root):
 
 def test_the_demo_has_every_section_and_is_flagged_first(demo_workspace):
     assert sections(demo_workspace) == [
-        "summary", "policies", "standing", "funding", "bearers", "trust", "appendix",
+        "summary", "assumptions", "policies", "banks", "time", "standing", "trust", "appendix",
     ]  # fmt: skip
     body = markup(demo_workspace).partition("<body>")[2]
     assert body.index("SYNTHETIC DATA") < body.index("<h1>")
@@ -35,7 +35,7 @@ def test_the_demo_has_every_section_and_is_flagged_first(demo_workspace):
 
 def test_findings_and_checksums_need_no_script(awkward):
     text = markup(awkward)
-    assert "11 banks in 8 countries, at 31 December 2020" in text
+    assert "11 banks in 8 countries with EUR 218 billion of assets or exposures, at 31" in text
     assert text.index("fingerprint") > text.index("<h2>Appendix")
     assert all(sha256 in text for sha256 in query(awkward, "FROM source_files")["sha256"])
     assert "SYNTHETIC" not in text
@@ -54,7 +54,7 @@ def test_other_years_are_offered_on_request(demo_workspace, tmp_path):
     assert "baselmap report --all-years" in markup(demo_workspace)
     run_cli("report", "--all-years", "--year", 2005, "-w", tmp_path)
     assert '<option value="2001"' in markup(tmp_path)
-    assert "countries, at 31 December 2005" in markup(tmp_path)
+    assert "assets, at 31 December 2005" in markup(tmp_path)
 
 
 def test_the_command_needs_only_the_warehouse(awkward_copy, awkward):
@@ -91,14 +91,12 @@ def test_a_failed_report_leaves_the_warehouse_and_no_old_report(awkward_copy, mo
 
 
 @pytest.mark.parametrize("kept", ['{"recipe": "of an older version"}', '{"recipe": "cut sh'])
-def test_an_outdated_or_damaged_toolkit_is_made_again(awkward_copy, tmp_path, monkeypatch, kept):
+def test_a_damaged_chart_library_is_made_again(awkward_copy, tmp_path, monkeypatch, kept):
     monkeypatch.setenv("BASELMAP_CACHE", str(tmp_path))
     monkeypatch.setattr("vl_convert.javascript_bundle", lambda _: "bundledAgain()")
-    (tmp_path / "report_toolkit.json").write_text(kept)
+    (tmp_path / "chart_library.json").write_text(kept)
     page.write_report(Workspace(awkward_copy))
     assert "bundledAgain()" in (awkward_copy / "report.html").read_text(encoding="utf-8")
-    with toolkit.making_ahead(Workspace(awkward_copy)) as process:
-        assert process is None
 
 
 def test_the_charts_are_valid_vega_lite():

@@ -5,15 +5,16 @@ import logging
 import pytest
 
 from baselmap.cli.output import show_progress
-from baselmap.report.findings.blocks import Bar, Text, bars, bp, grid, moves
+from baselmap.report.findings.blocks import amounts, figures, grid
 from baselmap.report.findings.trust import with_code_marked
-from baselmap.schemas.labels import label, meaning, the_country, title
+from baselmap.report.phrases import bp, extremes
+from baselmap.schemas.labels import area_name, label, meaning, the_country, title
 from baselmap.wording import beside, listed, money, number, rough, share
 
 
 def changes(*values):
-    rows = [{"country": code, "bp": it} for code, it in zip(("NL", "FR"), values, strict=True)]
-    return moves(rows, "bp", bp)
+    rows = [{"area": code, "bp": it} for code, it in zip(("NL", "FR"), values, strict=True)]
+    return extremes(rows, "bp", bp)
 
 
 @pytest.mark.parametrize(
@@ -41,19 +42,24 @@ def changes(*values):
          "the input files lack risk-weighted assets, and it is so"),
         (with_code_marked("Set `a_b` or input.date_order in x.csv."),
          "Set `a_b` or `input.date_order` in `x.csv`."),
-        (changes(9, 2), "rise by between 2.0 bp in France and 9.0 bp in the Netherlands"),
-        (changes(-2, -9), "fall by between 2.0 bp in the Netherlands and 9.0 bp in France"),
-        (changes(9, -2), "change by between −2.0 bp in France and 9.0 bp in the Netherlands"),
-        (changes(9, 9), "rise by 9.0 bp in each country"),
+        (changes(9, -2), "between −2.0 bp in France and 9.0 bp in the Netherlands"),
+        (changes(9, 9), "9.0 bp in each country"),
+        (area_name("euro_area"), "Euro area"),
+        (figures([1234.5, 0.26, None, -3]), ["1,234.5", "0.3", "n.a.", "−3.0"]),
+        (figures([250, 3.4]), ["250", "3"]),
+        (amounts("Cost", [2500, 150], "EUR"), {"Cost (EUR bn)": ["2.5", "0.1"]}),
+        (amounts("Cost", [2500, 15], "EUR"), {"Cost (EUR m)": ["2,500", "15"]}),
     ],
 )  # fmt: skip
 def test_wording_does_not_mislead(written, expected):
     assert written == expected
 
 
-def test_an_exhibit_with_nothing_to_show_gives_way_to_its_title():
-    assert bars("All alike", "", ("", ""), [Bar("a", 0, ""), Bar("b", 0, "")]) == Text("All alike.")
-    assert grid("No cost", "", {"Bank": ["a", "b"], "Cost": ["0", "n.a."]}) == Text("No cost.")
+def test_columns_and_tables_of_zeros_are_left_out():
+    columns = {"Bank": ["a", "b"], "Cost": ["0.00", "n.a."]}
+    assert not list(grid("No cost", "", columns))
+    (table,) = grid("Size", "", columns | {"Assets": ["10", "0"]})
+    assert table.headings == ["Bank", "Assets"]
 
 
 @pytest.mark.parametrize("on_terminal", [False, True])

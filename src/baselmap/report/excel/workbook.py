@@ -9,11 +9,15 @@ from duckdb import ColumnExpression, ConstantExpression
 from baselmap.queries.data_needs import unanswered
 from baselmap.report.excel.sheets import Line, WorksheetContent, new_book
 from baselmap.report.findings import trust
-from baselmap.report.findings.summary import summary
+from baselmap.report.findings.summary import summary_in_words
 from baselmap.report.findings.views import Selection
 from baselmap.report.paper_tables import Choice, PaperTable, Pivot, paper_tables
 from baselmap.report.source import DEFAULT_CHOICE, SYNTHETIC_LABEL, PublishedResults
 
+_TERMS = (
+    "A basis point (bp) is a hundredth of a percentage point. Headroom is capital above the "
+    "requirement. A range holds the middle 80% of cases as the assumptions vary."
+)
 _BATCH_ROWS = 10_000
 _STYLES_BY_TYPE = {"DATE": "date", "TIMESTAMP": "timestamp"}
 
@@ -55,13 +59,13 @@ def _captions(results: PublishedResults, title: str, *notes: str) -> list[tuple[
 
 
 def _summary_sheet(selection: Selection, choice: Choice) -> WorksheetContent:
-    results, answer = selection.results, summary(selection.opening)
+    results, answer = selection.results, summary_in_words(selection)
     rows = [
-        *((it.label, ". ".join(filter(None, (it.value, it.range)))) for it in answer.figures),
-        *((it.lead.removesuffix("."), it.text) for it in answer.paragraphs),
         *(("Caution", text) for text in trust.alerts(results)),
-        *(("What the files can answer", text) for text in unanswered(results.connection)),
-        ("Terms", answer.terms),
+        *((it.label, "; ".join(filter(None, (it.value, it.detail)))) for it in answer.figures),
+        *((it.lead.removesuffix("."), it.text) for it in answer.paragraphs),
+        ("What the files can answer", " ".join(unanswered(results.connection))),
+        ("Terms", _TERMS),
         ("Source", f"{results.provenance}."),
     ]
     is_default = choice.scenario == choice.thresholds == DEFAULT_CHOICE
@@ -106,8 +110,9 @@ def _exhibit_sheet(results: PublishedResults, table: PaperTable) -> WorksheetCon
     footnotes = [Line([note], ["note"]) for note in ("", *table.notes)]
     headings, lines, widths = (_across if exhibit.countries_across else _down)(pivot)
     frozen = 1 if exhibit.countries_across else len(pivot.label_headings)
+    filtered_count = len(pivot.rows) if exhibit.lists_banks else 0
     return WorksheetContent(
-        exhibit.sheet, captions, headings, chain(lines, footnotes), widths, frozen
+        exhibit.sheet, captions, headings, chain(lines, footnotes), widths, frozen, filtered_count
     )
 
 
@@ -125,7 +130,7 @@ def _down(pivot: Pivot) -> tuple[list[Line], Iterable[Line], list[float]]:
     ]
     line_styles = ["label"] * len(keys) + [*styles, "status"]
     longest = (max(len(str(row[at])) for row in pivot.rows) for at in range(len(keys)))
-    widths: list[float] = [min(max(length + 2, 11), 45) for length in longest]
+    widths: list[float] = [min(max(length + 2, 8), 40) for length in longest]
     return (
         headings,
         (Line(row, line_styles) for row in pivot.rows),

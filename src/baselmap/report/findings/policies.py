@@ -1,329 +1,260 @@
-"""The exhibits on what each policy costs and gains, and who bears it."""
+"""The policies side by side, and one policy across countries, years and steps of a floor."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
+import polars as pl
+
+from baselmap.models.policy.settings import FLOOR_PHASE_IN_PCT, Policy
 from baselmap.report.findings.blocks import (
-    Bar,
+    BAR_FIELDS,
+    RANGE_FIELDS,
     Block,
     Chart,
-    Mark,
+    Columns,
     Text,
-    amount,
     amounts,
-    bars,
-    basis_points,
-    bp,
     cells,
+    figures,
     grid,
-    having,
-    money_unit,
-    moves,
-    ranked,
-    rough_percent,
-    some_of,
-    span,
-    whole,
+    ranges,
 )
-from baselmap.report.findings.effect import FEW_BANKS, IF_ALIKE, Effect, gdp, signed_gdp
-from baselmap.report.findings.views import View
-from baselmap.report.source import Row
-from baselmap.schemas.common import MISSING
+from baselmap.report.findings.views import Selection, View, impacts
+from baselmap.report.phrases import areas, basis_points, extremes, having, ranked, signed, span
+from baselmap.report.policy_effect import PolicyEffect
 from baselmap.schemas.labels import capitalized, title
-from baselmap.wording import by_sign, money, number
+from baselmap.wording import number, rough
 
-_PER_YEAR = "% of GDP a year"
-_LOSS_RANGE = f"Lines run from mild to severe crises. Orders of magnitude, {IF_ALIKE}."
-_SHALLOWEST_FLOOR_PCT = 0.4  # curves are cut below, or their tails would flatten their peaks
-_HEADROOM_BAND_PP, _TOP_BAND_PP = 0.5, 20
-
-
-def _with_losses(label: str, row: Row, stem: str) -> Bar:
-    value = row[f"{stem}_pct"]
-    low, high = sorted(row[f"{stem}_{loss}_pct"] for loss in ("low", "high"))
-    return Bar(label, value, signed_gdp(value), low, high)
+_RANGES = "Ranges hold the middle 80% of cases as the assumptions vary."
+_LOAN_RATES = "Change in loan rates (bp)"
+_REQUIRED = "Change in required Tier 1 capital (%)"
 
 
-def side_by_side(view: View) -> Iterator[Block]:
-    effects = [Effect(view, name) for name in view.selection.policies]
-    rows: list[Row] = [it.figures | {"title": it.title} for it in effects if it.changes_something]
-    if len(rows) < 2:
-        return
-
-    if len(nets := ranked(rows, "net_benefit_pct")) > 1:
-        gaining = [row for row in nets if row["net_benefit_pct"] > 0]
-        if len(gaining) == 1:
-            finding = f"Of {len(nets)} policies, only “{gaining[0]['title']}” brings a net gain"
-        else:
-            some = capitalized(some_of(len(gaining), len(nets)))
-            finding = f"{some} policies {'bring' if gaining else 'brings'} a net gain"
-        yield bars(
-            finding + (" in the median country" if view.is_comparison else ""),
-            f"Benefit less cost; {view.caption}",
-            ("Policy", f"Net effect ({_PER_YEAR})"),
-            [_with_losses(row["title"], row, "net_benefit") for row in nets],
-            _LOSS_RANGE,
-        )
-    moved = [row["capital_change_m"] or 0 for row in rows]
-    changes = span(min(moved), max(moved), partial(money, currency=view.currency))
-    yield grid(
-        f"The policies change banks' capital by {changes}",
-        view.caption + "; sums of banks and capital, medians of the rest" * view.is_comparison,
-        {"Policy": [row["title"] for row in rows], **_impact_columns(rows, view.currency)},
-    )
+def _change(value_pct: float) -> str:
+    return f"{signed(value_pct, rough)}%"
 
 
-def _impact_columns(rows: Sequence[Row], currency: str) -> dict[str, list[str]]:
+def in_words(view: View, policy: str) -> Iterator[Text]:
+    effect = view.effect(policy)
+    rule = f"{capitalized(effect.policy.in_words())}."
+    yield Text(" ".join([rule, *effect.sentences()]), f"{view.selection.policies[policy]}.")
+
+
+def _columns(effects: Sequence[PolicyEffect], currency: str) -> Columns:
+    def rates(column: str) -> list[float | None]:
+        return [effect.rate(column) for effect in effects]
+
+    def totals(column: str) -> list[float | None]:
+        return [effect.total(column) for effect in effects]
+
     return {
-        "Banks": cells(rows, "affected_bank_count", whole),
-        **amounts("Capital raised", rows, "capital_change_m", currency),
-        "Loan rates (bp)": cells(rows, "spread_bp", basis_points),
-        "Lending (%)": cells(rows, "loan_change_pct"),
-        **{
-            f"{heading} (% of GDP)": cells(rows, column, lambda value: number(value, 2))
-            for heading, column in (
-                ("Cost", "gdp_cost_pct"),
-                ("Benefit", "gdp_benefit_pct"),
-                ("Net", "net_benefit_pct"),
-            )
-        },
+        "Loan rates (bp)": ranges(rates("spread_p10_bp"), rates("spread_p90_bp"), 1),
+        "Change in required Tier 1 (%)": figures(
+            (effect.required_change_pct for effect in effects), 1
+        ),
+        **amounts("The same", totals("required_tier1_change_m"), currency),
+        "Break-even loss (% of GDP)": figures((effect.break_even_pct for effect in effects), 0),
+        "Net effect (% of GDP a year)": ranges(
+            rates("net_benefit_p10_pct"), rates("net_benefit_p90_pct"), 2
+        ),
+        "Banks": figures(totals("affected_bank_count"), 0),
     }
 
 
-def costs_and_gains(view: View, policy: str) -> Iterator[Block]:
-    effect = Effect(view, policy)
-    if len(view.selection.policies) > 1:  # or the summary has just said it
-        yield effect.in_words()
-    if not effect.is_priced:
-        return
-    for status, _, text in effect.cautions():
-        lead = "Not priced in full:" if status.startswith(MISSING) else "Caution:"
-        yield Text(text, lead, "caution")
-    if effect.is_spread_out:
-        yield from _across_countries(effect)
-    elif effect.changes_something:
-        yield chain_chart(effect)
-        yield from gdp_balance(effect)
-        yield from _curve(effect)
+def _assumed(policy: Policy) -> dict[str, str]:
+    """Return the policy's assumptions in words, by topic."""
+    offset, equity = policy.mm_offset_share, policy.equity_cost_over_debt_pct
+    return {
+        "kept": f"{100 * policy.headroom_kept_share:g}% of headroom rebuilt",
+        "offset": "the offset varied" if offset is None else f"an offset of {100 * offset:g}%",
+        "equity": "the cost of equity varied" if equity is None else f"equity at {equity:g} points",
+        "lending": f"{100 * policy.lending_share:g}% of the cost on loans",
+        "scenario": f"the scenario {title(policy.scenario)}",
+        "thresholds": f"the thresholds {title(policy.thresholds)}",
+    }
 
 
-def _across_countries(effect: Effect) -> Iterator[Block]:
-    view, rows = effect.view, effect.rows
-    if nets := ranked(rows, "net_benefit_pct"):
-        yield bars(
-            effect.balance(),
-            f"Benefit less cost; {effect.caption}",
-            ("Country", f"Net effect ({_PER_YEAR})"),
-            [_with_losses(view.name(row), row, "net_benefit") for row in nets],
-            _LOSS_RANGE,
-        )
-    known, written = ranked(rows, "capital_change_m"), partial(money, currency=view.currency)
-    yield grid(
-        f"Banks' capital would {moves(known, 'capital_change_m', written)}"
-        if known
-        else "No country's banks need new capital",
-        effect.caption,
-        {
-            "Country": [view.name(row) for row in rows],
-            **_impact_columns(rows, view.currency),
-            "Best CET1 ratio (%)": cells(rows, "peak_ratio_pct", whole),
-        },
-        "Effects on GDP are yearly. Pick a country for its chain and its curve of net benefit.",
-    )
-
-
-def chain_chart(effect: Effect) -> Chart:
-    row = effect.figures
-    capital, net = row["capital_change_m"] or 0, row["net_benefit_pct"]
-    moved = money(abs(capital), effect.view.currency)
-
-    def change(value: float | None, write: Callable[[float], str]) -> str:
-        return "not known" if value is None else "+" * (value > 0) + write(value).lstrip("+")
-
-    def shift(stem: str, digits: int) -> str:
-        ends = [row[f"{stem}_{when}_pct"] for when in ("before", "after")]
-        return "not known" if None in ends else " → ".join(f"{number(it, digits)}%" for it in ends)
-
-    links = [
-        (0, "both", "The rule", capitalized(effect.policy["policy_description"])),
-        (1, "both", f"Capital that banks {by_sign(capital, 'raise', 'release')}", moved),
-        (2, "cost", "Loan rates", change(row["spread_bp"], bp)),
-        (2, "benefit", "CET1 ratio", shift("capital_ratio", 1)),
-        (3, "cost", "Lending", change(row["loan_change_pct"], rough_percent)),
-        (3, "benefit", "Yearly risk of a crisis", shift("crisis_probability", 2)),
-        (
-            4,
-            "cost",
-            "GDP, through credit",
-            change(row["gdp_cost_pct"] and -row["gdp_cost_pct"], signed_gdp),
-        ),
-        (4, "benefit", "GDP, through crises", change(row["gdp_benefit_pct"], signed_gdp)),
-        (5, "both", "Net effect on GDP, each year", change(net, signed_gdp)),
+def compared_assumptions(selection: Selection, names: Iterable[str]) -> str:
+    """Return a warning if these policies do not assume the same, and otherwise nothing."""
+    assumed = {selection.policies[it]: _assumed(selection.pricing.policies[it]) for it in names}
+    usual = _assumed(Policy())
+    topics = [topic for topic in usual if len({each[topic] for each in assumed.values()}) > 1]
+    if not topics:
+        return ""
+    unusual = [
+        f"“{name}” has {' and '.join(own)}"
+        for name, each in assumed.items()
+        if (own := [each[topic] for topic in topics if each[topic] != usual[topic]])
     ]
-    finding = f"The rule moves {moved} of capital, but its net effect on GDP is not known"
-    if net is not None:
-        outcome = f"{by_sign(net, 'gain', 'loss')} of {gdp(abs(net))}"
-        finding = f"The chain from the rule to GDP ends in a net {outcome} a year"
-    note = f"Effects on GDP are orders of magnitude, {IF_ALIKE}."
-    columns = {"step": "Step", "side": "Side", "label": "Link", "text": "Effect"}
-    return Chart("chain", finding, effect.caption, columns, links, note)
+    return f"The policies differ in their assumptions as well: {'; '.join(unusual)}."
 
 
-def gdp_balance(effect: Effect) -> Iterator[Block]:
-    """The cost against the benefit, in one country."""
-    row = effect.figures
-    if not row["net_benefit_pct"] or not row["gdp_benefit_pct"]:
-        return
-    net, cost = _with_losses("Net effect", row, "net_benefit"), -row["gdp_cost_pct"]
-    assert net.low is not None and net.high is not None
-    if net.low < 0 < net.high:
-        finding = "Whether GDP gains or loses depends on how severe crises are"
-    else:
-        finding = f"GDP {by_sign(net.value, 'gains', 'loses')} whether crises are mild or severe"
-    crises = by_sign(row["gdp_benefit_pct"], "Rarer crises", "More crises")
-    yield bars(
-        finding,
-        effect.caption,
-        ("Channel", f"Effect ({_PER_YEAR})"),
-        [
-            Bar(by_sign(cost, "Cheaper credit", "Dearer credit"), cost, signed_gdp(cost)),
-            _with_losses(crises, row, "gdp_benefit"),
-            net,
-        ],
-        _LOSS_RANGE,
-    )
-
-
-def _curve(effect: Effect) -> Iterator[Chart]:
-    row, view = effect.figures, effect.view
-    curves = view.selection.rows(
-        "net_benefit_curves", country=row["country"], year=row["year"], choice=row["policy"]
-    )
-    today, peak = row["capital_ratio_before_pct"], row["peak_ratio_pct"]
-    if not curves or peak is None or len(points := curves[0]["points"]) < 3:
-        return
-    floor = -max(2 * max(max(point[1:]) for point in points), _SHALLOWEST_FLOOR_PCT)
-    side = "close to" if abs(peak - today) < 0.5 else by_sign(peak - today, "above", "below")
-    yield Chart(
-        "lines",
-        f"Net benefit peaks at a CET1 ratio of about {whole(peak)}%, {side} the actual "
-        f"{number(today)}%",
-        f"Moving all banks from their ratio to another; {effect.caption}",
-        {"series": "Loss in a crisis", "x": "CET1 ratio (%)", "value": f"Net effect ({_PER_YEAR})"},
-        [
-            (series, point[0], point[at])
-            for series, at in (("Central case", 2), ("Severe crises", 1), ("Mild crises", 3))
-            for point in points
-            if point[at] >= floor
-        ],
-        f"The peak is at {whole(row['peak_ratio_low_pct'])}% if crises are mild, and at "
-        f"{whole(row['peak_ratio_high_pct'])}% if they are severe. Orders of magnitude.",
-        [("x", today, "Actual"), ("y", 0, "")],
-    )
-
-
-def headroom(view: View, policy: str) -> Iterator[Block]:
-    """How far banks are above the requirement that the policy starts from."""
-    effect = Effect(view, policy)
-    bands: Counter[float] = Counter()
-    for row in view.rows("headroom", choice=effect.policy["thresholds"]):
-        bands[row["headroom_from_pp"]] += row["bank_count"]
-    if not bands:
-        return
-    count, short = bands.total(), sum(banks for band, banks in bands.items() if band < 0)
-    finding = f"{_some(count - short, count)} more capital than is required"
-    rise, under = effect.policy["capital_increase_pp"], effect.figures["below_new_rule_count"]
-    if under is not None and effect.is_priced and (rise or effect.policy["rwa_change_pct"]):
-        finding += f"; {f'{under:,}' if under else 'none'} would be too low for the new rule"
-    if len(bands) < 3 or count < FEW_BANKS:
-        yield Text(f"{finding}.")
-        return
-    marks: list[Mark] = [("x", 0, "Current rule")]
-    if rise and not effect.policy["rwa_change_pct"]:
-        marks.append(("x", rise, "New rule"))
-    yield Chart(
-        "histogram",
-        finding,
-        f"Headroom over the minimums of {title(effect.policy['thresholds'])}; {effect.caption}",
-        {"x": "Headroom (% of risk-weighted assets)", "end": "Up to", "value": "Banks"},
-        [(band, band + _HEADROOM_BAND_PP, banks) for band, banks in sorted(bands.items())],
-        "Headroom is capital above the tightest of the CET1, Tier 1 and total capital minimums."
-        + (f" The last bar holds all above {_TOP_BAND_PP}." if _TOP_BAND_PP in bands else ""),
-        marks,
-    )
-
-
-def _some(count: int, of: int) -> str:
-    if of == 1:
-        return "The one bank holds" if count else "The one bank holds no"
-    return f"{capitalized(some_of(count, of))} banks {'hold' if count > 1 else 'holds'}"
-
-
-def by_country(effect: Effect) -> Iterator[Block]:
-    """Loan rates in each country or, where they are not known, the growth of capital."""
-    rows, column, subject = ranked(effect.rows, "spread_bp"), "spread_bp", "Loan rates"
-    write: Callable[[float], str] = bp
-    heading = "Change in loan rates (bp)"
-    if len(rows) < 2 or not any(row[column] for row in rows):
-        column, subject, heading = "growth_pct", "Capital", "Change in CET1 capital (%)"
-        grown = (
-            row | {column: 100 * (row["capital_ratio_after_pct"] / before - 1)}
-            for row in having(effect.rows, "capital_ratio_after_pct")
-            if (before := row["capital_ratio_before_pct"]) > 0
-        )
-        rows, write = ranked(grown, column), rough_percent
-    if len(rows) > 1:
-        yield bars(
-            f"{subject} would {moves(rows, column, write)}",
-            f"Sample only;  {effect.caption}",
-            ("Country", heading),
-            [Bar(effect.view.name(row), row[column], write(row[column])) for row in rows],
-        )
-
-
-def by_size(effect: Effect) -> Iterator[Block]:
-    if finding := effect.main_size_class():
-        rows = having(effect.size_classes(), "capital_change_m")
-        size, unit = money_unit(rows, "capital_change_m", effect.view.currency)
-        values = {capitalized(row["size"]): row["capital_change_m"] / size for row in rows}
-        yield bars(
-            finding,
-            effect.caption,
-            ("Size of bank", f"Change in capital ({unit})"),
-            [Bar(label, value, amount(value)) for label, value in values.items()],
-        )
-
-
-def capital_ratio(effect: Effect) -> Iterator[Block]:
-    """Before and after, in one country."""
-    before, after = (effect.figures[f"capital_ratio_{it}_pct"] for it in ("before", "after"))
-    if before is not None and after is not None and number(before) != number(after):
-        levels = {"Before": before, "After the policy": after}
-        yield bars(
-            f"These banks' CET1 ratio would {by_sign(after - before, 'rise', 'fall')} from "
-            f"{number(before)}% to {number(after)}%",
-            effect.caption,
-            ("When", "CET1 ratio (%)"),
-            [Bar(label, value, f"{number(value)}%") for label, value in levels.items()],
-            "Both are set against the risk-weighted assets before the policy.",
-        )
-
-
-def bearers(view: View, policy: str) -> Iterator[Block]:
-    effect = Effect(view, policy)
-    yield from by_country(effect)
-    yield from by_size(effect)
-    classes = effect.size_classes()
-    if len(rows := ranked(classes, "spread_bp")) > 1 and any(row["spread_bp"] for row in rows):
-        changes = span(rows[-1]["spread_bp"], rows[0]["spread_bp"], basis_points, " bp")
-        yield grid(
-            f"Loan rates change by {changes} across sizes of bank",
-            effect.caption,
+def side_by_side(view: View) -> Iterator[Block]:
+    titles = view.selection.policies
+    every = {name: view.effect(name) for name in titles}
+    effects = {name: effect for name, effect in every.items() if effect.changes_something}
+    if len(effects) > 1:
+        caption = view.caption()
+        if not view.area:
+            caption += "; capital and banks are summed, and rates are the median country's"
+        differences = compared_assumptions(view.selection, effects)
+        yield from grid(
+            f"The {len(effects)} policies side by side",
+            caption,
             {
-                "Size of bank": [capitalized(row["size"]) for row in classes],
-                "Banks": cells(classes, "affected_bank_count", whole),
-                **amounts("Yearly cost to borrowers", classes, "borrower_cost_m", view.currency),
-                "Loan rates (bp)": cells(classes, "spread_bp", basis_points),
+                "Policy": [titles[name] for name in effects],
+                **_columns(list(effects.values()), view.currency),
             },
+            f"{differences} {_RANGES}".strip(),
+        )
+    for name, effect in every.items():
+        if effects and name not in effects:
+            yield Text(" ".join(effect.sentences()), f"{titles[name]}.")
+
+
+def country_chart(view: View, policy: str) -> Iterator[Chart]:
+    """Yield loan rates by country or, where they are not known, required capital."""
+    every = view.by_country(impacts, policy=policy)
+    note = "It leaves out thin samples, and countries where nothing changes."
+    rows = [row for row in ranked(view.quotable(every), "spread_bp") if row["spread_bp"]]
+    if len(rows) > 1:
+        lows, highs = ([row[f"spread_{end}_bp"] for row in rows] for end in ("p10", "p90"))
+        least, *_, most = sorted(rows, key=lambda row: abs(row["spread_bp"]))
+        yield Chart(
+            "dots",
+            f"Loan rates move most in {areas([most])} and least in {areas([least])}",
+            view.caption(policy),
+            {"label": "Country", "value": _LOAN_RATES, **BAR_FIELDS, **RANGE_FIELDS},
+            [
+                (view.name(row), row["spread_bp"], *rest)
+                for row, *rest in zip(rows, ranges(lows, highs, 1), lows, highs, strict=True)
+            ],
+            f"Bands are ranges, and dots central figures. {note if len(rows) < len(every) else ''}",
+            (0, ""),
+        )
+        return
+    column = "required_tier1_change_pct"
+    rows = [row for row in ranked(view.quotable(every), column) if row[column]]
+    if len(set(texts := cells(rows, column, 1))) > 1:
+        yield Chart(
+            "bars",
+            f"Required capital changes by {extremes(rows, column, _change)}",
+            view.caption(policy),
+            {"label": "Country", "value": _REQUIRED, **BAR_FIELDS},
+            [(view.name(row), row[column], f"{it}%") for row, it in zip(rows, texts, strict=True)],
+            note if len(rows) < len(every) else "",
+        )
+
+
+def by_country(view: View, policy: str) -> Iterator[Block]:
+    rows = view.by_country(impacts, policy=policy)
+    changed = [row for row in rows if view.effect(policy, [row]).changes_something]
+    if len(changed) < 2:
+        return
+    notes = [_RANGES] if having(changed, "spread_p10_bp") else []
+    if any(row["is_thin_sample"] for row in changed):
+        notes.append("* A thin sample, too small to speak for the country.")
+    if unchanged := len(rows) - len(changed):
+        notes.append(f"It changes nothing, or cannot be priced, in {unchanged} more.")
+    names = [f"{view.name(it)}*" if it["is_thin_sample"] else view.name(it) for it in changed]
+    columns = _columns([view.effect(policy, [row]) for row in changed], view.currency)
+    yield from grid(
+        f"What the policy changes in each of {len(changed)} countries",
+        view.caption(policy),
+        {"Country": names, **columns},
+        " ".join(notes),
+    )
+
+
+def _floor_steps(selection: Selection, policy: str) -> pl.DataFrame:
+    own = selection.pricing.policies[policy].output_floor_pct
+    assert own is not None
+    return selection.pricing.sweep(policy, {"output_floor_pct": sorted({*FLOOR_PHASE_IN_PCT, own})})
+
+
+def phase_in(view: View, policy: str) -> Iterator[Chart]:
+    """Yield the change in required capital at each step of an output floor."""
+    if view.effect(policy).policy.output_floor_pct is None:
+        return
+    rows = sorted(view.priced(_floor_steps, policy), key=lambda row: row["output_floor_pct"])
+    steps = {
+        floor_pct: change_pct
+        for floor_pct, step in groupby(rows, key=lambda row: row["output_floor_pct"])
+        if (change_pct := view.effect(policy, list(step)).required_change_pct) is not None
+    }
+    if len(set(texts := figures(steps.values(), 1))) > 1:
+        first, last = min(steps), max(steps)
+        yield Chart(
+            "bars",
+            f"As the floor rises from {first:g}% to {last:g}%, the change in required capital "
+            f"goes from {_change(steps[first])} to {_change(steps[last])}",
+            view.caption(policy),
+            {"label": "Floor", "value": _REQUIRED, **BAR_FIELDS},
+            [
+                (f"Floor of {floor_pct:g}%", change_pct, f"{text}%")
+                for (floor_pct, change_pct), text in zip(steps.items(), texts, strict=True)
+            ],
+            "Every step is priced on today's balance sheets.",
+        )
+
+
+def over_time(view: View, policy: str) -> Iterator[Chart]:
+    """Yield the floor's phase-in, and capital, its requirement and its cost by year."""
+    yield from phase_in(view, policy)
+    if view.results.is_older:  # its stored years were priced in another way
+        return
+    shown = {view.area} if view.area else {case["area"] for case in view.quotable(view.cases)}
+    groups = view.selection.rows("policy_years")
+    years = {
+        year: view.effect(
+            policy,
+            [it for area in shown for it in groups.get((area, year), ()) if it["policy"] == policy],
+        )
+        for year in sorted({year for area, year in groups if area in shown})
+    }
+    caption = view.caption(policy, with_year=False) + ("" if view.area else "; median country")
+    yield from _capital_by_year(years, caption)
+    yield from _cost_by_year(years, caption)
+
+
+def _capital_by_year(years: dict[int, PolicyEffect], caption: str) -> Iterator[Chart]:
+    held, required = (
+        {year: value for year, it in years.items() if (value := it.rate(column)) is not None}
+        for column in ("capital_ratio_before_pct", "cet1_requirement_before_pct")
+    )
+    if len(held) > 1:
+        first, last = min(held), max(held)
+        yield Chart(
+            "lines",
+            f"The CET1 ratio was {number(held[first])}% in {first} and {number(held[last])}% in "
+            f"{last}",
+            caption,
+            {"series": "Series", "x": "Year", "value": "CET1 ratio (%)"},
+            [
+                *(("Held", *point) for point in held.items()),
+                *(("Required", *point) for point in required.items()),
+            ],
+            "The banks can change from year to year. Those that report no requirement are held "
+            "to today's thresholds in every year.",
+            is_half_width=True,
+        )
+
+
+def _cost_by_year(years: dict[int, PolicyEffect], caption: str) -> Iterator[Chart]:
+    rows = [
+        ("Central figure", year, effect.rate("spread_bp"), *effect.spread_range_bp)
+        for year, effect in years.items()
+        if effect.spread_range_bp
+    ]
+    if len(rows) > 1:
+        central = [row[2] for row in rows]
+        yield Chart(
+            "lines",
+            f"The central figure for loan rates is "
+            f"{span(min(central), max(central), basis_points, ' bp')} in these years",
+            caption,
+            {"series": "Series", "x": "Year", "value": _LOAN_RATES, **RANGE_FIELDS},
+            rows,
+            "The policy is priced on each year's banks. The band is the range.",
+            is_half_width=True,
         )

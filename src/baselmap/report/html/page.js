@@ -1,10 +1,8 @@
 // Shows the parts that match the menus, draws their charts and saves them. Findings are in the payload.
 
-
 const SAVED_WIDTH = 720;
-const PLOT_HEIGHT = 250;
-const CHAIN_HEIGHT = 400;
-const LINE_HEIGHT = { least: 11, most: 48, shared: 110 };
+const PLOT_HEIGHT = 170;
+const LINE_HEIGHT = { least: 11, most: 38, shared: 130 };
 const LEAST_WIDTH = 260;
 
 const all = (query, within = document) => [...within.querySelectorAll(query)];
@@ -30,30 +28,40 @@ function chosenView() {
   return periods[years.value];
 }
 
+// The address holds the menus' values, as in #country=FR&year=2024, so that a view can be shared.
+function readAddress() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  for (const select of all("select")) {
+    const options = [...select.options];
+    const option = options.find((it) => it.value === given.get(select.name));
+    (option ?? options.find((it) => it.defaultSelected)).selected = true;
+  }
+}
+
+function writeAddress() {
+  history.replaceState(null, "", `#${new URLSearchParams(all("select").map((it) => [it.name, it.value]))}`);
+}
+
 const wrapped = (text, most) => text.match(new RegExp(`\\S.{0,${most}}(?=\\s|$)|\\S{1,${most}}`, "g")) ?? [];
 
 function specification(holder, width) {
-  const [kind, columns, cells, marks] = JSON.parse(payload.charts[holder.dataset.chart]);
+  const [kind, columns, cells, line] = JSON.parse(payload.charts[holder.dataset.chart]);
   const fields = Object.keys(columns);
   const rows = cells.map((row) => Object.fromEntries(fields.map((name, at) => [name, row[at]])));
-  const along = (axis) => marks.filter(([it]) => it === axis).map(([, at, name]) => ({ at, name }));
-  const datasets = { rows, x_marks: along("x"), y_marks: along("y") };
+  const datasets = { rows, line: line ? [{ at: line[0], name: line[1] }] : [] };
   const isFilled = ({ description: need }) => !need || datasets[need]?.length || columns[need];
   const spec = JSON.parse(JSON.stringify(payload.specifications[kind]), (key, value) => {
     if (key === "layer") return value.filter((layer) => isFilled(layer) && layer.layer?.length !== 0);
     return key === "title" && /^\{\w+\}$/.test(value) ? columns[value.slice(1, -1)] : value;
   });
-  let height = kind === "chain" ? CHAIN_HEIGHT : kind === "scatter" ? 0.55 * width + 60 : PLOT_HEIGHT;
-  if (kind === "bars" || kind === "dots") {
-    const line = Math.min(LINE_HEIGHT.most, LINE_HEIGHT.least + LINE_HEIGHT.shared / rows.length);
-    height = line * rows.length;
-    spec.config.axisYDiscrete.labelLimit = 0.4 * width;
-    if (line > 26) for (const row of rows) row.label = wrapped(row.label, Math.floor(width / 20)).join("\n");
+  let height = PLOT_HEIGHT;
+  if (columns.label) {
+    const step = Math.min(LINE_HEIGHT.most, LINE_HEIGHT.least + LINE_HEIGHT.shared / rows.length);
+    height = step * rows.length;
+    spec.config.axisYDiscrete.labelLimit = 0.45 * width;
+    if (step > 26) for (const row of rows) row.label = wrapped(row.label, Math.floor(width / 20)).join("\n");
   }
-  if (kind === "chain") for (const row of rows) row.text = wrapped(row.text, Math.floor(width / 9)).join("\n");
   if (new Set(rows.map((row) => row.series)).size < 2) spec.config.legend.disable = true;
-  if (width < 450) spec.config.legend.columns = 2;
-  if (columns.x === "Year") spec.config.axisX = { format: "d", tickMinStep: 1 };
   return { ...spec, datasets, width, height, autosize: { type: "fit-x", contains: "padding" } };
 }
 
@@ -91,7 +99,6 @@ async function save(holder, format) {
 
 function addButtons(holder) {
   const line = element("p", { className: "note saving" });
-  line.append(element("span", { textContent: SOURCE }));
   for (const format of ["SVG", "PNG", "CSV"]) {
     const ariaLabel = `Save as ${format}: ${holder.parentNode.querySelector("b").textContent}`;
     line.append(element("button", { textContent: format, ariaLabel, onclick: () => save(holder, format) }));
@@ -112,10 +119,9 @@ async function show() {
     part.innerHTML = html; // escaped when the page was written
     all("[data-chart]", part).forEach(addButtons);
   }
-  for (const select of all(".intro select")) {
-    const parts = all("[data-part]", select.closest("section")).map((part) => part.dataset.part);
-    const differs = (name) => payload.menus[name] === select.name && new Set(view[name]).size > 1;
-    select.parentNode.hidden = !parts.some(differs);
+  for (const select of all("section select")) {
+    const differs = ([part, name]) => name === select.name && new Set(view[part]).size > 1;
+    select.parentNode.hidden = !Object.entries(payload.menus).some(differs);
   }
   for (const [holder, { width, finalize }] of drawings) {
     if (holder.clientWidth !== width && drawings.delete(holder)) finalize();
@@ -142,13 +148,25 @@ function update() {
 }
 
 for (const label of all("header .menu")) label.hidden = false;
-addEventListener("change", ({ target }) => {
-  for (const twin of all(`select[name=${target.name}]`)) twin.value = target.value;
+addEventListener("change", () => {
+  chosenView(); // it may change the year
+  writeAddress();
   update();
 });
+addEventListener("hashchange", () => {
+  readAddress();
+  update();
+});
+for (const link of all("a[href^='#']")) {
+  link.onclick = (event) => {
+    event.preventDefault(); // the address keeps the menus' values
+    document.querySelector(link.hash).scrollIntoView();
+  };
+}
 let resizing;
 addEventListener("resize", () => {
   clearTimeout(resizing);
   resizing = setTimeout(update, 150);
 });
+readAddress();
 update();

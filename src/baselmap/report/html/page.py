@@ -3,9 +3,8 @@
 import base64
 import gzip
 import json
-import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,33 +14,37 @@ from markupsafe import Markup, escape
 
 from baselmap.queries.data_needs import unanswered
 from baselmap.report.files import replacing
-from baselmap.report.findings import funding, lending, policies, shortfalls, trust
+from baselmap.report.findings import assumptions, banks, funding, policies, standing, trust
 from baselmap.report.findings.blocks import Block, Chart
-from baselmap.report.findings.summary import summary
+from baselmap.report.findings.summary import NO_RESULTS, summary
 from baselmap.report.findings.views import LATEST, Selection, View
-from baselmap.report.html.toolkit import toolkit
+from baselmap.report.html.chart_library import chart_library
 from baselmap.report.source import SYNTHETIC_LABEL, PublishedResults
 from baselmap.schemas import labels
 from baselmap.schemas.common import ALL_COUNTRIES
-from baselmap.wording import FORMULA_PATTERN, alphabetical
+from baselmap.wording import FORMULA_PATTERN, alphabetical, counted
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse.connection import connect, report_signature
 
-# Every country and year on offer is written out in full, which takes a refresh about 6 ms each.
-_MOST_CASES = 45
+_MOST_WARNINGS = 200
 
-# The parts of the argument: what writes each, and the menu that it follows besides the view.
+
+def _countries(view: View, policy: str) -> Iterator[Block]:
+    yield from policies.country_chart(view, policy)
+    yield from policies.by_country(view, policy)
+
+
+# The parts after the first screen: what writes each, and the menu that it follows besides the view.
 PARTS: dict[str, tuple[Callable[..., Iterable[Block]], str | None]] = {
+    "assumptions": (assumptions.assumptions, "policy"),
     "side_by_side": (policies.side_by_side, None),
-    "costs_and_gains": (policies.costs_and_gains, "policy"),
-    "headroom": (policies.headroom, "policy"),
-    "shortfalls": (shortfalls.standing, "thresholds"),
+    "countries": (_countries, "policy"),
+    "banks": (banks.banks, "policy"),
+    "time": (policies.over_time, "policy"),
+    "standing": (standing.standing, "thresholds"),
     "stable_funding": (funding.stable_funding, "scenario"),
-    "balance_sheet": (funding.balance_sheet, None),
-    "bearers": (policies.bearers, "policy"),
-    "spreads": (lending.spreads, "scenario"),
-    "loan_rates": (lending.loan_rates, None),
-    "trust": (trust.trust, None),
+    "loan_rates": (funding.loan_rates, None),
+    "trust": (trust.trust, "policy"),
 }
 
 
@@ -52,11 +55,11 @@ def write_report(
     all_years: bool = False,
     path: Path | None = None,
 ) -> None:
+    """Write the report of the workspace's warehouse, by default as its report.html."""
     with connect(workspace) as connection:
-        selection = Selection(
-            PublishedResults(connection), year, math.inf if all_years else _MOST_CASES
-        )
-        page = _Page(selection).render(toolkit(workspace))
+        results = PublishedResults(connection, workspace.settings_file)
+        selection = Selection(results, year, "all" if all_years else "some")
+        page = _Page(selection).render(chart_library(workspace))
         page += report_signature(connection)
     with replacing(path or workspace.report) as draft:
         draft.write_text(page, encoding="utf-8")
@@ -70,76 +73,120 @@ class _Page:
         self._macros: Any = _templates().get_template("parts.html.jinja").module
         self._charts: dict[str, int] = {}
         self._menus = {
-            **{
-                menu: {name: labels.title(name) for name in names}
-                for menu, names in selection.results.choices.items()
-            },
-            "policy": {name: row["title"] for name, row in selection.policies.items()},
+            menu: {name: labels.title(name) for name in names}
+            for menu, names in selection.results.choices.items()
+        }
+        self._menus["policy"] = selection.policies if selection.cases else {}
+        self._menus["country"] = self._areas()
+        self._menus["year"] = {
+            period: "Latest of each" if period == LATEST else period
+            for period in sorted(selection.periods, reverse=True)
         }
 
-    def render(self, tools: dict[str, Any]) -> str:
+    def _areas(self) -> dict[str, str]:
+        """Return the menu of countries: all of them, then the regions, then each one."""
+        views = {area: view for (area, _), view in self._selection.views.items()}
+        names = {area: labels.area_name(area) for area in views}
+        if ALL_COUNTRIES in names:
+            names[ALL_COUNTRIES] = "All countries"
+        order = sorted(
+            views,
+            key=lambda it: (it != ALL_COUNTRIES, not views[it].region, alphabetical(names[it])),
+        )
+        return {area: names[area] for area in order}
+
+    def render(self, charting: dict[str, Any]) -> str:
         selection, results = self._selection, self._selection.results
         views: dict[str, dict[str, dict[str, list[str]]]] = {}
-        for place, period, view in selection.views():
-            views.setdefault(place, {})[period] = self._parts(view)
-        places = {code: labels.country_name(code) for code in views if code != ALL_COUNTRIES}
-        first = {ALL_COUNTRIES: "All countries"} if ALL_COUNTRIES in views else {}
-        periods = sorted(selection.periods, reverse=True)
-        menus = self._menus | {
-            "country": first | dict(sorted(places.items(), key=lambda it: alphabetical(it[1]))),
-            "year": {it: "Latest of each" if it == LATEST else it for it in periods},
-        }
-        chosen = {menu: next(iter(options), "") for menu, options in menus.items()}
-        chosen["year"] = next(iter(selection.periods))
-        opening = views[chosen["country"]][chosen["year"]] if selection.cases else None
+        for (area, period), view in selection.views.items():
+            views.setdefault(area, {})[period] = self._parts(view)
+        part_menus = {"summary": "policy"} | {part: menu for part, (_, menu) in PARTS.items()}
+        chosen = {menu: next(iter(options), "") for menu, options in self._menus.items()}
+        opening = {}
+        if selection.cases:
+            chosen["country"], chosen["year"] = selection.opening
+            chosen["policy"] = selection.views[selection.opening].main_policy
+            for part, texts in views[chosen["country"]][chosen["year"]].items():
+                menu = part_menus[part]
+                opening[part] = Markup(
+                    texts[[*self._menus[menu]].index(chosen[menu]) if menu else 0]
+                )
         payload = {
             "views": views,
-            "menus": {part: menu for part, (_, menu) in PARTS.items()},
+            "menus": part_menus,
             "charts": [*self._charts],
-            "specifications": tools["charts"],
+            "specifications": charting["charts"],
             "formula": FORMULA_PATTERN,
             "synthetic": results.info["synthetic"] and SYNTHETIC_LABEL,
         }
+        settings = results.settings
         return (
             _templates()
             .get_template("page.html.jinja")
             .render(
                 results=results,
-                selection=selection,
-                summary=summary(selection.opening),
-                alerts=trust.alerts(results),
+                no_results=NO_RESULTS.title,
+                alerts=trust.alerts(results, may_name_banks=results.bank_names is not False),
+                warnings=_warnings(results),
                 unanswered=unanswered(results.connection),
                 statements=trust.statements(results),
-                settings=json.loads(results.info["settings"]),
-                menus=menus,
+                changed_settings=_by_section(
+                    settings.model_dump(mode="json", exclude_defaults=True)
+                ),
+                all_settings=_by_section(json.loads(results.info["settings"])),
+                has_more_years=any(case["year"] not in selection.years for case in selection.cases),
+                menus=self._menus,
                 chosen=chosen,
-                parts=opening
-                and {name: Markup(it[0] if it else "") for name, it in opening.items()},
+                parts=opening,
                 synthetic_label=SYNTHETIC_LABEL,
                 payload=_packed(payload),
-                libraries=tools["libraries"],
+                libraries=charting["libraries"],
             )
         )
 
     def _parts(self, view: View) -> dict[str, list[str]]:
-        """Of each part, a text for each option of its menu."""
-        answer = summary(view)
-        parts = {"summary": [self._macros.summary(answer, self._chart_number)]}
+        """Return, of each part, a text for each option of its menu."""
+        answers = {policy: summary(view, policy) for policy in self._menus["policy"]}
+        parts = {"summary": [self._macros.summary(it, self._store) for it in answers.values()]}
+        shown = [answer.chart for answer in answers.values()]
         for name, (write, menu) in PARTS.items():
             written = [write(view, it) for it in self._menus[menu]] if menu else [write(view)]
+            skipped = shown if menu == "policy" else []
             parts[name] = [
-                self._macros.blocks(
-                    [it for it in blocks if it != answer.chart], self._chart_number
-                ).strip()
+                self._macros.blocks([it for it in blocks if it not in skipped], self._store).strip()
                 for blocks in written
             ]
         return parts
 
-    def _chart_number(self, chart: Chart) -> int:
-        """A chart that several views share is stored once."""
+    def _store(self, chart: Chart) -> int:
+        """Keep the chart's data and return its position. One that views share is kept once."""
         rows = [[round(it, 4) if isinstance(it, float) else it for it in row] for row in chart.rows]
-        text = json.dumps([chart.kind, chart.columns, rows, chart.marks], separators=(",", ":"))
+        text = json.dumps([chart.kind, chart.columns, rows, chart.line], separators=(",", ":"))
         return self._charts.setdefault(text, len(self._charts))
+
+
+def _warnings(results: PublishedResults) -> list[str]:
+    """Return the warnings that are no alerts. They can name banks, so they go when names do."""
+    messages = [row["message"] for row in results.warnings if not row["is_caution"]]
+    most = 0 if results.bank_names is False else _MOST_WARNINGS
+    if rest := messages[most:]:
+        return [*messages[:most], f"See `data_warnings` for {counted(len(rest), 'warning')}."]
+    return messages
+
+
+def _by_section(settings: dict[str, Any], path: tuple[str, ...] = ()) -> dict[str, list[str]]:
+    """Return the lines `key = value` of each section, under its name as in baselmap.toml."""
+    lines = [
+        f"{key} = {json.dumps(value, ensure_ascii=False)}"
+        for key, value in settings.items()
+        if not isinstance(value, dict) and value is not None
+    ]
+    sections = {".".join(path): lines} if lines else {}
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            name = key if re.fullmatch(r"[\w-]+", key) else json.dumps(key, ensure_ascii=False)
+            sections |= _by_section(value, (*path, name))
+    return sections
 
 
 @cache
@@ -155,7 +202,6 @@ def _templates() -> jinja2.Environment:
         code=_with_code,
         table_rows=_table_rows,
         marked=trust.with_code_marked,
-        setting=_setting,
         built_in=labels.title,
     )
     return templates
@@ -173,10 +219,6 @@ def _table_rows(rows: list[list[str]]) -> Markup:
     lines = (line.partition("\t") for line in str(escape(text)).split("\n"))
     html = "".join([f'<tr><th scope="row">{name}</th>{tab}{rest}' for name, tab, rest in lines])
     return Markup(html.replace("\t", "<td>"))
-
-
-def _setting(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
 def _packed(payload: dict[str, Any]) -> str:

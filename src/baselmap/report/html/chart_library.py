@@ -17,11 +17,12 @@ from baselmap.workspace.paths import Workspace
 _EXPOSE = "window.vegaEmbed = vegaEmbed;"
 
 
-def toolkit(workspace: Workspace) -> dict[str, Any]:
-    return _kept(workspace) or _make(workspace)
+def chart_library(workspace: Workspace) -> dict[str, Any]:
+    """Return the bundled script as `libraries`, and each kind's specification under `charts`."""
+    return _cached(workspace) or _bundle(workspace)
 
 
-def _kept(workspace: Workspace) -> dict[str, Any] | None:
+def _cached(workspace: Workspace) -> dict[str, Any] | None:
     try:
         kept: dict[str, Any] = json.loads(_path(workspace).read_bytes())
     except (OSError, ValueError):
@@ -29,7 +30,7 @@ def _kept(workspace: Workspace) -> dict[str, Any] | None:
     return kept if kept["recipe"] == _recipe() else None
 
 
-def _make(workspace: Workspace) -> dict[str, Any]:
+def _bundle(workspace: Workspace) -> dict[str, Any]:
     import vl_convert
 
     from baselmap.report.html.charts import specifications
@@ -46,11 +47,11 @@ def _make(workspace: Workspace) -> dict[str, Any]:
 
 
 def _path(workspace: Workspace) -> Path:
-    return workspace.cache / "report_toolkit.json"
+    return workspace.cache / "chart_library.json"
 
 
 def _recipe() -> str:
-    """A digest of all that the toolkit is made from."""
+    """Return a digest of all that the bundle is made from."""
     versions = [version(name) for name in ("altair", "vl-convert-python")]
     code = (files(__package__) / "charts.py").read_bytes()
     return hashlib.sha256(repr((versions, _EXPOSE, code)).encode()).hexdigest()
