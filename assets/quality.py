@@ -8,10 +8,12 @@ from baselmap.assets.table_asset import Warner, table_asset
 from baselmap.ingest.cleaning.data_warnings import warning_table
 from baselmap.ingest.cleaning.overlaps import overlap_warnings
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
+from baselmap.ingest.file_settings import FileSections
 from baselmap.models.data_warnings import (
     banks_without_shortfall,
     doubtful_nsfr,
     review,
+    unused_file_sections,
     unused_settings,
 )
 from baselmap.models.overlays import NamedScenario
@@ -46,6 +48,7 @@ def data_warnings(
     surcharges: pl.LazyFrame,
     sample: SampleSettings,
     quality: QualitySettings,
+    files: FileSections,
     resolved_scenarios: Mapping[str, NamedScenario],
     policy_rules: Rules,
 ) -> pl.DataFrame:
@@ -68,6 +71,7 @@ def data_warnings(
         shortfall_inputs,
         surcharges,
     )
+    unmatched = unused_file_sections(files, source_files)
     overlaps = overlap_warnings(raw_filings, screened_statements)
     of_the_nsfr = doubtful_nsfr(source_files, nsfr_components, nsfr_estimates, quality)
-    return warning_table([*of_the_data, *overlaps, *of_the_nsfr, *unsolved, *unused])
+    return warning_table([*of_the_data, *overlaps, *of_the_nsfr, *unsolved, *unused, *unmatched])

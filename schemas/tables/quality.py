@@ -32,7 +32,7 @@ WARNING_KINDS = {
     "reported_share_change": "The share of banks that report their NSFR changes between years.",
     "eu_shares_applied": "Shares observed at EU banks are applied to banks elsewhere.",
     "no_shortfall": "Some banks' figures, or the positions, allow no compliance portfolio.",
-    "unused_setting": "A setting names a country or bank that is not in the data.",
+    "unused_setting": "A setting names a file, country or bank that is not in the data.",
 }
 
 DATA_WARNINGS = Table(

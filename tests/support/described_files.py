@@ -1,11 +1,12 @@
-"""Three invented banks, the shapes in which people keep them, and a user who pastes a proposal."""
+"""Two invented banks, the shapes in which people keep them, and a user who pastes a proposal."""
 
 import tomllib
 from itertools import pairwise
 
 import polars as pl
 
-from baselmap.ingest.cleaning.screening import dry_run
+from baselmap.ingest.cleaning.corrections import corrected
+from baselmap.ingest.cleaning.screening import screen
 from baselmap.ingest.cleaning.settings import SampleSettings
 from baselmap.ingest.file_settings import FileSettings
 from baselmap.ingest.files.inbox import scan_inbox
@@ -20,8 +21,6 @@ YEARS = [2022, 2023]
 FIGURES = {
     ("Alder Bank", 2022): [41000, 23500, 30100, 3300, 410],
     ("Alder Bank", 2023): [43500, 24000, 31200, 3650, -120],
-    ("Marlow Savings", 2022): [9200, 6100, 7000, 810, 75],
-    ("Marlow Savings", 2023): [9900, 6400, 7700, 860, 91],
     ("Corvane", 2022): [17300, 8000, 12900, 1500, 160],
     ("Corvane", 2023): [18100, 9100, 13050, 1720, 185],
 }
@@ -68,20 +67,22 @@ def proposed(inbox, files, sections=None, **input_settings):
     write_inbox(inbox, files)
     own = {pattern: FileSettings(**keys) for pattern, keys in (sections or {}).items()}
     options = ReadOptions(InputSettings(**input_settings), {}, own)
-    return "\n".join(suggested_settings(scan_inbox(inbox), options))
+    return "\n".join(suggested_settings(scan_inbox(inbox), options, min_assets_m=100))
 
 
 def kept(inbox, files, sections=None, **input_settings):
     """The statements that cleaning keeps."""
     sources, filings = read_inbox(inbox, files, sections=sections, **input_settings)
-    _, screened = dry_run(sources, filings, InputSettings(**input_settings), SampleSettings())
+    sources, filings = corrected(
+        sources, filings, InputSettings(**input_settings), SampleSettings()
+    )
+    screened = screen(filings.lazy(), sources, SampleSettings())
     return filings.join(screened.filter(pl.col("reason").is_null()), "statement_id", "semi")
 
 
-def kept_after_pasting(inbox, files, **input_settings):
-    text = proposed(inbox, files, **input_settings)
-    print(text)
-    return kept(inbox, {}, tomllib.loads(text).get("files"), **input_settings)
+def pasted(inbox, files, **input_settings):
+    """The sections that are proposed for the files."""
+    return tomllib.loads(proposed(inbox, files, **input_settings)).get("files")
 
 
 def figures_of(filings):

@@ -97,7 +97,11 @@ def cleaned_file(frame, **settings):
 def cleaned_inbox(inbox, **settings):
     settings = Settings.model_validate(settings)
     files, raw = read_statements(
-        scan_inbox(inbox), settings.input, settings.columns, settings.exchange_rates
+        scan_inbox(inbox),
+        settings.input,
+        settings.columns,
+        settings.exchange_rates,
+        sections=settings.files,
     )
     return _tables(files, raw, settings)
 

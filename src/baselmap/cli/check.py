@@ -58,8 +58,9 @@ def command(
     given = _input_files(files)
     options = ReadOptions(settings.input, settings.columns, settings.files)
     if suggest_settings:
+        lines = suggested_settings(given, options, settings.sample.min_assets_m)
         # The settings are UTF-8, whatever the console's code page.
-        sys.stdout.buffer.write("\n".join([*suggested_settings(given, options), ""]).encode())
+        sys.stdout.buffer.write("".join(f"{line}\n" for line in lines).encode())
         return
     readings = read_files(given, options)
     for line in describe(readings, settings.input.country):

@@ -10,6 +10,8 @@ from baselmap.ingest.cleaning import losses
 from baselmap.ingest.cleaning.data_warnings import DataWarning
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
 from baselmap.models.nsfr.residuals import deciding_residuals
+from baselmap.ingest.file_settings import FileSections
+from baselmap.ingest.sections import unused_patterns
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.policy.settings import Rules
 from baselmap.models.shortfall.inputs import left_out_warnings
@@ -77,6 +79,11 @@ def doubtful_nsfr(
 def banks_without_shortfall(inputs: pl.LazyFrame, cases: pl.LazyFrame) -> Iterator[DataWarning]:
     for message in left_out_warnings(inputs) + unsolved_warnings(cases):
         yield DataWarning("no_shortfall", message)
+
+
+def unused_file_sections(sections: FileSections, source_files: pl.DataFrame) -> list[DataWarning]:
+    messages = unused_patterns(sections, source_files["source_file"].to_list())
+    return [DataWarning("unused_setting", message) for message in messages]
 
 
 def unused_settings(

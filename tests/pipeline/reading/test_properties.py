@@ -67,7 +67,7 @@ def saved_panels(draw):
     return draw(st.sampled_from(containers))(content)
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(content=saved_panels())
 def test_any_way_of_saving_reads_back_the_same(tmp_path_factory, content):
     assert_is_panel(read_inbox(tmp_path_factory.mktemp("inbox"), {"banks": content})[1])

@@ -1,6 +1,7 @@
 """A user pastes the proposed settings once, unchanged, and the banks come out right."""
 
 import io
+import tomllib
 from datetime import date
 
 import polars as pl
@@ -15,12 +16,14 @@ from support.described_files import (
     down,
     down_by_bank,
     figures_of,
-    kept_after_pasting,
+    kept,
     of_year,
     once_per_block,
+    pasted,
     per_row,
+    proposed,
 )
-from support.filing_samples import as_csv, as_workbook, zipped
+from support.filing_samples import as_csv, as_workbook, read_inbox, zipped
 
 IN_MILLIONS = {"unit": "m", "currency": "EUR", "country": "PT"}
 GERMAN = [
@@ -169,9 +172,6 @@ LAYOUTS = {
         + sorted(per_row()[1:], key=lambda row: row[2])
     },
     "item per row, typed once": {"a.csv": once_per_block(once_per_block(per_row(), 1))},
-    "item per row, in two scopes": {
-        "a.csv": with_rivals(per_row(), "Basis", "Consolidated", "Solo", slice(3, 4))
-    },
     "sheet per year": {"a.xlsx": as_workbook({f"Data_{y}": of_year(y) for y in YEARS})},
     "sheet per year, with averages": {
         "a.xlsx": as_workbook(
@@ -226,10 +226,91 @@ LAYOUTS = {
     "Chinese labels": {"a.csv": across(CHINESE, ("银行名称", "年份"), lambda figure: figure / 100)},
     "misspelt labels": {"a.csv": across(["Total asets", *ITEMS[1:-1], "Net incme"])},
     "a forecast beside each year": {"a.csv": with_rivals(across(), "Version", "Actual", "Budget")},
+    "item codes and parts of the accounts": {
+        f"{bank}.csv": with_column(
+            with_column(down(bank), "Code", lambda row: f"A{ITEMS.index(row[0])}0"),
+            "Part",
+            lambda row: "PL" if "income" in row[0] else "BS",
+        )
+        for bank in BANKS
+    },
+    "indented items": {
+        f"{bank}.csv": [
+            [None, *row] if "Net" in row[0] else [row[0], None, *row[1:]] for row in down(bank)
+        ]
+        for bank in BANKS
+    },
+    "restated and forecast columns": {
+        f"{bank}.csv": with_column(with_column(down(bank), "2022 (old)", len), "2024E", len)
+        for bank in BANKS
+    },
+    "a codebook beside the panel": {
+        "a.xlsx": as_workbook({"Key": [[item, "see report"] for item in ITEMS], "Data": across()})
+    },
     "thousands marks alone": {"a.csv": across(cell="{:,}".format)},
 }
 
 
 @pytest.mark.parametrize("files", LAYOUTS.values(), ids=LAYOUTS)
 def test_one_paste_gives_the_right_figures(tmp_path, files):
-    assert figures_of(kept_after_pasting(tmp_path, files, **IN_MILLIONS)) == FIGURES
+    sections = pasted(tmp_path, files, **IN_MILLIONS)
+    assert figures_of(read_inbox(tmp_path, {}, sections=sections, **IN_MILLIONS)[1]) == FIGURES
+
+
+def by_quarter(bank):
+    rows = [[item, first * 1.1, first, last * 1.1, last] for item, first, last in down(bank)[1:]]
+    return [["", 2022, None, 2023, None], ["Item", *["Q3", "Q4"] * 2], *rows]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.csv": with_rivals(per_row(), "Basis", "Consolidated", "Solo", slice(3, 4))},
+        {"a.csv": with_rivals(across(), "t", 4, 3)},
+        {f"{bank}.csv": by_quarter(bank) for bank in BANKS},
+    ],
+    ids=["two scopes", "quarters under any header", "quarters under years"],
+)
+def test_one_paste_lets_cleaning_choose_between_statements(tmp_path, files):
+    sections = pasted(tmp_path, files, **IN_MILLIONS)
+    assert figures_of(kept(tmp_path, {}, sections, **IN_MILLIONS)) == FIGURES
+
+
+@pytest.mark.parametrize(
+    ("files", "country", "currency"),
+    [
+        ({"a.csv": [["(Rs. crore)"], *across(cell=lambda figure: figure / 10)]}, "IN", "INR"),
+        ({"a.csv": with_column(across(), "Currency", lambda _: "NOK")}, "NO", "NOK"),
+        ({"portugal_eur_millions.csv": across()}, "PT", "EUR"),
+        ({"a.csv": [["Swedish banks, assets in millions"], ["SEK"], *across()]}, "SE", "SEK"),
+    ],
+)
+def test_unit_currency_and_country_are_proposed(tmp_path, files, country, currency):
+    _, filings = read_inbox(tmp_path, {}, sections=pasted(tmp_path, files))
+    assert figures_of(filings) == FIGURES
+    assert filings.select("country", "currency").unique().row(0) == (country, currency)
+
+
+def test_names_stay_text_in_the_proposal(tmp_path):
+    odd = 'x"\\\n[files]\x1b # [a]*'
+    book = as_workbook({"It's #1 {x}": across(keys=(odd, "Year")), "Notes": NOTES})
+    text = proposed(tmp_path, {f"{odd}.xlsx": book}, **IN_MILLIONS)
+    assert text.replace("\n", "").isprintable()
+    (section,) = (sections := tomllib.loads(text)["files"]).values()
+    assert section["sheets"] == ["It's #1 {x}"]
+    assert figures_of(read_inbox(tmp_path, {}, sections=sections, **IN_MILLIONS)[1]) == FIGURES
+
+
+def test_a_proposal_only_adds_to_a_section_that_is_there(tmp_path):
+    own = {"a.csv": {"shape": "item_per_row", "unit": "m"}}
+    files = {"a.csv": per_row(GERMAN)}
+    added = tomllib.loads(proposed(tmp_path, files, own, country="PT"))["files"]
+    assert {key for keys in added.values() for key in keys} == {"columns", "value_column"}
+    assert figures_of(read_inbox(tmp_path, {}, sections=own | added, country="PT")[1]) == FIGURES
+    assert tomllib.loads(proposed(tmp_path, {}, own | added, country="PT")) == {}
+
+
+def test_what_cannot_be_guessed_is_said_in_a_comment(tmp_path):
+    text = proposed(tmp_path, {"a.csv": [["Bank", "Total assets"], ["A", 500_000]]})
+    assert tomllib.loads(text) == {}
+    assert all(words in text for words in ("No country", "No date", "thousands are assumed"))

@@ -22,6 +22,8 @@ def country_code(text: str) -> str | None:
 
     Word order and a form of state do not count, but a misspelt name is not guessed at.
     """
+    if len(text) == 2 and pycountry.countries.get(alpha_2=text):  # spares indexing the names
+        return text.upper()
     text = _CODE_IN_BRACKETS.sub("", text) if not _look_up(text, _english()) else text
     if code := _look_up(text, _english()):
         return code

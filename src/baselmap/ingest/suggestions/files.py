@@ -29,13 +29,16 @@ _TO_FILL_IN = {
 }
 
 
-def suggested_settings(files: Sequence[InboxFile], options: ReadOptions) -> Iterator[str]:
+def suggested_settings(
+    files: Sequence[InboxFile], options: ReadOptions, min_assets_m: float
+) -> Iterator[str]:
     """Yield the lines to append to the settings that gave `options`."""
     yield comment("Proposed by `baselmap check --suggest-settings`. Read each comment below.")
     parts = [group.parts[0] for group in file_groups(files) if not group.source]
     tried = {part.name: _try_file(part, options) for part in parts if not reason_to_skip(part.name)}
     every_trial = [trial for _, trials in tried.values() for trial in trials]
     sheets.propose_banks(every_trial)
+    sheets.propose_unit_by_size(every_trial, min_assets_m)
     for trial in every_trial:
         sheets.propose_income_period(trial)
     at_hand = {
@@ -82,7 +85,6 @@ def _try_file(part: Part, options: ReadOptions) -> tuple[Proposal, list[Trial]]:
         if not any(t.reading and "country" in t.reading.fields for t in kept if not t.has_figures):
             sheets.propose_country(trial)
         sheets.propose_unit(trial)
-    sheets.propose_unit_by_size(kept)
     has_lists = len(kept) > 1 and any(t.reading and not t.has_figures for t in kept)
     if len(kept) < len(trials) or has_lists:
         left_out = ", ".join(t.sheet.title or "" for t in trials if t not in kept)

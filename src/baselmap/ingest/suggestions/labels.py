@@ -69,6 +69,7 @@ def _known() -> dict[tuple[str, ...], LabelGuess]:
     lists = (
         spellings_file()["spellings"],
         spellings_file()["everyday"],
+        spellings_file()["hints"],
         data_file("suggestions/labels.toml"),
     )
     known: dict[tuple[str, ...], LabelGuess] = {}

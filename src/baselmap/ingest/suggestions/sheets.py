@@ -42,7 +42,6 @@ _ROUND_A_NAME = re.compile(
     r"|[\W_]+(?:consolidated.)?(?:balance.?sheet|income.?statement|profit (?:and|&) loss"
     r"|financial.(?:statements|highlights)|financials).*"
 )
-_SMALLEST_LARGEST_BANK_M = 100
 _LARGEST_BANK_M = 1e7
 
 
@@ -224,22 +223,24 @@ def propose_unit(trial: Trial) -> None:
         for scale in scales_in(text.replace("_", " ")):
             if len(key(text)) > 3 and (scale.money or "ion" in key(text) or scale.unit != "m"):
                 trial.add("unit", scale.unit, f"from {quoted(text)}")
+                if scale.currency and reading.facts["currency_assumed"]:
+                    trial.add("currency", scale.currency, f"from {quoted(text)}")
                 return
     trial.proposal.remarks.append(
         'No unit is stated, so thousands are assumed. Else add unit = "m", or another.'
     )
 
 
-def propose_unit_by_size(trials: list[Trial]) -> None:
-    """Propose another unit if thousands would make every bank tiny, or one larger than any is."""
+def propose_unit_by_size(trials: list[Trial], min_assets_m: float) -> None:
+    """Propose another unit if thousands would make every bank too small, or one too large."""
     assumed = [t for t in trials if t.reading and t.reading.facts.get("unit_assumed")]
     frames = [t.reading.statements for t in assumed if t.reading]
     sized = [frame for frame in frames if "total_assets" in frame.columns]
     largest = max((frame.select(pl.max("total_assets")).item() or 0 for frame in sized), default=0)
     is_dear = all(frame["currency"].is_in([USD, "EUR", "GBP", "CHF"]).all() for frame in sized)
     for trial in assumed:
-        if 0 < largest < _SMALLEST_LARGEST_BANK_M:
-            trial.add("unit", "m", "no unit is stated, and in thousands every bank would be tiny")
+        if 0 < largest < min_assets_m:
+            trial.add("unit", "m", "no unit is stated, and in thousands every bank is too small")
         elif largest > _LARGEST_BANK_M and is_dear:
             trial.add("unit", "1", "no unit is stated, and in thousands a bank would be too large")
         if ("unit",) in trial.proposal.values:

@@ -265,7 +265,7 @@ def _is_filled(cells: pl.Series) -> pl.Series:
 def _with_own_units(
     figures: pl.DataFrame, fields: dict[str, str], known: Vocabulary
 ) -> pl.DataFrame:
-    """Return the figures with each amount's unit after its label, since items may differ in it."""
+    """Return the figures with each amount's unit after its label, if they differ in it."""
     position = next((at for at, field in fields.items() if field == "unit"), None)
     if position is None:
         return figures
@@ -278,13 +278,14 @@ def _with_own_units(
     unit = map_distinct(figures[position], parse_unit, pl.String)
     word = unit.replace_strict(_WORD_OF_UNIT, default=None, return_dtype=pl.String)
     is_open = map_distinct(figures[_LABEL], needs_unit, pl.Boolean)
-    takes_unit = is_open & word.is_not_null()
+    is_mixed = pl.lit(word).filter(is_open).drop_nulls().n_unique() > 1
+    takes_unit = is_open & word.is_not_null() & figures.select(is_mixed).item()
     return figures.with_columns(
         pl.when(takes_unit)
         .then(pl.col(_LABEL) + " (" + word + ")")
         .otherwise(_LABEL)
         .alias(_LABEL),
-        has_own_unit=takes_unit,
+        is_known_unit=word.is_not_null(),
     )
 
 
@@ -344,9 +345,8 @@ def _spread(
     columns = [(ROW, statements[ROW], statements[ROW])]
     for name, field in fields.items():
         own = figures if field in STATEMENT_KEYS else amounts
-        if field == "unit":  # only the units that no label has taken are left to this column
-            own = own.sort("has_own_unit", maintain_order=True)
-            _require_one_value(own.filter(has_own_unit=False), name, field, sheet)
+        if field == "unit":  # one that cannot be read comes first, and so is refused
+            own = own.sort("is_known_unit", maintain_order=True)
         else:
             _require_one_value(own, name, field, sheet)
         header = sheet.header.cells[int(name)] if name.isdigit() else name
