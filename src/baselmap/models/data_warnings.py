@@ -9,9 +9,9 @@ from baselmap.ingest.cleaning import file_warnings as files
 from baselmap.ingest.cleaning import losses
 from baselmap.ingest.cleaning.data_warnings import DataWarning
 from baselmap.ingest.cleaning.settings import QualitySettings, SampleSettings
-from baselmap.models.nsfr.residuals import deciding_residuals
 from baselmap.ingest.file_settings import FileSections
 from baselmap.ingest.sections import unused_patterns
+from baselmap.models.nsfr.residuals import deciding_residuals
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.policy.settings import Rules
 from baselmap.models.shortfall.inputs import left_out_warnings
