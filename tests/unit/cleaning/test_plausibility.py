@@ -252,17 +252,22 @@ def test_giants_stop_only_if_they_are_typical_of_their_file():
 
 
 def test_shells_reports_and_mixed_scales_are_spared_the_checks_that_do_not_suit_them():
-    mixed = {"tier1_capital_m": 1}
+    mixed = {"hqla_m": 1}
     statements = raw(
-        *(bank("odd", cash_m=-9), bank("shell", times=0.05, cash_m=-9)),
+        *(
+            bank("odd", cash_m=-9),
+            bank("shell", times=0.05, cash_m=-9, rwa_m=0.01, tier1_capital_m=4),
+        ),
         report("with assets", total_assets_m=100, equity_m=900),
         *(report("mixed", 2019), report("mixed", times=1000, **mixed)),
+        report("giant", times=5000),
         report("mixed giant", times=5000, **mixed),
         *(bank("unread", 2019), bank("unread", times=1000, problem="bad_value")),
     )
     files = pl.DataFrame({"reporting_currency": ["EUR"]})
     screened = screen(statements.lazy(), files, SampleSettings()).drop_nulls("reason")
     assert by_bank(screened, "reason") == {
+        "giant": "unit_slip",
         "odd": "impossible_value",
         "shell": "below_size_limit",
         "unread": "bad_value",

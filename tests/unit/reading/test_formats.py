@@ -110,6 +110,7 @@ LINES = [
         ({"Alder": '"Alder', "Corvane Bank": '"Corvane Bank"'}, 2),
         ({"50,,": '50,,"new', "40,,": '40,,old"'}, 3),
         ({"Corvane": '"Corvane'}, 4),
+        ({"2,Brindle Savings": '"2,"Brindle Savings"', ",,": ""}, 3),
         ({"bank_name": '"bank_name', "Savings": 'Savings"'}, 1),
         ({"bank_id": '"Our banks\nbank_id'}, 1),
     ],

@@ -15,7 +15,7 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files import limits
 from baselmap.ingest.files.containers import Part
 from baselmap.ingest.files.decoding import count_character, detect_encoding, line_blocks
-from baselmap.ingest.files.quotation import is_plainly_quoted, swallows_rows
+from baselmap.ingest.files.quotation import has_unclosed_quote, is_plainly_quoted
 from baselmap.ingest.files.sheet import (
     ROW,
     ROWS_SEARCHED_FOR_HEADER,
@@ -158,7 +158,7 @@ class _Text:
         """A mark that is still open at the end does no harm in a footnote."""
         width = len(self.header.cells)
         for number, row in enumerate(rows, first_row):
-            if any(swallows_rows(cell, self.delimiter, width) for cell in row):
+            if has_unclosed_quote(row, self.delimiter, width):
                 raise _unclosed_quote(self.part.name, number)
         if not is_closed and _is_data(self.delimiter.join(rows[-1]).split(self.delimiter), width):
             raise _unclosed_quote(self.part.name, first_row + len(rows) - 1)

@@ -8,7 +8,17 @@ _QUOTE, _LINE_FEED = ord('"'), ord("\n")
 _NUMBER = re.compile(r" *-?\d[\d.,]* *")
 
 
-def swallows_rows(cell: str, delimiter: str, width: int) -> bool:
+def has_unclosed_quote(row: list[str], delimiter: str, width: int) -> bool:
+    """Return whether a parsed row shows the traces of a mark that was never closed."""
+    text = "".join(row)
+    if "\n" not in text and (len(row) >= width or delimiter not in text):
+        return False
+    # If the mark that opens a later cell closed it, that cell's own closing mark is left over.
+    has_leftover = any(cell.endswith('"') and cell.count('"') % 2 for cell in row)
+    return has_leftover or any(_swallows_rows(cell, delimiter, width) for cell in row)
+
+
+def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
     """Return whether a quoted cell holds the cells of other rows, and not just lines of text."""
     if "\n" not in cell:
         return False
@@ -38,7 +48,10 @@ def is_plainly_quoted(block: bytes, delimiter: str, width: int) -> bool:
     starts, stops = opening[np.append(True, ~is_doubled)], closing[np.append(~is_doubled, True)]
     line_feeds = np.flatnonzero(text == _LINE_FEED)
     has_lines = line_feeds.searchsorted(starts) < line_feeds.searchsorted(stops)
+    # A cell that ends in a mark, beside one of several lines, is for the careful parser to judge.
+    if has_lines.any() and b'"""' in block:
+        return False
     return not any(
-        swallows_rows(block[start + 1 : stop].decode(), delimiter, width)
+        _swallows_rows(block[start + 1 : stop].decode(), delimiter, width)
         for start, stop in zip(starts[has_lines], stops[has_lines], strict=True)
     )
