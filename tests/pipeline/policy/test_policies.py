@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import baselmap
 from baselmap.cli.app import app
-from support import run_cli
+from support.steps import quick_refresh
 
 ODD_NAME = "=1+1 <b>o'brien.\x1b[31m"
 SETTINGS = r"""
@@ -105,7 +105,7 @@ def priced(tmp_path_factory):
     pl.DataFrame(rows).write_csv(root / "inbox" / "accounts.csv")
     (root / "inbox" / "key_metrics.csv").write_text(KEY_METRICS)
     (root / "baselmap.toml").write_text(SETTINGS)
-    baselmap.refresh(root)
+    quick_refresh(root, report=False)
     return root
 
 
@@ -406,7 +406,9 @@ def test_a_mistake_is_named(priced, keys, message):
         baselmap.price_policy(priced, **keys)
 
 
-def test_an_edited_policy_is_priced_at_once_and_revised_by_the_next_refresh(priced, tmp_path):
+def test_an_edited_policy_is_priced_at_once_and_revised_by_the_next_refresh(
+    priced, tmp_path, caplog
+):
     root = shutil.copytree(priced, tmp_path / "copy")
     settings = SETTINGS.replace("capital_increase_pp = 1\nscen", "capital_increase_pp = 2\nscen")
     (root / "baselmap.toml").write_text(
@@ -416,10 +418,11 @@ def test_an_edited_policy_is_priced_at_once_and_revised_by_the_next_refresh(pric
     assert after == pytest.approx(2 * before)
     with pytest.raises(baselmap.BaselmapError, match="refresh"):
         price(root, scenario="new")
-    assert "have changed in the settings" in run_cli("price-policy", "-w", root).stderr
+    baselmap.price_policy(root)
+    assert "have changed in the settings" in caplog.text
 
     (root / "baselmap.toml").write_text(settings)
-    baselmap.refresh(root)
+    quick_refresh(root, report=False)
     revisions = baselmap.read_table("revisions", root)
     assert set(revisions["policy"]) == {"kings_point"}
     revised = revisions.filter(country="FR", year=2020, measure="policies.kings_point.spread_bp")

@@ -13,11 +13,10 @@ from baselmap.workspace.settings import Settings
 LEI = EconomyLinks()
 
 
-def one_bank(cet1, tier1, total):
-    tiers = zip((cet1, tier1, total), (0.07, 0.085, 0.105), strict=True)
-    return equations.CapitalPosition(
-        np.array([1000.0]), tuple((np.array([held]), np.array([rule])) for held, rule in tiers)
-    )
+def one_bank(cet1, tier1, total, exposure=np.nan):
+    capital = np.array([[cet1], [tier1], [total], [tier1]])
+    rules = np.array([[0.07], [0.085], [0.105], [0.03]])
+    return equations.CapitalPosition(capital, rules, np.array([1000.0]), np.array([exposure]))
 
 
 @pytest.mark.parametrize(
@@ -32,11 +31,19 @@ def one_bank(cet1, tier1, total):
         # A bank that is 5 short is spared those 5 and no more.
         ((np.nan, 80, np.nan), {"capital_increase_pp": -1}, -10, -5),
         ((np.nan, np.nan, np.nan), {"capital_increase_pp": 1}, 10, np.nan),
+        # The leverage rule binds with 5 to spare, and the risk-based rules have 15.
+        ((100, 110, 120, 3500), {"capital_increase_pp": 1}, 0, 0),
+        ((100, 110, 120, 3500), {"capital_increase_pp": 2.5}, 15, 10),
+        ((100, 110, 120, 3500), {"leverage_increase_pp": 1}, 35, 30),
+        ((100, 110, 120, 3500), {"leverage_increase_pp": -1}, -10, 0),
     ],
 )
 def test_capital_by_hand(capital, keys, full, forced):
-    found = equations.capital_change(one_bank(*capital), Policy(**keys))
-    assert found.blended(1) == pytest.approx(full)
+    policy, before = Policy(**keys), one_bank(*capital)
+    increases = np.array([[policy.capital_increase_pp], [policy.leverage_increase_pp]]) / 100
+    after = before.changed(*increases, before.rwa * (1 + policy.rwa_change_pct / 100))
+    found = equations.capital_change(before, after)
+    assert found.blended(1) == pytest.approx(full, abs=1e-9)
     assert found.blended(0) == pytest.approx(forced, nan_ok=True)
     assert found.blended(0.25) == pytest.approx(0.25 * full + 0.75 * forced, nan_ok=True)
 
@@ -67,8 +74,11 @@ def test_the_peak_is_where_a_search_finds_it(loss_pct):
     ("keys", "message"),
     [
         ({"capital_increase": 1}, "the nearest valid one is 'capital_increase_pp'"),
-        ({"countries": ["Germny"]}, "country 'Germny'; the nearest valid one is 'DE'"),
-        ({"countries": ["ZZ"]}, "unknown country 'ZZ'"),
+        ({"countries": ["Germny"]}, "region 'Germny'; the nearest valid one is 'DE'"),
+        ({"countries": ["ZZ"]}, "unknown country or region 'ZZ'"),
+        ({"output_floor_pct": -1}, "-1 is not a percentage from 0 to 100"),
+        ({"output_floor_pct": [50, 55]}, "list them in the flag of `baselmap price-policy`"),
+        ({"lending_share": 17}, "For 17%, write 0.17"),
         ({"mm_offset_share": 50}, "50 is not a share from 0 to 1. For 50%, write 0.5"),
         ({"headroom_kept_share": -1}, "the nearest valid one is 0"),
         ({"min_assets_m": 500, "max_assets_m": 100}, "must be below max_assets_m (100). Swap"),
@@ -99,6 +109,34 @@ def test_a_code_that_is_another_countrys_is_pointed_out():
     (warning,) = rules.absent_countries({"DE", "FR"})
     assert "'mine' names GE (Georgia)" in warning
     assert warning.endswith("is 'DE'.")
+
+
+def test_a_region_stands_for_its_countries():
+    settings = Settings(
+        regions={"Wider": ["EU", "uk", "Norway"], "euro area": ["de"]},
+        policies={"mine": {"countries": ["wider", "CH"]}},
+    )
+    rules = Settings.model_validate_json(settings.model_dump_json()).policy_rules
+    countries = rules.countries_of(rules.policies["mine"])
+    assert len(countries) == 27 + 3
+    assert {"GB", "NO", "CH", "PL"} <= set(countries)
+    assert rules.regions["euro_area"] == ("DE",)
+    assert len(Settings().policy_rules.regions["euro_area"]) == 21
+
+
+@pytest.mark.parametrize(
+    ("regions", "message"),
+    [
+        ({"North": ["SE", "Atlantis"]}, "regions.North: unknown country 'Atlantis'"),
+        ({"North": []}, "list at least one country"),
+        ({"UK": ["GB", "IE"]}, "'UK' names the country GB"),
+        ({"North": ["SE"], "north": ["NO"]}, "are the same name"),
+    ],
+)
+def test_a_mistake_in_a_region_is_named(regions, message):
+    with pytest.raises(ValidationError) as caught:
+        Settings(regions=regions)
+    assert message in explain(caught.value)
 
 
 def test_a_policy_in_words():
