@@ -162,7 +162,7 @@ def economy_result(banks, keys, premiums_pct, pass_through=None, table=None):
         "loan_change_pct": -1.3 / 16 * 1e4 * lending * cost(lenders) / all_loans,
         "gdp_cost_pct": gdp_cost,
         "gdp_benefit_pct": 63 * fall,
-        "break_even_loss_pct": gdp_cost / fall,
+        "break_even_loss_pct": gdp_cost / fall if fall else None,
         "spread_p10_bp": spread_deciles[0],
         "spread_p90_bp": spread_deciles[-1],
         "net_benefit_p10_pct": net_deciles[0],

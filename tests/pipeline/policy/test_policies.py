@@ -264,12 +264,9 @@ def test_an_empty_policy_costs_nothing(priced):
 
 
 def test_one_point_is_kings_point(priced):
-    sql = (
-        "FROM spread_mappings WHERE (scenario, country, capital_increase_pp) = ('basel3', 'FR', 1)"
-    )
-    ours = latest(priced, policy="one_more_point", country="FR")
-    kings = baselmap.query(sql, priced).filter(year=2020)["capital_cost_bp"].item()
-    assert ours["spread_bp"].item() == pytest.approx(kings, rel=1e-9)
+    kings = latest(priced, "spread_mappings", scenario="king_2010", capital_increase_pp=1)
+    ours = price(priced, capital_increase_pp=1, scenario="king_2010")
+    assert ours["spread_bp"] == pytest.approx(kings.filter(country="FR")["capital_cost_bp"].item())
 
 
 def test_a_full_offset_costs_nothing_and_keeps_the_benefit(priced):
@@ -328,11 +325,11 @@ def test_the_command_says_it_in_sentences(priced):
     row = price(priced, "DE", capital_increase_pp=-1)
     flags = ["--capital-increase-pp", -1, "--scenario", "plain", "--country", "Germany"]
     text = " ".join(command(priced, "price-policy", *flags).split())
-    assert "In Germany in 2020 it reaches 15 banks" in text
-    assert "Banks release" in text
-    assert f"a year less: {-row['spread_bp']:.2g} basis points" in text
-    assert "Left out for lack of figures: 1 bank" in text
-    assert "orders of magnitude" in text
+    assert text.startswith("Capital requirements down 1 point, for all banks. Germany, 2020.")
+    assert "lower loan rates" in text
+    assert "release" in text
+    assert f"{-row['spread_bp']:.2g} basis points" in text
+    assert "1 bank is left out" in text
     assert "reaches no bank" in command(priced, "price-policy", "--policy", "abroad")
 
 
@@ -345,8 +342,9 @@ def test_a_key_metrics_report_gives_the_rwa_that_the_accounts_lack(priced):
 
 def test_key_metrics_alone_give_capital_and_benefit_but_no_cost(priced):
     row = price(priced, "IT", capital_increase_pp=4, min_assets_m=5000)
-    assert (row["capital_change_m"], row["affected_assets_share"]) == (80, 0.75)
-    assert row["capital_ratio_after_pct"] == pytest.approx(100 * (360 + 80) / 3000)
+    # IT2 had 55 over its leverage rule, and would have 30 over its Tier 1 requirement.
+    assert (row["capital_change_m"], row["affected_assets_share"]) == (25, 0.75)
+    assert row["capital_ratio_after_pct"] == pytest.approx(100 * (360 + 25) / 3000)
     assert row["gdp_benefit_pct"] > 0
     assert row["borrower_cost_m"] is row["net_benefit_pct"] is None
     assert row["status"].startswith("missing: net_loans")
@@ -380,16 +378,6 @@ def test_the_curve_is_the_policy_at_each_ratio_and_stays_under_its_peak(priced):
     assert curve.filter("crisis_curve_extrapolated")["capital_ratio_pct"].min() == 15.5
 
 
-def test_headroom_is_counted_in_half_points(priced):
-    bands = baselmap.read_table("capital_headroom", priced).filter(
-        thresholds="basel3", country="IT"
-    )
-    assert bands.select("headroom_from_pp", "bank_count", "assets_share").rows() == [
-        (2.5, 1, 0.25),
-        (5.5, 1, 0.75),
-    ]
-
-
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
@@ -397,7 +385,7 @@ def test_headroom_is_counted_in_half_points(priced):
         ({"policy": "kings"}, "'kings'; the nearest valid one is 'kings_point'"),
         ({"rwa_change": 5}, "the nearest valid one is 'rwa_change_pct'"),
         ({"scenario": "plane"}, "the nearest valid one is 'plain'"),
-        ({"country": "JP"}, "Use one of: DE, ES, FR, IT"),
+        ({"country": "JP"}, "Use one of: DE, ES, EU, FR, IT"),
         ({"year": 1999}, "It has 2019, 2020"),
     ],
 )

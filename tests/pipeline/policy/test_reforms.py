@@ -62,18 +62,27 @@ def words(root, line):
     return " ".join(done.stdout.split())
 
 
+def add_section(root, name, keys):
+    lines = [f"{key} = {value!r}" for key, value in keys.items()]
+    (root / "baselmap.toml").write_text("\n".join([SETTINGS, f"[{name}]", *lines]))
+
+
 def banks_in(area):
     return [bank for bank in EUROPE if bank["country"] in AREAS[area]]
 
 
 def assert_matches(row, expected):
-    assert {name: row[name] for name in expected} == pytest.approx(expected, rel=1e-9, abs=1e-9)
+    for name, value in expected.items():
+        is_number = isinstance(value, int | float)
+        assert row[name] == (pytest.approx(value, rel=1e-9, abs=1e-9) if is_number else value), name
+
+
+def by(key, rows):
+    return {row[key]: row for row in rows.to_dicts()}
 
 
 def test_each_banks_headroom(root):
-    rows = table(root, "bank_headroom", thresholds="basel3").rows_by_key(
-        "bank_id", named=True, unique=True
-    )
+    rows = by("bank_id", table(root, "bank_headroom", thresholds="basel3"))
     for bank in EUROPE:
         assert_matches(rows[bank["bank_id"]], reference.headroom(bank))
     found = [rows[bank["bank_id"]] for bank in EUROPE]
@@ -110,9 +119,7 @@ def test_the_bands_of_headroom_sum_up_the_banks(root):
 
 def test_a_users_set_keeps_its_thresholds_and_counts_the_banks_that_it_flatters(root):
     assert set(table(root, "bank_headroom", thresholds="own")["cet1_requirement_pct"]) == {7}
-    rows = table(root, "policy_impacts", country="FR").rows_by_key(
-        "policy", named=True, unique=True
-    )
+    rows = by("policy", table(root, "policy_impacts", country="FR"))
     assert (rows["bare"]["held_below_own_count"], rows["bare"]["bare_minimum_assets_share"]) == (
         9,
         1,
@@ -127,7 +134,7 @@ def test_a_users_set_keeps_its_thresholds_and_counts_the_banks_that_it_flatters(
         {"capital_increase_pp": -1, "mm_offset_share": 0},
         {"leverage_increase_pp": 1.5, "equity_cost_over_debt_pct": 8},
         {"leverage_increase_pp": -1, "rwa_change_pct": 10, "min_assets_m": 6_000},
-        {"output_floor_pct": 72.5, "headroom_kept_share": 0},
+        {"output_floor_pct": 95, "headroom_kept_share": 0},
         {"output_floor_pct": 70, "floor_base": "transitional", "rwa_change_pct": -5},
         {"bank_changes": "changes.csv"},
         {"bank_changes": "changes.csv", "capital_increase_pp": 1, "countries": ["DE", "FR"]},
@@ -136,9 +143,7 @@ def test_a_users_set_keeps_its_thresholds_and_counts_the_banks_that_it_flatters(
 )
 def test_against_an_independent_solution(root, keys):
     changes = CHANGES if "bank_changes" in keys else None
-    rows = baselmap.price_policy(root, scenario="split", **keys).rows_by_key(
-        "country", named=True, unique=True
-    )
+    rows = by("country", baselmap.price_policy(root, scenario="split", **keys))
     rows["Core"] = price(root, "core", scenario="split", **keys)
     for area in AREAS:
         expected = reference.economy_result(
@@ -190,9 +195,7 @@ def test_a_floor_that_binds_nobody_changes_nothing(root):
 
 
 def test_a_floor_is_not_priced_at_zero_where_no_file_gives_its_base(root):
-    rows = baselmap.price_policy(root, output_floor_pct=72.5).rows_by_key(
-        "country", named=True, unique=True
-    )
+    rows = by("country", baselmap.price_policy(root, output_floor_pct=72.5))
     assert rows["CA"]["status"] == "missing: standardised_rwa"
     assert (
         rows["CA"]["capital_change_m"]
@@ -236,7 +239,7 @@ def test_banks_are_listed_by_name_and_add_up_to_their_country(root):
     whole = price(root, "DE", scenario="split", **keys)
     for name in set(banks.columns) & {name for name in whole if name.endswith("_m")}:
         assert banks[name].sum() == pytest.approx(whole[name]), name
-    rows = banks.rows_by_key("bank_id", named=True, unique=True)
+    rows = by("bank_id", banks)
     for bank in banks_in("DE"):
         row, expected = rows[bank["bank_id"]], reference.bank_result(bank, keys)
         assert_matches(row, {name: value for name, value in expected.items() if name in row})
@@ -250,16 +253,16 @@ def test_banks_are_listed_by_name_and_add_up_to_their_country(root):
 @pytest.mark.parametrize("points", [2, -1])
 def test_at_the_break_even_loss_the_net_benefit_is_zero(copy, points):
     loss = price(copy, "FR", capital_increase_pp=points)["break_even_loss_pct"]
-    links = f"[economy]\ncrisis_loss_low_pct = 1\ncrisis_loss_high_pct = 999\ncrisis_loss_pct = {loss!r}"
-    (copy / "baselmap.toml").write_text(SETTINGS + links)
+    links = {"crisis_loss_low_pct": 1, "crisis_loss_pct": loss, "crisis_loss_high_pct": 999}
+    add_section(copy, "economy", links)
     row = price(copy, "FR", capital_increase_pp=points)
     assert row["net_benefit_pct"] == pytest.approx(0, abs=1e-12)
     assert row["net_benefit_high_pct"] * points > 0
 
 
 def test_a_range_of_one_value_each_leaves_only_the_three_losses(copy):
-    spans = "equity_cost_shifts_pp = [0]\nmm_offset_shares = [0]\npass_through_factors = [1]\ngdp_fall_factors = [1]"
-    (copy / "baselmap.toml").write_text(f"{SETTINGS}[policy_range]\n{spans}")
+    spans = {"equity_cost_shifts_pp": [0], "mm_offset_shares": [0], "pass_through_factors": [1]}
+    add_section(copy, "policy_range", spans | {"gdp_fall_factors": [1]})
     row = price(copy, "FR", capital_increase_pp=1)
     assert row["range_case_count"] == 3
     assert row["spread_p10_bp"] == row["spread_p90_bp"] == row["spread_bp"]
@@ -332,11 +335,11 @@ def test_capital_counts_where_the_cost_of_the_nsfr_is_not_known(root):
 
 def test_a_spread_on_too_few_banks_is_withheld(root, tmp_path):
     """FR4 and FR9 have no loans."""
-    (tmp_path / "few.csv").write_text("bank_id,capital_increase_pp\nFR4,1\nFR9,1\nFR0,1")
+    (tmp_path / "few.csv").write_text("bank_id,capital_increase_pp\nFR4,1\nFR9,1\nFR8,1")
     rwa = {bank["bank_id"]: bank["rwa"] for bank in EUROPE}
     row = price(root, "FR", bank_changes=tmp_path / "few.csv")
     assert row["spread_coverage_pct"] == pytest.approx(
-        100 * rwa["FR0"] / (rwa["FR0"] + rwa["FR4"] + rwa["FR9"])
+        100 * rwa["FR8"] / (rwa["FR8"] + rwa["FR4"] + rwa["FR9"])
     )
     assert (
         row["spread_bp"]
@@ -355,7 +358,8 @@ def test_only_a_country_with_under_three_banks_is_thin(root):
 
 
 def test_a_sweep_has_a_row_for_each_combination(root):
-    flags = "--output-floor-pct 60,72.5 --headroom-kept-share 0,0.5,1 --mm-offset-share 0.25 --country EU"
+    flags = "--output-floor-pct 60,72.5 --headroom-kept-share 0,0.5,1"
+    flags += " --mm-offset-share 0.25 --country EU"
     printed = pl.read_csv(io.StringIO(run(root, f"price-policy {flags} --format csv").stdout))
     swept = ["output_floor_pct", "headroom_kept_share"]
     assert printed.select(swept).rows() == [
@@ -375,11 +379,7 @@ def test_a_sweep_has_a_row_for_each_combination(root):
 def test_each_assumption_moves_the_net_benefit_as_repricing_does(root):
     with connect(Workspace(root)) as connection:
         pricing = Pricing.from_warehouse(connection)
-    ends = (
-        pricing.drivers()
-        .filter(policy="one_more_point", area="EU")
-        .rows_by_key("assumption", named=True, unique=True)
-    )
+    ends = by("assumption", pricing.drivers().filter(policy="one_more_point", area="EU"))
     for key in ("equity_cost_over_debt_pct", "mm_offset_share", "headroom_kept_share"):
         values = [ends[key]["low_value"], ends[key]["high_value"]]
         nets = pricing.sweep("one_more_point", {key: values}).filter(area="EU")["net_benefit_pct"]

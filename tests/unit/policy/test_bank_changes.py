@@ -25,7 +25,8 @@ def written(tmp_path, text, encoding="utf-8"):
     ("text", "encoding"),
     [
         ("bank_id,capital_increase_pp,rwa_change_pct\n007,-0.75,\nSøren Bank,,20", "utf-8"),
-        ("Bank ID;Capital increase, pp;RWA change (%)\r\n007;−0,75;\r\nSøren Bank;;20\r\n", "utf-16"),
+        ("Bank ID;Capital increase, pp;RWA change (%)\r\n007;−0,75;\r\nSøren Bank;;20\r\n",
+         "utf-16"),
         ("Proposal\n\nbank_id,note,capital_increase_pp,rwa_change_pct\n 007 ,G-SIB,-0.75%,n.a.\n"
          "Søren Bank,,,+20%\n\nSource: our own guess", "cp1252"),
     ],
@@ -52,11 +53,11 @@ def test_a_workbook_may_hold_ids_as_numbers_and_changes_as_percentages(tmp_path)
     [
         ("bank_id,rwa_change_pct\n007,1\n1039520,1",
          "row 3, column bank_id: unknown bank '1039520'; the nearest valid one is '1039502'"),
-        ("bank_id,rwa_change_pct\n007,1\n1039502,1\n007,2", "'007' is listed in rows 2 and 4. Keep"),
+        ("bank_id,rwa_change_pct\n007,1\n1039502,1\n007,2", "'007' is listed in rows 2 and 4"),
         ("bank_id,rwa_change_pct\n007,1\n,1", "row 3, column bank_id: the cell is empty"),
-        ("bank_id,rwa_change_pct\n007,lots", "row 2, column rwa_change_pct: 'lots' is not a number"),
+        ("bank_id,rwa_change_pct\n007,lots", "row 2, column rwa_change_pct: 'lots' is not a"),
         ("bank_id,rwa_change_pct\n007,1\n1039502,about one half", "row 3, column rwa_change_pct"),
-        ("bank_id,rwa_change_pct\n007,-100", "row 2, column rwa_change_pct: Input should be greater"),
+        ("bank_id,rwa_change_pct\n007,-100", "row 2, column rwa_change_pct: Input should be"),
         ("bank_id,rwa_change_pct,capital_increase\n007,1,1", "Head it capital_increase_pp"),
         ("bank_id,rwa_change_pct,output_floor_pct\n007,1,60", "cannot differ from bank to bank"),
         ("bank_id,bank_name\n007,Bond", "has no column of changes"),

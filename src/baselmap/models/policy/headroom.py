@@ -15,11 +15,16 @@ from baselmap.schemas.common import MISSING, OK
 from baselmap.schemas.tables.headroom import BANK_HEADROOM
 
 TIERS = ("cet1_capital_m", "tier1_capital_m", "total_capital_m")
-_FIGURES = (*TIERS, "rwa_m", "leverage_exposure_m")
-_ESTIMATED = {name: f"{name.removesuffix('_m')}_estimated" for name in _FIGURES}
+_RATIO_ESTIMATED = {
+    "cet1": "cet1_ratio_estimated",
+    "tier1": "tier1_ratio_estimated",
+    "total_capital": "total_capital_ratio_estimated",
+    "leverage": "leverage_ratio_estimated",
+}
 INPUT_COLUMNS = (
     *rules.INPUT_COLUMNS, "year", "bank_name", "quantities_from", "status", "assets_m",
-    *_FIGURES, *_ESTIMATED.values(),
+    *TIERS, "rwa_m", "leverage_exposure_m", "leverage_exposure_estimated",
+    *_RATIO_ESTIMATED.values(),
 )  # fmt: skip
 """What the headroom needs of `shortfall_inputs`."""
 
@@ -118,10 +123,7 @@ def _standing() -> pl.Expr:
 
 def _is_estimated() -> pl.Expr:
     return pl.coalesce(
-        pl.when(binding_rule=rule.name).then(
-            pl.col(_ESTIMATED[rule.capital]) | pl.col(_ESTIMATED[rule.base])
-        )
-        for rule in CAPITAL_RULES
+        pl.when(binding_rule=rule).then(column) for rule, column in _RATIO_ESTIMATED.items()
     )
 
 
