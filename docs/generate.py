@@ -82,7 +82,7 @@ def _section(name: str, field: FieldInfo) -> Iterator[str]:
     if (model := _model_in(field.annotation)) is None:
         return
     if model is not field.annotation:
-        name += ".NAME"
+        name += '."PATTERN"' if name == "files" else ".NAME"
     yield f"## [{name}]"
     fields = model.model_fields
     plain = {key: entry for key, entry in fields.items() if not _model_in(entry.annotation)}

@@ -1,5 +1,7 @@
 """What a [files] section can say, and what is refused."""
 
+import re
+import tomllib
 from datetime import date
 
 import pytest
@@ -10,6 +12,7 @@ from pydantic import ValidationError
 from baselmap.errors import BaselmapError
 from baselmap.ingest.file_settings import FileSettings
 from baselmap.ingest.sections import sections_of_file, unused_patterns
+from support import REPOSITORY
 from support.described_files import (
     BANKS,
     FIGURES,
@@ -198,3 +201,14 @@ def test_a_pattern_reaches_names_folders_archives_and_sheets():
     sections = dict.fromkeys(matching + others, FileSettings())
     assert list(sections_of_file(sections, name)) == matching
     assert len(unused_patterns(sections, [f"{name}/Data"])) == len(others)
+
+
+def test_the_manuals_example_of_each_shape(tmp_path):
+    page = (REPOSITORY / "docs" / "data.md").read_text("utf-8")
+    examples = re.findall(r"`([\w.]+)`:\n\n```csv\n([^`]*)```\n\n```toml\n([^`]*)```", page)
+    assert len(examples) == 3
+    for name, text, section in examples:
+        sections = tomllib.loads(section)["files"]
+        _, filings = read_inbox(tmp_path / name, {name: text}, sections=sections)
+        shown = filings.select("bank_id", "country", "year", "total_assets_m", "equity_m")
+        assert shown.row(-1) == ("Corvane", "PT", 2023, 18100, 1720)
