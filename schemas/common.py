@@ -58,6 +58,7 @@ def status(**meanings: str) -> Column:
         nullable=False,
         allowed=(OK, *meanings),
         allowed_prefix=MISSING,
+        meanings=meanings,
     )
 
 

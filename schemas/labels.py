@@ -1,6 +1,7 @@
 """The words that a reader sees in place of a code name."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 
 from baselmap.wording import listed
@@ -143,15 +144,14 @@ def title(name: str) -> str:
     return _BUILT_IN.get(name, name)
 
 
-def meaning(code: str, description: str) -> str:
-    """What a status or a reason stands for, given the description of its column."""
+def meaning(code: str, meanings: Mapping[str, str]) -> str:
+    """Return what a status or a reason stands for, given the `meanings` of its column."""
     if "; " in code:
-        return ", and ".join(meaning(part, description) for part in code.split("; "))
+        return ", and ".join(meaning(part, meanings) for part in code.split("; "))
     if code.startswith("missing: "):
         lacking = code.removeprefix("missing: ").split(", ")
         return f"the input files lack {listed([words(name) for name in lacking])}"
-    found = re.search(rf" {re.escape(code)}: (.*?)(?=(?<=\.) \w+: |$)", description)
-    text = found[1].rstrip(".") if found else words(code)
+    text = meanings.get(code, words(code)).rstrip(".")
     return re.sub(r"\b(NULL|ROE|RSF)\b", lambda it: _PHRASES[it[0].lower()], text)
 
 

@@ -38,6 +38,8 @@ class Column:
     allowed: tuple[str, ...] = ()
     allowed_prefix: str | None = None
     """Text that starts with this is allowed too."""
+    meanings: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """What each code of a status or a reason stands for."""
 
     @property
     def dtype(self) -> pl.DataType:

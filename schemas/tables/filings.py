@@ -41,6 +41,7 @@ REASON = Column(
     "text",
     nullable=False,
     allowed=tuple(REASONS),
+    meanings=REASONS,
 )
 DETAIL = Column("detail", "The values behind the reason.", "text", nullable=False)
 CONFLICTING = Column(

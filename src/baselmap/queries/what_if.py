@@ -123,7 +123,7 @@ FIGURES = {
 def meanings(rows: pl.DataFrame) -> list[str]:
     """The statuses of a comparison's rows that are not ok, in words."""
     found = (
-        meaning(part, column.description)
+        meaning(part, column.meanings)
         for table, columns in FIGURES.items()
         for column in all_tables()[table].values
         if column.name == "status"

@@ -237,7 +237,7 @@ class PolicyEffect:
         """Return the commonest reason why an area lacks the figure."""
         rows = [row for row in self.reached if row[column] is None] or self.reached
         ((status, _),) = Counter(row["status"] for row in rows).most_common(1)
-        return meaning(status, IMPACT_STATUS.description)
+        return meaning(status, IMPACT_STATUS.meanings)
 
     def _to_add(self) -> Iterator[str]:
         """Yield the columns that a status such as "missing: rwa, net_loans" asks for."""
@@ -321,7 +321,7 @@ class PolicyEffect:
         for status in dict.fromkeys(row["status"] for row in self.reached):
             if status not in (OK, "outside_crisis_curve"):
                 place = self._in([row for row in self.reached if row["status"] == status])
-                reason = meaning(status, IMPACT_STATUS.description)
+                reason = meaning(status, IMPACT_STATUS.meanings)
                 yield capitalized(f"{place.strip()}, {reason}." if place else f"{reason}.")
         statuses = [row["status"] for row in self.reached if "net_loans" not in row["status"]]
         for column, key in (

@@ -114,8 +114,11 @@ class PublishedResults:
         }
 
     def meaning(self, table: str, code: str, column: str = "status") -> str:
-        """What a status or another code stands for."""
-        return labels.meaning(code, self.dictionary[table][column]["column_description"])
+        """Return what a status or another code stands for."""
+        from baselmap.schemas.catalogue import all_tables  # exports of whole tables do without
+
+        (declared,) = (it for it in all_tables()[table].values if it.name == column)
+        return labels.meaning(code, declared.meanings)
 
     @property
     def provenance(self) -> str:

@@ -38,7 +38,7 @@ def changes(*values):
         (title("king_2010"), "King (2010)"),
         (title("my_own"), "my_own"),
         (the_country("NL"), "the Netherlands"),
-        (meaning("missing: rwa; b", "Why. a: first. b: it is so."),
+        (meaning("missing: rwa; b", {"a": "first.", "b": "it is so."}),
          "the input files lack risk-weighted assets, and it is so"),
         (with_code_marked("Set `a_b` or input.date_order in x.csv."),
          "Set `a_b` or `input.date_order` in `x.csv`."),
