@@ -207,6 +207,9 @@ def altered(file, change):
 
 REFUSALS = {
     f"{lei(7)}.*cut off.*Download": package(1) | {n: z[:-200] for n, z in package(7).items()},
+    f"renamed.zip .*cut off.*begins with '{lei(7)}": {
+        "renamed.zip": next(iter(package(7).values()))[:900]
+    },
     "7.zip.* has no reports/parameters.csv.*download that bank's": altered(
         "parameters.csv", lambda text: None
     ),

@@ -36,6 +36,8 @@ _READ_ERRORS = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError,
 )  # fmt: skip
 _CHUNK_BYTES = 1_000_000
+_NAME_LENGTH_AT, _NAME_AT = 26, 30  # in the header before a zip's first member
+_FIRST_IN_A_WORKBOOK = ("[Content_Types].xml", "_rels", "docProps", "xl")
 _ENCRYPTED_FLAG, _UTF8_NAME_FLAG = 0x1, 0x800
 
 
@@ -169,8 +171,17 @@ def _open_zip(part: Part) -> zipfile.ZipFile:
         raise damaged(part.name, error) from error
     raise BaselmapError(
         f"{part.name} is a zip archive or workbook that was cut off, so it is damaged "
-        "or half copied. Download or copy it again."
+        f"or half copied. Download or copy it again.{_first_member_in_words(part.start)}"
     )
+
+
+def _first_member_in_words(start: bytes) -> str:
+    """Return a sentence on what a cut-off zip begins with, which tells a renamed download."""
+    length = int.from_bytes(start[_NAME_LENGTH_AT : _NAME_LENGTH_AT + 2], "little")
+    name = start[_NAME_AT : _NAME_AT + length].decode(errors="replace").partition("/")[0]
+    if not name or name in _FIRST_IN_A_WORKBOOK:
+        return ""
+    return f" It begins with {name!r}."
 
 
 def _members(archive: zipfile.ZipFile, archive_name: str) -> list[tuple[Part, int]]:
