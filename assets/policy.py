@@ -7,6 +7,7 @@ import polars as pl
 
 from baselmap.assets.table_asset import table_asset
 from baselmap.ingest.settings import InputSettings
+from baselmap.models.engine import summed
 from baselmap.models.policy import areas, headroom, terms
 from baselmap.models.policy import tables as priced
 from baselmap.models.policy.bank_changes import read_bank_changes
@@ -14,7 +15,6 @@ from baselmap.models.policy.curves import net_benefits
 from baselmap.models.policy.economy import Assumptions, EconomyLinks
 from baselmap.models.policy.population import COUNTRY_YEAR, populations
 from baselmap.models.policy.settings import Policies, Rules
-from baselmap.models.policy.sums import summed
 from baselmap.models.shortfall.thresholds import ThresholdSet
 from baselmap.schemas.tables import policy as tables
 from baselmap.schemas.tables.headroom import BANK_HEADROOM, CAPITAL_HEADROOM
@@ -51,7 +51,7 @@ def bank_headroom(
 def capital_headroom(bank_headroom: pl.LazyFrame) -> pl.DataFrame:
     """The banks in bands of headroom."""
     columns = ("thresholds", *COUNTRY_YEAR, "headroom_pp", "assets_m", "requirement_source")
-    return summed("capital_headroom", bank_headroom.select(columns).collect())
+    return summed("policy/capital_headroom", bank_headroom.select(columns).collect())
 
 
 @table_asset(

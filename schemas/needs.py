@@ -87,11 +87,15 @@ NSFR = Needs(
 )
 NSFR_FROM_ACCOUNTS = Needs("Meeting the NSFR", _each(*_ACCOUNTS))
 MARGIN = Needs("Interest margin", _each(*_ACCOUNTS, "interest_income", "interest_expense"))
-CAPITAL_SPREAD = Needs("Cost of capital rules", (*_each("net_loans"), _RWA, _ROE, _FUNDING_RATE))
+# A policy can assume the cost of equity. King's own tables take it from the accounts.
+POLICY_SPREAD = Needs("Cost of capital rules", (*_each("net_loans"), _RWA))
+CAPITAL_SPREAD = Needs(
+    "Cost of capital at banks' own returns", (*_each("net_loans"), _RWA, _ROE, _FUNDING_RATE)
+)
 FUNDING_COSTS = Needs("Cost of funding", (_FUNDING_RATE,))
 LOAN_RATES = Needs("Loan rates by risk", (_ROE, _FUNDING_RATE))
 
-RESULTS = (CAPITAL, NSFR, MARGIN, CAPITAL_SPREAD, LOAN_RATES)
+RESULTS = (CAPITAL, NSFR, MARGIN, POLICY_SPREAD, CAPITAL_SPREAD, LOAN_RATES)
 
 
 def established(status: pl.Expr) -> pl.Expr:

@@ -69,7 +69,7 @@ CAPITAL_HEADROOM = Table(
         BANK_COUNT,
         Column("assets_share", "Part of the assets of the banks with a headroom.", minimum=0),
         Column(
-            "bare_minimum_assets_share",
+            "no_own_requirement_assets_share",
             "The part of those same assets that is in this band's banks without a requirement of "
             "their own. Over a country's bands it adds up to the country's share.",
             minimum=0,

@@ -200,7 +200,7 @@ _AREA_IMPACT = (
         maximum=100,
     ),
     _share(
-        "bare_minimum_assets_share",
+        "no_own_requirement_assets_share",
         "Part of the affected banks' assets in those that are held to the set's thresholds and to "
         "no requirement of their own.",
     ),

@@ -29,7 +29,7 @@ SELECT
     countif(is_affected AND NOT isnan(ladder_cost_m)) AS ladder_count,
     countif(is_affected AND nsfr_eases) AS nsfr_easing_count,
     sum(assets_m) FILTER (is_affected) AS affected_assets_m,
-    sum(assets_m) FILTER (is_affected AND is_on_thresholds) AS bare_minimum_assets_m,
+    sum(assets_m) FILTER (is_affected AND is_on_thresholds) AS no_own_requirement_assets_m,
     sum(rwa_m) FILTER (is_affected) AS affected_rwa_m,
     sum(rwa_m) FILTER (is_affected AND NOT has_floor_base) AS rwa_without_base_m,
     sum(COLUMNS('^(rwa_change|required_.*|capital_change_(full|forced))_m$')) FILTER (is_affected),

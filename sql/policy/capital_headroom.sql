@@ -17,7 +17,7 @@ WITH bands AS (
 SELECT
     * EXCLUDE (assets_m, bare_assets_m),
     assets_m / nullif(sum(assets_m) OVER country_year, 0) AS assets_share,
-    bare_assets_m / nullif(sum(assets_m) OVER country_year, 0) AS bare_minimum_assets_share
+    bare_assets_m / nullif(sum(assets_m) OVER country_year, 0) AS no_own_requirement_assets_share
 FROM bands
 WINDOW country_year AS (PARTITION BY thresholds, country, year)
 ORDER BY thresholds, country, year, headroom_from_pp

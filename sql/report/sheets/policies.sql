@@ -34,7 +34,7 @@ SELECT
     net_benefit_low_pct AS "Orders of magnitude (% of GDP a year): Net, if crises are mild",
     net_benefit_high_pct AS "Orders of magnitude (% of GDP a year): Net, if crises are severe",
     100 * left_out_assets_share AS "Assets (%): Left out",
-    100 * bare_minimum_assets_share AS "Assets (%): With no requirement of their own",
+    100 * no_own_requirement_assets_share AS "Assets (%): With no requirement of their own",
     100 * headroom_kept_share AS "Central assumptions (%): Headroom kept",
     100 * coalesce(mm_offset_share, 0) AS "Central assumptions (%): Offset",
     impacts.equity_cost_over_debt_pct AS "Central assumptions (%): Cost of equity over debt",

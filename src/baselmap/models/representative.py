@@ -3,7 +3,6 @@
 import glob
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Self
@@ -12,6 +11,7 @@ import duckdb
 import polars as pl
 from pydantic import Field, PositiveFloat, model_validator
 
+from baselmap.models.engine import cursor
 from baselmap.schemas.items import LOWEST_RESIDUAL_PCT, Group, items_in
 from baselmap.schemas.section import Section
 from baselmap.schemas.tables.representative import COVERED_ITEMS
@@ -49,10 +49,6 @@ class AggregationSettings(Section):
 
 _STEPS = ("subtotals", "yearly_banks")
 _RESULTS = ("representative_banks", "group_banks", "long_run_banks", "sample_composition")
-
-# Threads add floats in a varying order, which moves the last bits from run to run.
-# Without a temporary directory DuckDB cannot spill; the sums are small.
-_CONFIG: dict[str, str | bool | int | float | list[str]] = {"threads": 1, "temp_directory": ""}
 
 
 def aggregate(filings: list[Path], settings: AggregationSettings) -> tuple[pl.DataFrame, ...]:
@@ -93,18 +89,11 @@ def _engine(settings: AggregationSettings, **more: object) -> Iterator[duckdb.Du
         "named_assets": _pattern("pct", _named("assets")),
         "named_funding": _pattern("pct", _named("funding")),
     }
-    with _database().cursor() as connection:
-        connection.execute("SET enable_progress_bar = false")
+    with cursor() as connection:
         for name, value in variables.items():
             connection.execute(f"SET VARIABLE {name} = ?", [value])
         connection.execute(script("banks/macros"))
         yield connection
-
-
-@cache
-def _database() -> duckdb.DuckDBPyConnection:
-    """Opened once, as that is slow. It stays empty: each cursor has only temporary objects."""
-    return duckdb.connect(config=_CONFIG)
 
 
 def _named(side: Group) -> list[str]:

@@ -269,9 +269,9 @@ class PolicyEffect:
                 points = [row["equity_cost_over_debt_pct"] for row in assumed]
                 size = span(min(points), max(points), rough)
                 cautions.append(f"Equity is assumed to cost {size} points over debt{where}.")
-        if bare := [row for row in self.reached if row["bare_minimum_assets_share"]]:
-            shares = {share(100 * row["bare_minimum_assets_share"]) for row in bare}
-            banks = f"Banks with {self._assets(bare, 'bare_minimum_assets_share')} of assets"
+        if bare := [row for row in self.reached if row["no_own_requirement_assets_share"]]:
+            shares = {share(100 * row["no_own_requirement_assets_share"]) for row in bare}
+            banks = f"Banks with {self._assets(bare, 'no_own_requirement_assets_share')} of assets"
             if shares == {"100%"}:
                 banks = "All banks"
             rule = f"the thresholds of {title(self.policy.thresholds)}"

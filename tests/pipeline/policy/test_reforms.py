@@ -112,15 +112,18 @@ def test_the_bands_of_headroom_sum_up_the_banks(root):
     sizes = [bank.get("total_assets") or bank["leverage_exposure"] for bank in banks]
     bare_share = sum(sizes[::4]) / sum(sizes)
     assert bands["assets_share"].sum() == pytest.approx(1)
-    assert bands["bare_minimum_assets_share"].sum() == pytest.approx(bare_share)
+    assert bands["no_own_requirement_assets_share"].sum() == pytest.approx(bare_share)
     impact = table(root, "policy_impacts", policy="one_more_point", country="FR")
-    assert impact["bare_minimum_assets_share"].item() == pytest.approx(bare_share)
+    assert impact["no_own_requirement_assets_share"].item() == pytest.approx(bare_share)
 
 
 def test_a_users_set_keeps_its_thresholds_and_counts_the_banks_that_it_flatters(root):
     assert set(table(root, "bank_headroom", thresholds="own")["cet1_requirement_pct"]) == {7}
     rows = by("policy", table(root, "policy_impacts", country="FR"))
-    assert (rows["bare"]["held_below_own_count"], rows["bare"]["bare_minimum_assets_share"]) == (
+    assert (
+        rows["bare"]["held_below_own_count"],
+        rows["bare"]["no_own_requirement_assets_share"],
+    ) == (
         9,
         1,
     )

@@ -63,7 +63,10 @@ def test_check_ends_with_what_to_add_less_what_the_settings_supply(tmp_path, che
     )
     answers = check(EXPORTS / "11-capital-only.xlsx")
     assert "loan rates by risk: yes." in answers
-    assert "Cost of capital rules: no; add `net_loans`." in answers
+    assert (
+        "Cost of capital rules, cost of capital at banks' own returns: no; add `net_loans`."
+        in answers
+    )
 
 
 def test_a_warehouse_counts_the_statements_that_answer():

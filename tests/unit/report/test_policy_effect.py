@@ -84,7 +84,7 @@ def test_an_easing_reads_as_one():
 def test_assumed_costs_and_bare_minimums_go_wherever_the_figures_go():
     assert effect().main_cautions() == []
     assumed, bare = effect(
-        {"cost_basis": "assumed", "bare_minimum_assets_share": 0.21}
+        {"cost_basis": "assumed", "no_own_requirement_assets_share": 0.21}
     ).main_cautions()
     assert assumed == "Equity is assumed to cost 10 points over debt."
     assert "21% of assets" in bare

@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import Array
+from baselmap.models.engine import summed
 from baselmap.models.frames import BATCH_ROWS
 from baselmap.models.policy.equations import CET1
 from baselmap.models.policy.population import Effects, Population
 from baselmap.models.policy.settings import Policy
-from baselmap.models.policy.sums import summed
 
 _FIGURES = ("assets_m", "rwa_m", "cet1_capital_m", "net_loans_m", "is_held_below_own")
 
@@ -57,7 +57,7 @@ def _sums(banks: Population, changes: Sequence[Policy]) -> Iterator[pl.DataFrame
             _summands(banks, changes[number], number)
             for number in numbers[start : start + per_query]
         )
-        sums = summed("bank_sums", rows)
+        sums = summed("policy/bank_sums", rows)
         yield banks.cells[sums["cell"]].hstack(
             sums.drop("cell")
             .with_columns(pl.col("^.*_count$").cast(pl.Int64))

@@ -4,12 +4,12 @@ import numpy as np
 import polars as pl
 
 from baselmap.models.arrays import Array
+from baselmap.models.engine import summed
 from baselmap.models.frames import array
 from baselmap.models.policy.areas import AREA_YEAR
 from baselmap.models.policy.economy import PolicyRange
 from baselmap.models.policy.equations import Responses, capital_cost
 from baselmap.models.policy.population import COUNTRY_YEAR
-from baselmap.models.policy.sums import summed
 from baselmap.models.policy.terms import with_terms
 
 RESPONSES = ("", "_full", "_forced")
@@ -71,5 +71,7 @@ def size_class_sums(cells: pl.DataFrame, policies: pl.DataFrame) -> pl.DataFrame
 
 def _summed(rows: pl.DataFrame, policies: pl.DataFrame) -> pl.DataFrame:
     return (
-        summed("area_sums", rows).fill_nan(None).join(policies, on="policy", maintain_order="left")
+        summed("policy/area_sums", rows)
+        .fill_nan(None)
+        .join(policies, on="policy", maintain_order="left")
     )

@@ -44,7 +44,9 @@ def area_impacts(sums: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
         "break_even_loss_pct": equations.break_even_loss_pct(
             array(rows, "gdp_cost_pct"), array(rows, "crises_avoided")
         ),
-        "bare_minimum_assets_share": _share(rows, "bare_minimum_assets_m", "affected_assets_m"),
+        "no_own_requirement_assets_share": _share(
+            rows, "no_own_requirement_assets_m", "affected_assets_m"
+        ),
         "rwa_without_base_share": _share(rows, "rwa_without_base_m", "affected_rwa_m"),
         **_required_capital(rows),
     }
