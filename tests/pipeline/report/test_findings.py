@@ -192,11 +192,11 @@ def test_an_easing_reads_as_one(selection):
     assert "thin sample" in words(answer.paragraphs)
 
 
-def test_capital_figures_alone_give_capital_and_no_cost(selection):
+def test_capital_figures_alone_give_capital_and_no_loan_rate(selection):
     answer = summary(selection.views["PT", "2020"], POINT)
     # A point of 1,500, on 8.5% of it.
     assert answer.title.endswith("capital by EUR 15 million (12%) at 2 banks in Portugal")
-    assert "The cost to borrowers is not known" in words(answer.paragraphs)
+    assert "up to EUR 1.5 million a year. The change in loan rates is not known" in words(answer.paragraphs)
     assert not re.search("Loan rates|GDP", str(answer.figures))
 
 

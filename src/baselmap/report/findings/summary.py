@@ -119,7 +119,11 @@ def _scope(view: View) -> str:
     used = {name for case in view.cases for name in case["source_files"]}
     files = [file for file in view.results.files if file["source_file"] in used]
     sources = dict.fromkeys(file["source_name"] or file["source_file"] for file in files)
-    return f"{banks}, {dates}. Source: {listed(sources or ['your files'], _MOST_SOURCES)}"
+    scope = f"{banks}, {dates}. Source: {listed(sources or ['your files'], _MOST_SOURCES)}"
+    outside = {it["area"] for it in view.selection.cases} - {it["area"] for it in view.cases}
+    if view.region and outside:
+        scope += f". The data has {counted(len(outside), 'more country', 'more countries')}"
+    return scope
 
 
 def _capital_figure(effect: PolicyEffect) -> Iterator[Figure]:

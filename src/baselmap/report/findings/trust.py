@@ -76,7 +76,7 @@ def _absent(view: View) -> Iterator[str]:
     present = {case["area"] for case in view.cases}
     absent = {case["area"]: case for case in view.selection.cases if case["area"] not in present}
     if absent and view.region:
-        yield f"These figures leave out {areas(absent.values())}; see the menu of countries."
+        yield f"These figures leave out {areas(absent.values())}."
     elif absent and view.has_several:
         yield f"This year has no results for {areas(absent.values())}."
 
