@@ -211,7 +211,14 @@ class PolicyEffect:
             return "Loan rates would not change."
         if having(self.reached, "spread_bp"):
             return "Only countries with very few banks have a figure for loan rates."
-        return f"The cost to borrowers is not known, as {self._why_not('spread_bp')}."
+        unknown = f"is not known, as {self._why_not('spread_bp')}."
+        if cost_m := self.total("borrower_cost_m"):
+            bound = "up to" if self.is_kings_method else "about"
+            return (
+                f"Borrowers {by_sign(cost_m, 'pay', 'save')} {bound} "
+                f"{money(abs(cost_m), self.currency)} a year. The change in loan rates {unknown}"
+            )
+        return f"The cost to borrowers {unknown}"
 
     def _capital(self, banks: str) -> Iterator[str]:
         if required := self.required_capital():
