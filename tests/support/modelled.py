@@ -4,6 +4,7 @@ import polars as pl
 
 from baselmap.models.cases import cases, tabulate
 from baselmap.models.nsfr import bank_buckets, bank_tables, margin_tables, ratio_tables
+from baselmap.models.nsfr.split_batches import bucket_subtotals, bucket_totals, split_batches
 from baselmap.models.single_banks import single_bank_tables
 from baselmap.models.spreads import tables as spread_tables
 from baselmap.schemas.catalogue import all_tables
@@ -41,9 +42,14 @@ class Modelled:
     def __init__(self, cleaned, scenario="basel3"):
         self.cleaned, self.scenario, settings = cleaned, scenario, cleaned.settings
         self.reports = bank_buckets.funding_reports(cleaned.filings.lazy(), cleaned.key_metrics)
-        self.banks, _, self.totals = single_banks(cleaned.filings, cleaned.key_metrics, settings)
-        self.banks = self.banks.filter(scenario=scenario)
-        self.totals = self.totals.filter(scenario=scenario)
+        scenarios = {scenario: settings.ratio_assumptions[scenario]}
+        batches = list(
+            split_batches(cleaned.filings.lazy(), cleaned.key_metrics, self.reports, scenarios)
+        )
+        self.banks = pl.concat(bank_tables.bank_nsfr(batch, True) for batch in batches)
+        self.totals = bucket_totals(
+            map(bucket_subtotals, batches), settings.aggregation, settings.min_bank_count
+        )
 
     def cases(self, **options):
         banks = self.cleaned.representative_banks
