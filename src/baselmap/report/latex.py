@@ -76,7 +76,7 @@ class _Panel:
 
 def write_latex(results: PublishedResults, choice: Choice, folder: Path) -> list[Path]:
     """Write a file for each table that has figures, and one with all of them. Return the paths."""
-    exhibits = [exhibit for exhibit in EXHIBITS if not exhibit.query.startswith("bank_")]
+    exhibits = [exhibit for exhibit in EXHIBITS if not exhibit.lists_banks]
     tables = list(paper_tables(Selection(results, choice.year), choice, exhibits))
     if not tables:
         raise BaselmapError("the warehouse has no figures for the papers' tables.")
