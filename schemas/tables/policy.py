@@ -108,6 +108,8 @@ IMPACT_STATUS = status(
     "too low. They are no part of the spreads.",
     no_equity_premium=_NO_PREMIUM,
     too_few_years=_TOO_FEW_YEARS,
+    low_spread_coverage="the banks that report their loans hold too little of the risk-weighted "
+    "assets, under `min_coverage_pct`.",
     no_loans="the affected banks have no loans.",
     no_capital_left="the country's capital ratio is not positive, before or after.",
     roe_below_debt_cost="equity earns less than debt costs, so capital appears to save money.",
@@ -264,7 +266,7 @@ SIZE_CLASS_POLICY_IMPACTS = Table(
     "policy_impacts by size class. From economy_spread_bp on, a figure is the class's part of "
     "the country's; the benefit is shared out by the change in capital.",
     key=(POLICY, COUNTRY, YEAR, SIZE_CLASS),
-    values=(*_IMPACT, IMPACT_STATUS),
+    values=(*_IMPACT, IMPACT_STATUS, _COST_BASIS),
     identities=_IMPACT_IDENTITIES,
 )
 

@@ -122,6 +122,9 @@ def _print_areas(answer: Answer, rows: list[Row]) -> None:
     )
     if len(places) > 1 and any(row["is_thin_sample"] for row in rows):
         say("* A thin sample.")
+    assumed = {row["area"] for row in rows if row["cost_basis"] == "assumed"}
+    if assumed and assumed != {area for area, _ in places}:
+        say(f"The cost of equity is assumed for {listed(sorted(assumed))}.")
 
 
 def _print_size_classes(answer: Answer) -> None:

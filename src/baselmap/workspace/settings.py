@@ -1,6 +1,7 @@
 """The sections of baselmap.toml, put together."""
 
 from functools import cached_property
+from pathlib import PurePath
 from typing import Literal, Self
 from zoneinfo import available_timezones
 
@@ -157,4 +158,9 @@ class Settings(Section):
         for name, policy in self.policies.items():
             if problem := self.policy_rules.unknown_name_in(policy):
                 raise ValueError(f"policies.{name}.{problem}")
+            if PurePath(policy.bank_changes or "").parts[:1] == ("inbox",):
+                raise ValueError(
+                    f"policies.{name}.bank_changes: every file in the inbox is read as filings. "
+                    "Move the table beside baselmap.toml, and give its new path."
+                )
         return self

@@ -352,7 +352,7 @@ def test_a_spread_on_too_few_banks_is_withheld(root, tmp_path):
         is None
     )
     assert row["borrower_cost_m"] == pytest.approx(0.1 * row["capital_change_m"])
-    assert row["status"] == "missing: net_loans"
+    assert row["status"] == "low_spread_coverage"
 
 
 def test_only_a_country_with_under_three_banks_is_thin(root):

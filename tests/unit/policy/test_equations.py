@@ -78,6 +78,7 @@ def test_the_peak_is_where_a_search_finds_it(loss_pct):
         ({"countries": ["ZZ"]}, "unknown country or region 'ZZ'"),
         ({"output_floor_pct": -1}, "-1 is not a percentage from 0 to 100"),
         ({"output_floor_pct": [50, 55]}, "list them in the flag of `baselmap price-policy`"),
+        ({"bank_changes": "./inbox/changes.csv"}, "Move the table beside baselmap.toml"),
         ({"lending_share": 17}, "For 17%, write 0.17"),
         ({"mm_offset_share": 50}, "50 is not a share from 0 to 1. For 50%, write 0.5"),
         ({"headroom_kept_share": -1}, "the nearest valid one is 0"),

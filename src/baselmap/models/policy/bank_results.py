@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from baselmap.models.arrays import ratio
+from baselmap.models.arrays import Mask, ratio
 from baselmap.models.frames import array, labelled, with_constants
 from baselmap.models.policy.bank_sums import required_capital
 from baselmap.models.policy.equations import CET1, LEVERAGE, capital_cost
@@ -58,12 +58,12 @@ def bank_results(banks: Population, name: str, policy: Policy, terms: pl.DataFra
     is_known = effects.is_affected & own["missing_base"].is_null().to_numpy()
     results = {key: np.where(is_known, each, np.nan) for key, each in results.items()}
     has_estimate = rows["leverage_exposure_estimated"].fill_null(False).to_numpy()
-    flags = {
+    flags: dict[str, pl.Series | Mask] = {
         "binding_rule_before": rule_names(before.binding_rule),
         "binding_rule": rule_names(np.where(is_known, after.binding_rule, np.nan)),
         "exposure_is_estimated": has_estimate & ~np.isnan(before.required[LEVERAGE]),
     }
-    reasons = {
+    reasons: dict[str, pl.Series | Mask] = {
         "is_affected": effects.is_affected,
         "is_out_of_reach": effects.is_out_of_reach,
         "has_ladder_cost": ~np.isnan(ladder_cost),

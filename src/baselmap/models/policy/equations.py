@@ -42,7 +42,8 @@ class CapitalPosition:
     @property
     def required_tier1(self) -> Array:
         """Return the greater of the risk-based and the leverage amount."""
-        return np.fmax(self.required[TIER1], self.required[LEVERAGE])
+        greater: Array = np.fmax(self.required[TIER1], self.required[LEVERAGE])
+        return greater
 
     @cached_property
     def need(self) -> Array:

@@ -27,7 +27,7 @@ _MISSING_BASE = (
 _RESULTS = pl.col(r"^(rwa_change|required_.*|capital_change.*|equity_cost|priced_.*_cost.*)_m$")
 # What a size class takes from its country.
 _OF_THE_COUNTRY = (
-    "economy_loans_m", "is_withheld", "crises_avoided", "capital_ratio_before_pct",
+    "economy_loans_m", "economy_is_withheld", "crises_avoided", "capital_ratio_before_pct",
     "crisis_curve_extrapolated", "missing_base",
 )  # fmt: skip
 
@@ -38,6 +38,7 @@ def area_impacts(sums: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     rows = _with_coverage(
         sums.with_columns(missing_base=_MISSING_BASE), assumptions.min_coverage_pct
     )
+    rows = rows.with_columns(economy_is_withheld="is_withheld")
     rows = _with_costs(_with_crises(rows, economy), economy)
     values = {
         "equity_cost_over_debt_pct": 100 * array(rows, "equity_premium"),
@@ -64,7 +65,7 @@ def size_class_impacts(
     """Return the `size_class_sums` with their parts of their country's `area_impacts`."""
     whole = countries.select("policy", *AREA_YEAR, *_OF_THE_COUNTRY, whole_m="capital_change_m")
     rows = sums.drop("economy_loans_m").join(
-        whole.rename({"is_withheld": "country_is_withheld"}),
+        whole,
         on=["policy", *AREA_YEAR],
         maintain_order="left",
     )
@@ -77,22 +78,14 @@ def size_class_impacts(
     return _with_costs(rows, assumptions.economy).rename({"area": "country"})
 
 
-def cost_per(rows: pl.DataFrame, cost: Array, loans: str) -> Array:
-    """Return a cost of the priced banks over a column of loans, in basis points.
+def on_priced_loans_bp(rows: pl.DataFrame, cost: Array) -> Array:
+    """Return a cost of the priced banks over their own loans. Its first axis is the rows'."""
+    return _spread_bp(rows, cost, "priced_loans_m", "is_withheld")
 
-    `cost` has a first axis for the rows. The result is NaN where the spreads are withheld, unless
-    no bank has any cost.
-    """
 
-    def by_row(values: Array) -> Array:
-        return values.reshape(-1, *[1] * (cost.ndim - 1))
-
-    withheld = "is_withheld"
-    if loans == "economy_loans_m" and "country_is_withheld" in rows:
-        withheld = "country_is_withheld"
-    is_free = by_row(_whole_cost(rows)) == 0
-    is_shown = (by_row(array(rows, withheld)) == 0) | is_free
-    return np.where(is_shown, _per(cost, by_row(array(rows, loans))) / BP, np.nan)
+def on_all_loans_bp(rows: pl.DataFrame, cost: Array) -> Array:
+    """Return a cost of the priced banks over the economy's loans. Its first axis is the rows'."""
+    return _spread_bp(rows, cost, "economy_loans_m", "economy_is_withheld")
 
 
 def ratio_before_pct(rows: pl.DataFrame) -> Array:
@@ -182,16 +175,24 @@ def _with_costs(rows: pl.DataFrame, economy: EconomyLinks) -> pl.DataFrame:
         "nsfr_cost_m": lending_share * array(rows, "priced_nsfr_cost_m"),
     }
     for infix in RESPONSES:
-        spread_bp = lending_share * cost_per(rows, priced_cost(rows, infix), "priced_loans_m")
+        spread_bp = lending_share * on_priced_loans_bp(rows, priced_cost(rows, infix))
         values[f"spread{infix}_bp"] = np.where(has_banks, spread_bp, np.nan)
     # The cost in GDP counts the whole cost, so that a small lending share cannot flatter it.
-    whole_spread_bp = cost_per(rows, priced_cost(rows), "economy_loans_m")
+    whole_spread_bp = on_all_loans_bp(rows, priced_cost(rows))
     values |= {
         "economy_spread_bp": lending_share * whole_spread_bp,
         "loan_change_pct": equations.loan_change_pct(lending_share * whole_spread_bp, economy),
         **in_gdp(whole_spread_bp, array(rows, "crises_avoided"), economy),
     }
     return labelled(rows, values).with_columns(status=_status())
+
+
+def _spread_bp(rows: pl.DataFrame, cost: Array, loans: str, is_withheld: str) -> Array:
+    """Return the spread, or NaN where it is withheld, unless no bank has any cost."""
+    by_row = (-1, *[1] * (cost.ndim - 1))
+    is_shown = ~rows[is_withheld].to_numpy() | (_whole_cost(rows) == 0)
+    spread_bp = _per(cost, array(rows, loans).reshape(by_row)) / BP
+    return np.where(is_shown.reshape(by_row), spread_bp, np.nan)
 
 
 def _whole_cost(rows: pl.DataFrame) -> Array:
@@ -229,12 +230,14 @@ def _status() -> pl.Expr:
     also_cet1 = pl.when(no_ratio & why_no_cost.str.starts_with(MISSING)).then(
         pl.lit(", cet1_capital")
     )
+    is_withheld = pl.col("is_withheld") | pl.col("economy_is_withheld")
     lowers_own_nsfr = (pl.col("nsfr_easing_count") > 0) & (pl.col("headroom_kept_share") > 0)
     return first_status(
         (_NO_BANKS, "no_banks_affected"),
         (pl.col("missing_base").is_not_null(), MISSING + pl.col("missing_base")),
         (costs & pl.col("equity_cost_m").is_null(), why_no_cost + also_cet1.fill_null("")),
         (pl.col("out_of_reach_count") > 0, "nsfr_not_reached"),
+        (no_spread & is_withheld & (pl.col("spread_coverage_pct") > 0), "low_spread_coverage"),
         (no_spread & (pl.col("lacking") > 0), MISSING + lacked_columns(pl.col("lacking"))),
         (_ALL_LEFT_OUT, "unusable_figures"),
         (no_spread, "no_loans"),

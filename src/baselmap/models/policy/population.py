@@ -263,7 +263,11 @@ class Population:
             return pl.Series(lacking)
 
         def is_null(*columns: str) -> Mask:
-            return np.all([self.rows[name].is_null().to_numpy() for name in columns], axis=0)
+            return (
+                self.rows.select(pl.all_horizontal(pl.col(columns).is_null()))
+                .to_series()
+                .to_numpy()
+            )
 
         accounts = CORE_ASSETS + CORE_FUNDING if "nsfr_increase_pp" in changed else ("net_loans",)
         lacks = {name: is_null(f"{name}_m") for name in accounts}

@@ -12,7 +12,8 @@ from baselmap.models.policy.areas import AREA_YEAR
 from baselmap.models.policy.economy import Assumptions
 from baselmap.models.policy.impacts import (
     after_offset,
-    cost_per,
+    on_all_loans_bp,
+    on_priced_loans_bp,
     priced_cost,
     ratio_after_pct,
     ratio_before_pct,
@@ -59,10 +60,10 @@ def _range(rows: pl.DataFrame, assumptions: Assumptions) -> dict[str, Array]:
 
     equity_cost = after_offset(along(0, equity_costs), along(1, offsets))
     cost = (equity_cost + by_row("priced_nsfr_cost_m")) * along(2, spans.pass_through_factors)
-    gdp_cost = equations.gdp_cost_pct(cost_per(rows, cost, "economy_loans_m"), economy)
+    gdp_cost = equations.gdp_cost_pct(on_all_loans_bp(rows, cost), economy)
     benefit = by_row("crises_avoided") * along(4, tuple(economy.losses_pct.values()))
     net = benefit - gdp_cost * along(3, spans.gdp_fall_factors)
-    spread = by_row("lending_share") * cost_per(rows, cost, "priced_loans_m")
+    spread = by_row("lending_share") * on_priced_loans_bp(rows, cost)
     spreads = np.broadcast_to(spread, net.shape).reshape(rows.height, -1)
     nets = net.reshape(rows.height, -1)
 
@@ -108,7 +109,7 @@ def _ends(rows: pl.DataFrame, assumptions: Assumptions) -> Iterator[tuple[str, _
     equity_cost, offset = array(rows, "priced_equity_cost_m"), array(rows, "mm_offset_share")
 
     def gdp_cost_of(cost: Array) -> Array:
-        return equations.gdp_cost_pct(cost_per(rows, cost, "economy_loans_m"), economy)
+        return equations.gdp_cost_pct(on_all_loans_bp(rows, cost), economy)
 
     def net_with(equity_cost: Array, offset: Array | float) -> Array:
         cost = after_offset(equity_cost, offset) + array(rows, "priced_nsfr_cost_m")
