@@ -173,16 +173,18 @@ def _countries_across(pivot: Pivot) -> Iterator[_Panel]:
 
 
 def _parts(groups: list[str], room: float) -> list[list[int]]:
-    """Return the positions of each panel's columns. A group is split only if it fills a panel."""
+    """Return the positions of each panel's columns. A group joins the first with room for it."""
     most = max(int(room / _FIGURE_WIDTH), 1)
-    parts: list[list[int]] = [[]]
+    parts: list[list[int]] = []
     for _, run in groupby(range(len(groups)), key=groups.__getitem__):
         positions = list(run)
         for start in range(0, len(positions), most):
             piece = positions[start : start + most]
-            if len(parts[-1]) + len(piece) > most:
-                parts.append([])
-            parts[-1] += piece
+            with_room = [part for part in parts if len(part) + len(piece) <= most]
+            if with_room:
+                with_room[0].extend(piece)
+            else:
+                parts.append(piece)
     return parts
 
 
