@@ -36,7 +36,7 @@ SOURCE = Source(
 )
 
 _CAPITAL_MODULE = "CODIS"
-_NAME_WITHOUT_A_FOLDER = "Pillar 3 packages"
+_NAME_WITHOUT_A_FOLDER = "Pillar 3 download"
 _OUTSIDE_THE_EURO = ("CZ", "DK", "HU", "IS", "NO", "PL", "RO", "SE")
 
 
