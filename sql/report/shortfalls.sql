@@ -15,6 +15,7 @@ SELECT
     ) AS older_short_count,
     uncertain_bank_count,
     unpriced_count,
+    nsfr_exempt_count,
     own_requirement_count,
     held_below_own_count,
     no_own_requirement_assets_share,

@@ -1,6 +1,6 @@
 """A policy's effect in words, for `price-policy`, a refresh, the report and the workbook."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,6 +41,16 @@ def verdict(row: Row) -> Verdict:
     return "loss" if row["net_benefit_p90_pct"] < 0 else "either"
 
 
+def _status_in_words(row: Row) -> str:
+    """Return a row's status. Where only some banks lack loans, it says how many have them."""
+    lacks_loans = row["status"] == f"{MISSING}net_loans"
+    if lacks_loans and (coverage_pct := row["spread_coverage_pct"]):
+        return (
+            f"the banks that report loans hold only {share(coverage_pct)} of risk-weighted assets"
+        )
+    return meaning(row["status"], IMPACT_STATUS.meanings)
+
+
 @dataclass(frozen=True)
 class PolicyEffect:
     """A policy with its impacts in one country, in one region, or in several countries.
@@ -76,7 +86,7 @@ class PolicyEffect:
         rows = self.quotable(column)
         return median(row[column] for row in rows) if rows else None
 
-    @property
+    @cached_property
     def changes_something(self) -> bool:
         amounts = ("capital_change_m", "required_tier1_change_m", "borrower_cost_m")
         return any(self.total(column) for column in amounts)
@@ -243,8 +253,7 @@ class PolicyEffect:
     def _why_not(self, column: str) -> str:
         """Return the commonest reason why an area lacks the figure."""
         rows = [row for row in self.reached if row[column] is None] or self.reached
-        ((status, _),) = Counter(row["status"] for row in rows).most_common(1)
-        return meaning(status, IMPACT_STATUS.meanings)
+        return Counter(map(_status_in_words, rows)).most_common(1)[0][0]
 
     def _to_add(self) -> Iterator[str]:
         """Yield the columns that a status such as "missing: rwa, net_loans" asks for."""
@@ -262,7 +271,7 @@ class PolicyEffect:
     def _assets(self, rows: list[Row], column: str) -> str:
         """Return a share of assets, or its span over countries."""
         shares_pct = [100 * row[column] for row in rows]
-        return span(min(shares_pct), max(shares_pct), share).replace("100%", "all", 1)
+        return span(min(shares_pct), max(shares_pct), share)
 
     def main_cautions(self) -> list[str]:
         """Return the cautions that go wherever the policy's figures go."""
@@ -283,7 +292,7 @@ class PolicyEffect:
                 banks = "All banks"
             rule = f"the thresholds of {title(self.policy.thresholds)}"
             if self.policy.thresholds == "basel3":
-                rule = "the bare minimums"
+                rule = "the bare Basel minimums"
             cautions.append(f"{banks}{self._in(bare)} are held to {rule}.")
         if self.total("held_below_own_count"):
             cautions.append("The policy starts from less than some banks report they must hold.")
@@ -305,7 +314,7 @@ class PolicyEffect:
             yield f"Too few banks to count in a median or a range: {areas(thin)}."
         if short := [row for row in rows if row["left_out_bank_count"]]:
             banks = counted(total(short, "left_out_bank_count"), "bank is", "banks are")
-            text = f"{banks} left out for lack of figures{self._in(short)}"
+            text = f"{banks} left out for lack of usable figures{self._in(short)}"
             if weighed := having(short, "left_out_assets_share"):
                 text += f", with {self._assets(weighed, 'left_out_assets_share')} of assets"
             yield f"{text}."
@@ -325,11 +334,13 @@ class PolicyEffect:
             yield f"The leverage exposure of {counted(count, 'bank')} is estimated."
 
     def _statuses(self) -> Iterator[str]:
-        for status in dict.fromkeys(row["status"] for row in self.reached):
-            if status not in (OK, "outside_crisis_curve"):
-                place = self._in([row for row in self.reached if row["status"] == status])
-                reason = meaning(status, IMPACT_STATUS.meanings)
-                yield capitalized(f"{place.strip()}, {reason}." if place else f"{reason}.")
+        reasons = defaultdict(list)
+        for row in self.reached:
+            if row["status"] not in (OK, "outside_crisis_curve"):
+                reasons[_status_in_words(row)].append(row)
+        for reason, rows in reasons.items():
+            place = self._in(rows).strip()
+            yield capitalized(f"{place}, {reason}." if place else f"{reason}.")
         statuses = [row["status"] for row in self.reached if "net_loans" not in row["status"]]
         for column, key in (
             ("net_income", ROE_SETTING),

@@ -107,7 +107,7 @@ def test_the_first_screen_opens_on_the_region_and_gives_the_answer(reform):
     assert short.value == "3 of 7 banks"
     text = words(answer.paragraphs)
     assert "Equity is assumed to cost 10 points over debt" in text
-    assert "Banks with 40% of assets are held to the bare minimums" in text
+    assert "Banks with 40% of assets are held to the bare Basel minimums" in text
 
 
 def test_a_large_rejected_statement_is_named_on_the_first_screen(reform_root):
@@ -196,7 +196,9 @@ def test_capital_figures_alone_give_capital_and_no_loan_rate(selection):
     answer = summary(selection.views["PT", "2020"], POINT)
     # A point of 1,500, on 8.5% of it.
     assert answer.title.endswith("capital by EUR 15 million (12%) at 2 banks in Portugal")
-    assert "up to EUR 1.5 million a year. The change in loan rates is not known" in words(answer.paragraphs)
+    assert "up to EUR 1.5 million a year. The change in loan rates is not known" in words(
+        answer.paragraphs
+    )
     assert not re.search("Loan rates|GDP", str(answer.figures))
 
 

@@ -88,4 +88,4 @@ def test_assumed_costs_and_bare_minimums_go_wherever_the_figures_go():
     ).main_cautions()
     assert assumed == "Equity is assumed to cost 10 points over debt."
     assert "21% of assets" in bare
-    assert "bare minimums" in bare
+    assert "bare Basel minimums" in bare

@@ -7,7 +7,7 @@ import polars as pl
 
 from baselmap.report.findings.blocks import Block, Chart, figures, grid
 from baselmap.report.findings.views import Selection, View
-from baselmap.report.phrases import basis_points, gdp, signed, span
+from baselmap.report.phrases import gdp, signed, span
 from baselmap.schemas.labels import capitalized
 
 _OFFSET_SHARES, _KEPT_SHARES = (0, 0.25, 0.5), (1, 0.5, 0)
@@ -110,7 +110,7 @@ def _response_grids(view: View, policy: str) -> Iterator[Block]:
     }
     caption = view.caption(policy) if view.area else f"{view.caption(policy)}; median country"
     for column, subject, unit, decimals, write in (
-        ("spread_bp", "Loan rates change by", "Basis points", 1, basis_points),
+        ("spread_bp", "Loan rates change by", "Basis points", 1, "{:z.1f}".format),
         ("net_benefit_pct", "GDP changes on balance by", _PER_YEAR, 3, lambda it: signed(it, gdp)),
     ):
         values = {key: effect.rate(column) for key, effect in effects.items()}

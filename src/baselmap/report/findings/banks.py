@@ -12,28 +12,32 @@ from baselmap.wording import NOT_AVAILABLE, counted, number, share
 _LARGEST, _CLOSEST = 20, 10
 _RULES = {"cet1": "CET1", "tier1": "Tier 1", "total_capital": "Total", "leverage": "Leverage"}
 _STANDINGS = {"above": "Above", "in_buffer": "In buffer", "below_minimum": "Below minimum"}
-_ASKED = ("capital_change_m", "capital_change_forced_m")
 
 
-def _candidates(selection: Selection, policy: str) -> pl.DataFrame:
-    """Return each country's largest and tightest banks, with what the policy asks of them."""
-    pricing, key = selection.pricing, ["bank_id", "year"]
+def _candidates(selection: Selection) -> pl.DataFrame:
+    """Return each country's largest and tightest banks under each threshold set."""
     size_rank, headroom_rank = (
-        ranking.over("country", "year")
+        ranking.over("thresholds", "country", "year")
         for ranking in (
             pl.col("assets_m").fill_null(0).rank("ordinal", descending=True),
             pl.col("headroom_pp").rank("ordinal"),
         )
     )
     banks = (
-        pricing.headroom()
-        .filter(thresholds=pricing.policies[policy].thresholds)
-        .sort(key)
+        selection.pricing.headroom()
+        .sort("bank_id")
         .with_columns(area="country", size_rank=size_rank)
         .filter((pl.col("size_rank") <= _LARGEST) | (headroom_rank <= _CLOSEST))
-        .join(pricing.banks(policy).select(*key, *_ASKED), on=key, how="left")
     )
     return banks.with_columns(is_named=_may_be_named(selection, banks))
+
+
+def _asked(selection: Selection, policy: str) -> pl.DataFrame:
+    """Return those banks with what the policy asks of each."""
+    pricing, key = selection.pricing, ["bank_id", "year"]
+    banks = selection.frame(_candidates).filter(thresholds=pricing.policies[policy].thresholds)
+    asked = pricing.banks(policy).select(*key, "capital_change_m", "capital_change_forced_m")
+    return banks.join(asked, on=key, how="left", maintain_order="left")
 
 
 def _may_be_named(selection: Selection, banks: pl.DataFrame) -> pl.Series:
@@ -58,11 +62,15 @@ def _name(view: View, bank: Row) -> str:
     return name
 
 
+def _has_own_rule(bank: Row) -> bool:
+    return bool(bank["requirement_source"] != "thresholds")
+
+
 def _names(view: View, banks: list[Row]) -> Columns:
     """Return the first column, with the marks that `_notes` explains."""
-    names = []
+    names, has_mixed_rules = [], any(map(_has_own_rule, banks))
     for bank in banks:
-        marks = "*" if bank["requirement_source"] == "thresholds" else ""
+        marks = "*" if has_mixed_rules and not _has_own_rule(bank) else ""
         marks += "†" if bank["is_estimated"] else ""
         names.append(_name(view, bank) + marks)
     return {"Bank": names}
@@ -70,7 +78,9 @@ def _names(view: View, banks: list[Row]) -> Columns:
 
 def _notes(banks: list[Row]) -> list[str]:
     notes = []
-    if any(bank["requirement_source"] == "thresholds" for bank in banks):
+    if not any(map(_has_own_rule, banks)):
+        notes.append("All are held to the thresholds, not to requirements that they report.")
+    elif not all(map(_has_own_rule, banks)):
         notes.append("* It is held to the thresholds, not to a requirement that it reports.")
     if any(bank["is_estimated"] for bank in banks):
         notes.append("† Its capital or its risk-weighted assets are estimated.")
@@ -93,7 +103,7 @@ def _standing(bank: Row) -> str:
 
 
 def banks(view: View, policy: str) -> Iterator[Block]:
-    candidates = view.by_country(_candidates, policy)
+    candidates = view.by_country(_asked, policy)
     largest = ranked(candidates, "assets_m")[:_LARGEST]
     if len(largest) > 1 and (having(largest, "headroom_pp") or total(largest, "capital_change_m")):
         yield from _largest(view, policy, largest)

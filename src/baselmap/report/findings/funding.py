@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from baselmap.report.findings.blocks import BAR_FIELDS, RANGE_FIELDS, Block, Chart, Text
-from baselmap.report.findings.standing import percent
+from baselmap.report.findings.standing import assessed, percent
 from baselmap.report.findings.views import View
-from baselmap.report.phrases import Row, areas, bp, extremes, having, ranked, some_of
+from baselmap.report.phrases import Row, areas, bp, extremes, having, ranked, some_of, total
 from baselmap.report.source import DEFAULT_CHOICE
 from baselmap.schemas.labels import title
 from baselmap.wording import by_sign, listed, number
@@ -55,6 +55,8 @@ def nsfr_in_words(view: View, scenario: str = DEFAULT_CHOICE) -> Iterator[str]:
         if view.quotable(view.cases) != view.cases:
             subject = f"Thin samples aside, the {_basis(rows)} NSFR"
         yield f"{subject} {listed(clauses)}."
+    if total(judged := assessed(view), "nsfr_exempt_count"):
+        yield f"It is a rule for only {total(judged, 'nsfr_bank_count'):,} of these banks."
     if borrowed := [row for row in rows if row["eu_shares_applied"]]:
         place = f" in {areas(borrowed)}" if len(borrowed) < len(rows) else ""
         yield (
@@ -116,7 +118,7 @@ def stable_funding(view: View, scenario: str) -> Iterator[Block]:
         sentences.append("These assumptions use no reported NSFR, and the files hold no accounts.")
     if sentences:
         yield Text(" ".join(sentences), "Stable funding.")
-    if any(_verdict(row) != "meets" for row in rows):
+    if sum(_verdict(row) != "meets" for row in rows) > 1:
         yield from nsfr_by_country(view, scenario)
 
 

@@ -204,14 +204,13 @@ def over_time(view: View, policy: str) -> Iterator[Chart]:
     if view.results.is_older:  # its stored years were priced in another way
         return
     shown = {view.area} if view.area else {case["area"] for case in view.quotable(view.cases)}
-    groups = view.selection.rows("policy_years")
-    years = {
-        year: view.effect(
-            policy,
-            [it for area in shown for it in groups.get((area, year), ()) if it["policy"] == policy],
-        )
-        for year in sorted({year for area, year in groups if area in shown})
-    }
+    groups, years = view.selection.rows("policy_years"), {}
+    for year in sorted({year for area, year in groups if area in shown}):
+        rows = [
+            it for area in shown for it in groups.get((area, year), ()) if it["policy"] == policy
+        ]
+        if len(rows) == len(shown):  # or the median would move as countries come and go
+            years[year] = view.effect(policy, rows)
     caption = view.caption(policy, with_year=False) + ("" if view.area else "; median country")
     yield from _capital_by_year(years, caption)
     yield from _cost_by_year(years, caption)
@@ -255,6 +254,6 @@ def _cost_by_year(years: dict[int, PolicyEffect], caption: str) -> Iterator[Char
             caption,
             {"series": "Series", "x": "Year", "value": _LOAN_RATES, **RANGE_FIELDS},
             rows,
-            "The policy is priced on each year's banks. The band is the range.",
+            "The line is the central figure for each year's banks, and the band its range.",
             is_half_width=True,
         )

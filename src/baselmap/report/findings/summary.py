@@ -13,7 +13,7 @@ from baselmap.report.policy_effect import PolicyEffect
 from baselmap.schemas.labels import RATIOS, capitalized
 from baselmap.wording import by_sign, counted, listed, money, number, rough
 
-_MOST_FIGURES, _MOST_SOURCES, _MOST_CHART_ROWS = 4, 3, 30
+_MOST_FIGURES, _MOST_SOURCES, _MOST_CHART_ROWS = 4, 5, 30
 _NEARLY_ALL_SHARE = 0.9
 
 

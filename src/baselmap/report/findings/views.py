@@ -1,11 +1,11 @@
 """What findings are about: a country, a region or all countries, in one period."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import mode
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
 
@@ -22,8 +22,9 @@ from baselmap.wording import alphabetical, counted
 LATEST = "latest"
 Source = Callable[..., pl.DataFrame]
 
-# Each year on offer is priced and written out in full, so a refresh offers only so many.
-_MOST_CASES, _MOST_STATEMENTS = 45, 100_000
+# Each year on offer is priced and written out for every policy, so a refresh offers only so many.
+# The limits are on cases and on statements, each times the number of policies.
+_MOST_CASES, _MOST_STATEMENTS = 150, 100_000
 
 
 class Selection:
@@ -34,7 +35,10 @@ class Selection:
     """
 
     def __init__(
-        self, results: PublishedResults, year: int | None = None, other_years: str = "none"
+        self,
+        results: PublishedResults,
+        year: int | None = None,
+        other_years: Literal["none", "some", "all"] = "none",
     ) -> None:
         self.results = results
         self.cases = results.query("cases")
@@ -49,11 +53,16 @@ class Selection:
         self.periods = {str(year) if opening == years.get(year) else LATEST: opening}
         for other in sorted(years, key=lambda other: abs(other - year)):
             cases = [case for period in (*self.periods.values(), years[other]) for case in period]
-            fits = len(cases) <= _MOST_CASES and total(cases, "bank_count") <= _MOST_STATEMENTS
-            if other_years == "all" or (other_years == "some" and fits):
+            if other_years == "all" or (other_years == "some" and self._can_afford(cases)):
                 self.periods.setdefault(str(other), years[other])
         self.years = sorted({case["year"] for cases in self.periods.values() for case in cases})
+        self._frames: dict[Source, pl.DataFrame] = {}
         self._rows: dict[Any, dict[tuple[str, int], list[Row]]] = {}
+
+    def _can_afford(self, cases: list[Row]) -> bool:
+        policy_count = len(self.results.settings.policy_rules.policies)
+        statement_count: int = policy_count * total(cases, "bank_count")
+        return policy_count * len(cases) <= _MOST_CASES and statement_count <= _MOST_STATEMENTS
 
     @cached_property
     def pricing(self) -> Pricing:
@@ -65,6 +74,12 @@ class Selection:
         written = self.results.settings.policies
         titles = {name: name for name in written}
         return titles | {name: title(name) for name in self.pricing.policies if name not in written}
+
+    def frame(self, source: Source) -> pl.DataFrame:
+        """Return what a function of this selection gives. It is computed once."""
+        if source not in self._frames:
+            self._frames[source] = source(self)
+        return self._frames[source]
 
     def rows(self, source: str | Source, *arguments: str) -> dict[tuple[str, int], list[Row]]:
         """Return the rows of a file of sql/report, or of a function of ours, by area and year."""
@@ -165,14 +180,21 @@ class View:
 
     def effect(self, name: str, rows: list[Row] | None = None) -> PolicyEffect:
         """Return the policy's effect here, or in other rows of impacts."""
+        if rows is None:
+            return self._effects[name]
         pricing = self.selection.pricing
         return PolicyEffect(
             pricing.policies[name],
-            self.priced(impacts, policy=name) if rows is None else rows,
+            rows,
             self.currency,
             pricing.economy,
             bool(self.region and self.region["may_count_twice"]),
         )
+
+    @cached_property
+    def _effects(self) -> dict[str, PolicyEffect]:
+        names = self.selection.policies
+        return {name: self.effect(name, self.priced(impacts, policy=name)) for name in names}
 
     @cached_property
     def main_policy(self) -> str:
@@ -222,5 +244,5 @@ def _key(row: Row) -> tuple[str, int]:
     return row["area"], row["year"]
 
 
-def _where(rows: Any, values: Row) -> list[Row]:
-    return [row for row in rows if all(row[name] == value for name, value in values.items())]
+def _where(rows: Iterable[Row], values: Row) -> list[Row]:
+    return [row for row in rows if values.items() <= row.items()]
