@@ -52,8 +52,8 @@ CONFLICTING = Column(
 )
 LOST_SHARE = Column(
     "lost_share",
-    "The bank's share of its country's assets that year (for reports: of exposure, else RWA), if "
-    "the sample lacks it. NULL for totals, non-banks and banks that are counted otherwise.",
+    "The bank's share of its country's assets that year, if the sample lacks it. A bank with only "
+    "a report counts with its exposure, else RWA. NULL for totals, non-banks and counted banks.",
     minimum=0,
     maximum=1,
 )

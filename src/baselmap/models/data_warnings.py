@@ -52,10 +52,8 @@ def review(
         *files.doubtful_reports(key_metrics, rejected_key_metrics.remove(is_public)),
         *countries.blank_components(source_files, filings, limits),
         *losses.assets_left_out(rejected_filings, limits),
-        *losses.large_banks_left_out(rejected_filings, "rejected_filings", "assets", limits),
-        *losses.large_banks_left_out(
-            rejected_key_metrics, "rejected_key_metrics", "reported exposure or RWA", limits
-        ),
+        *losses.large_banks_left_out(rejected_filings, "rejected_filings", limits),
+        *losses.large_banks_left_out(rejected_key_metrics, "rejected_key_metrics", limits),
         *countries.thin_samples(representative_banks, limits),
         *countries.odd_items(representative_banks, limits),
     ]

@@ -55,8 +55,6 @@ def test_only_a_bank_that_the_sample_lacks_has_a_share_and_it_is_of_its_country_
         bank("small", times=0.05),
         bank("central", times=30, specialisation="Central bank"),
         bank("Total", times=9, problem="bad_value"),
-        report("kept", times=3),
-        report("lost", problem="bad_value"),
     )
     shares = tables.rejected_filings.drop_nulls("lost_share")
     assert by_bank(shares, "lost_share") == {
@@ -66,7 +64,17 @@ def test_only_a_bank_that_the_sample_lacks_has_a_share_and_it_is_of_its_country_
         "small": 0.005,
     }
     assert shares.height == 4
-    assert by_bank(tables.rejected_key_metrics, "lost_share") == {"lost": 0.25}
+
+
+def test_a_country_is_its_banks_with_accounts_or_reports_each_once():
+    tables = cleaned(
+        *(bank("both", times=20), report("both", times=3), report("report", times=5)),
+        *(bank("accounts", times=10), report("accounts", problem="bad_value")),
+        *(bank("half lost", times=10, problem="bad_value"), report("half lost", times=2)),
+        report("lost", problem="bad_value"),
+    )
+    assert by_bank(tables.rejected_filings, "lost_share") == {"half lost": 0.1}
+    assert by_bank(tables.rejected_key_metrics, "lost_share") == {"accounts": None, "lost": 0.1}
 
 
 def test_a_bank_of_a_misspelt_country_is_weighed_in_its_files_one_country():

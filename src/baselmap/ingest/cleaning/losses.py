@@ -14,8 +14,16 @@ from baselmap.wording import counted, rough
 
 _BY_DESIGN = ("total_row", "excluded_specialisation", *COUNTED_ELSEWHERE)
 _BANK = ("is_key_metrics", "bank_id")
-_COUNTRY_YEAR = ("is_key_metrics", "country", "year")
-_EVIDENCE = ("closing_date", "source_file", "reason", "size_m")
+_EVIDENCE = (
+    "row",
+    "bank_year",
+    "country",
+    "year",
+    "closing_date",
+    "source_file",
+    "reason",
+    "size_m",
+)
 _IS_UNSIZED = (pl.col("reason") == "unit_slip") | (pl.col("size_m") <= 0).fill_null(True)
 _MOST_NAMED = 10
 # The details of these reasons are not clauses by themselves.
@@ -29,40 +37,53 @@ _LEAD_INS = {
 def lost_shares(screened: pl.DataFrame) -> pl.Series:
     """Return for each bank that the sample lacks in a year its share of its country, else NULL.
 
-    The share stands at the bank's latest statement of that year. Where that has no size, or one
-    in the wrong unit, the size is that of the bank's nearest statement that was kept.
+    The country is all its banks, each once: by their accounts, else by their reports. A size that
+    is blank or in the wrong unit is replaced by that of the bank's nearest kept statement.
     """
-    reason, size = pl.col("reason"), pl.col("size_m")
-    kept = screened.lazy().filter(reason.is_null())
-    # A statement that is superseded leaves the question to the one that was preferred.
-    is_counted = reason.is_null() | (reason.is_in(_BY_DESIGN) & (reason != "superseded"))
-    # A hash joins faster than its three columns.
-    bank_years = screened.lazy().with_columns(bank_year=pl.struct(*_BANK, "year").hash())
-    lost = (
-        bank_years.filter(~reason.is_in(_BY_DESIGN), pl.col("total_detail").is_null())
-        .drop_nulls(["bank_id", "year"])
-        .join(bank_years.filter(is_counted), on="bank_year", how="anti")
-        .select("row", "bank_id", "bank_year", *_COUNTRY_YEAR, *_EVIDENCE)
-        .collect()
-    )
-    if lost["bank_year"].n_unique() < lost.height:
-        lost = lost.sort("closing_date", size, "row").unique("bank_year", keep="last")
-    sound = kept.filter(~pl.col("mixed_scale"))
-    sized = _with_nearest_kept(lost, sound).with_columns(
+    size = pl.col("size_m")
+    # A hash joins faster than its two columns.
+    statements = screened.lazy().with_columns(bank_year=pl.struct("bank_id", "year").hash())
+    kept = statements.filter(pl.col("reason").is_null(), ~pl.col("mixed_scale"))
+    lost = _with_nearest_kept(_lost_statements(statements), kept).with_columns(
         size_m=pl.coalesce(pl.when(_IS_UNSIZED).then("size_m_kept"), pl.when(size > 0).then(size)),
         country=pl.coalesce("country", "country_kept", "country_of_file"),
     )
-    countries = sound.group_by(_COUNTRY_YEAR).agg(kept_m=size.sum())
-    whole_m = pl.col("kept_m").fill_null(0) + size.sum().over(_COUNTRY_YEAR)
+    lost = lost.drop_nulls(["size_m", "country"]).collect().lazy()
+    columns = ("is_key_metrics", "bank_year", "country", "year", "size_m")
+    banks = pl.concat([kept.select(columns), lost.select(columns)])
+    accounts = banks.filter(is_key_metrics=False)
+    reports = banks.filter("is_key_metrics").join(accounts, on="bank_year", how="anti")
+    countries = pl.concat([accounts, reports]).group_by("country", "year").agg(whole_m=size.sum())
     shares = (
-        sized.drop_nulls(["size_m", "country"])
-        .join(countries, on=_COUNTRY_YEAR, how="left")
+        lost.join(countries, on=["country", "year"])
         # Rounding hides the last bits, which depend on the order of the sums.
-        .select("row", share=(size / whole_m).round_sig_figs(9))
+        .select("row", share=(size / pl.col("whole_m")).round_sig_figs(9).clip(upper_bound=1))
         .collect()
     )
     nothing = pl.repeat(None, screened.height, dtype=pl.Float64, eager=True)
     return nothing.scatter(shares["row"], shares["share"]).alias("lost_share")
+
+
+def _lost_statements(statements: pl.LazyFrame) -> pl.DataFrame:
+    """Return one statement, the latest, of each bank and year that the sample lacks.
+
+    Accounts make up for a lost report, but a report does not make up for lost accounts.
+    """
+    reason, is_report = pl.col("reason"), pl.col("is_key_metrics")
+    # A statement that is superseded leaves the question to the one that was preferred.
+    is_counted = reason.is_null() | (reason.is_in(_BY_DESIGN) & (reason != "superseded"))
+    counted_banks = statements.filter(is_counted)
+    faulty = (
+        statements.filter(~reason.is_in(_BY_DESIGN), pl.col("total_detail").is_null())
+        .drop_nulls(["bank_id", "year"])
+        .select(*_BANK, *_EVIDENCE)
+    )
+    accounts = faulty.filter(~is_report).join(counted_banks.filter(~is_report), "bank_year", "anti")
+    reports = faulty.filter(is_report).join(counted_banks, "bank_year", "anti")
+    lost = pl.concat([accounts, reports]).collect()
+    if lost["bank_year"].n_unique() == lost.height:
+        return lost
+    return lost.sort(~is_report, "closing_date", "size_m", "row").unique("bank_year", keep="last")
 
 
 def _with_nearest_kept(lost: pl.DataFrame, kept: pl.LazyFrame) -> pl.LazyFrame:
@@ -101,11 +122,11 @@ def assets_left_out(
 
 
 def large_banks_left_out(
-    rejected: pl.LazyFrame, table: str, measure: str, limits: QualitySettings
+    rejected: pl.LazyFrame, table: str, limits: QualitySettings
 ) -> Iterator[DataWarning]:
     """Yield a caution for each country that names its large lost banks, the latest year first.
 
-    `table` names `rejected`, and `measure` what its shares are shares of.
+    `table` names `rejected`.
     """
     banks = (
         rejected.filter(100 * pl.col("lost_share") > limits.max_bank_left_out_pct)
@@ -116,7 +137,7 @@ def large_banks_left_out(
     )
     for own in banks.partition_by("country"):
         country, year = own.select("country", "year").row(0)
-        named = [_in_words(bank, measure) for bank in own.head(_MOST_NAMED).iter_rows(named=True)]
+        named = [_in_words(bank) for bank in own.head(_MOST_NAMED).iter_rows(named=True)]
         if own.height > _MOST_NAMED:
             named.append(f"and {own.height - _MOST_NAMED:,} more")
         message = (
@@ -126,10 +147,10 @@ def large_banks_left_out(
         yield DataWarning("large_bank_left_out", message, country, year, is_caution=True)
 
 
-def _in_words(bank: dict[str, Any], measure: str) -> str:
+def _in_words(bank: dict[str, Any]) -> str:
     when = "" if len(bank["years"]) == 1 else f" in {year_spans(bank['years'])}"
     return (
         f"{quoted(bank['bank_name'] or bank['bank_id'])}, with {rough(100 * bank['lost_share'])}% "
-        f"of {measure} in {bank['year']}, was left out{when} ({bank['source_file']}, row "
+        f"of assets in {bank['year']}, was left out{when} ({bank['source_file']}, row "
         f"{bank['source_row']}: {_LEAD_INS.get(bank['reason'], '')}{bank['detail']})"
     )
