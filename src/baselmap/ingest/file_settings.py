@@ -90,7 +90,7 @@ class FileSettings(Section):
     country: Template | None = None
     """The banks' country, or where it stands."""
     date: Template | None = None
-    """The closing date, quarter or year, or where it stands."""
+    """The closing date, quarter or year, or where it stands. The key may also be `year`."""
     item: Template | None = None
     """The one item of a table of banks and periods, or where it stands."""
     year_end_month: Annotated[int, Field(ge=1, le=12)] | None = None
@@ -126,6 +126,13 @@ class FileSettings(Section):
     def over(self, settings: InputSettings) -> InputSettings:
         """Return the settings of [input] with this section's in their place."""
         return settings.model_copy(update=self.model_dump(include=_FORMATS, exclude_none=True))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_year_for_date(cls, given: object) -> object:
+        if isinstance(given, dict) and "date" not in given:
+            return {"date" if key == "year" else key: value for key, value in given.items()}
+        return given
 
     @field_validator("country")
     @classmethod

@@ -9,7 +9,7 @@ from baselmap.ingest.files.containers import Part
 from baselmap.ingest.files.opening import open_sheets
 from baselmap.ingest.files.sheet import Sheet
 from baselmap.ingest.reading import Reading, ReadOptions, skipped
-from baselmap.ingest.refusals import pointing_to_suggestions
+from baselmap.ingest.refusals import MissingSettingError, pointing_to_suggestions
 from baselmap.ingest.sections import (
     heading,
     is_like,
@@ -54,7 +54,8 @@ class DescribedSheet:
 
 def read_own_file(part: Part, options: ReadOptions) -> Iterator[Reading]:
     """Yield a reading for each sheet of the file, whether it is read or skipped."""
-    sheets = open_own_file(part, options)
+    with pointing_to_suggestions(MissingSettingError):
+        sheets = open_own_file(part, options)
     _require_named_sheets(part.name, sheets, options)
     readings = []
     with pointing_to_suggestions():

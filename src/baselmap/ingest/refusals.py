@@ -21,11 +21,11 @@ class MissingSettingError(BaselmapError):
 
 
 @contextmanager
-def pointing_to_suggestions() -> Iterator[None]:
-    """End any refusal with the command that proposes settings."""
+def pointing_to_suggestions(kind: type[BaselmapError] = BaselmapError) -> Iterator[None]:
+    """End any refusal of this kind with the command that proposes settings."""
     try:
         yield
-    except BaselmapError as error:
+    except kind as error:
         if not str(error).endswith(POINTER_TO_SUGGESTIONS):
             error.args = (f"{error} {POINTER_TO_SUGGESTIONS}",)
         raise

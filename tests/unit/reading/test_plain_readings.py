@@ -40,9 +40,11 @@ def test_a_fiscal_years_quarters_need_its_last_month(tmp_path):
     assert dates.to_list() == [date(2022, 6, 30), date(2023, 3, 31), date(2023, 3, 31)]
 
 
-def test_a_fifth_quarter_is_a_bad_value(tmp_path):
+def test_a_fifth_or_a_blank_quarter_is_a_bad_value(tmp_path):
     with pytest.raises(BaselmapError, match="row 2, 'quarter: 5'"):
         read(tmp_path, "Bank,Year,Quarter,Total assets\nA,2020,5,5\n")
+    with pytest.raises(BaselmapError, match="row 3, 'quarter: empty"):
+        read(tmp_path, "Bank,Year,Quarter,Total assets\nA,2020,4,5\nA,2020,,6\n")
 
 
 def test_rivals_that_differ_in_an_ignored_column_stop_unless_it_is_ignored_on_purpose(tmp_path):

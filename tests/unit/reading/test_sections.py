@@ -135,6 +135,7 @@ def test_items_may_differ_in_unit_but_not_in_currency(tmp_path):
         [*row[:3], row[3] * 1000, "th", "EUR"] if "income" in row[2] else [*row, "m", "EUR"]
         for row in body
     ]
+    rows[2][:2] = ["ALDER BANK", "FY2022"]
     assert figures_of(read(tmp_path, rows, shape="item_per_row")[1]) == FIGURES
     rows[3][-1] = "USD"
     with pytest.raises(BaselmapError, match="row 4: its currency is 'USD'"):
@@ -154,7 +155,7 @@ STATEMENTS = down(BANKS[0])
         (across(), {"columns": {"column Z": "cash"}}, "ends with column G"),
         (across(), {"keep_rows": {"Bank": "Corvan"}}, "keeps no row.* 'Corvane'"),
         (across(), {"header_row": 50}, "cannot have its header in row 50"),
-        (of_year(2022), {"date": "{file}"}, "takes the date from 'a'"),
+        (of_year(2022), {"year": "{file}"}, "takes the date from 'a'"),
         (of_year(2022), {"date": "{B9}"}, "no text for {B9}"),
         (of_year(2022), {"date": "{heading}"}, "no heading that gives a date"),
         (across(), {"shape": "items_down"}, "no item that is known"),

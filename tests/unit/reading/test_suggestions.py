@@ -152,7 +152,7 @@ LAYOUTS = {
         "a.csv": transposed(once_per_block(across(keys=("", "Item")))),
     },
     "column per statement": {"a.csv": transposed(across())},
-    "item per row": {"a.csv": per_row()},
+    "item per row": {"a.csv": [["# Exported: 2024-05-08"], *per_row()]},
     "item per row, as R melts it": {
         "a.csv": with_column(
             per_row(SHORT, ("firm", "yr", "variable", "value")), "source", lambda _: "report"
@@ -247,6 +247,10 @@ LAYOUTS = {
     "a codebook beside the panel": {
         "a.xlsx": as_workbook({"Key": [[item, "see report"] for item in ITEMS], "Data": across()})
     },
+    "one restated row": {
+        "a.csv": with_column(across(), "Note", lambda row: "restated" if 3300 in row else None)
+        + [[BANKS[0], 2022, 50000, 1, 1, 1, 1, None]]
+    },
     "thousands marks alone": {"a.csv": across(cell="{:,}".format)},
 }
 
@@ -289,6 +293,13 @@ def test_unit_currency_and_country_are_proposed(tmp_path, files, country, curren
     _, filings = read_inbox(tmp_path, {}, sections=pasted(tmp_path, files))
     assert figures_of(filings) == FIGURES
     assert filings.select("country", "currency").unique().row(0) == (country, currency)
+
+
+def test_an_id_is_proposed_only_where_it_tells_namesakes_apart(tmp_path):
+    rows = [["ID", "Bank", "Year", "Total assets"], [101, "A", 2022, 5], [102, "B", 2022, 6]]
+    assert pasted(tmp_path, {"a.csv": rows}, **IN_MILLIONS) is None
+    sections = pasted(tmp_path, {"a.csv": [*rows, [103, "A", 2022, 7]]}, **IN_MILLIONS)
+    assert sections == {"a.csv": {"columns": {"ID": "bank_id"}}}
 
 
 def test_names_stay_text_in_the_proposal(tmp_path):

@@ -12,6 +12,7 @@ from baselmap.ingest.cleaning.corrections import corrected
 from baselmap.ingest.cleaning.duplicates import other_views, superseded
 from baselmap.ingest.cleaning.losses import lost_shares
 from baselmap.ingest.cleaning.settings import SampleSettings
+from baselmap.ingest.refusals import POINTER_TO_SUGGESTIONS
 from baselmap.ingest.settings import InputSettings
 from baselmap.schemas.items import LOWEST_RESIDUAL_PCT
 from baselmap.schemas.tables.filings import COUNTED_ELSEWHERE, REASONS, SIZE_M
@@ -72,7 +73,9 @@ def require_usable(screened: pl.DataFrame, sample: SampleSettings) -> pl.DataFra
         "below_size_limit": "The unit is probably wrong: the largest bank comes to "
         f"{commonest.select(pl.max('size_m')).item() or 0:,.4g}m. Correct the file's unit; if it "
         "states none, set unit under [input] in baselmap.toml. For banks that really are under "
-        f"{sample.min_assets_m:,.15g}m, lower min_assets_m under [sample].",
+        f"{sample.min_assets_m:,.15g}m, lower min_assets_m under [sample]. "
+        + POINTER_TO_SUGGESTIONS,
+        "missing_required": f"Correct that column, or its header. {POINTER_TO_SUGGESTIONS}",
         "excluded_specialisation": "See excluded_specialisations under [sample] in baselmap.toml.",
         "subsidiary": "Check parent_id: the banks seem to own each other.",
     }

@@ -62,7 +62,8 @@ def make_items(reading: Reading) -> None:
     if not codes or not reading.statements.height:
         return
     statements, present = reading.statements.rename(codes), set(codes.values())
-    item_of, partial = {}, []
+    item_of: dict[str, str] = {}
+    partial = []
     for form in _forms():
         for column, formula in form.columns.items():
             if used := present.intersection(form.headers(formula)):

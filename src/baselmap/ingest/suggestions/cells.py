@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from baselmap.ingest.fields import PARTS_OF_A_YEAR, is_figure
+from baselmap.ingest.fields import is_figure
 from baselmap.ingest.file_settings import FileSettings
 from baselmap.ingest.files.sheet import ROW, Row, Sheet
 from baselmap.ingest.parsing.dates import any_date
@@ -15,7 +15,7 @@ from baselmap.ingest.suggestions.labels import guess_of
 from baselmap.ingest.tables.arranging import body_of
 from baselmap.ingest.tables.blocks import without_dittos
 from baselmap.ingest.tables.headers import Vocabulary, is_number
-from baselmap.ingest.tables.periods import end_of_part, is_year_alone
+from baselmap.ingest.tables.periods import is_year_alone
 from baselmap.ingest.tables.places import column_name
 
 BANK_FIELDS = {"bank_id", "bank_name"}
@@ -96,8 +96,3 @@ def field_of(column: Column, section: FileSettings, known: Vocabulary) -> str | 
 def is_recent_year(text: str) -> bool:
     day = any_date(text)
     return day is not None and is_year_alone(text) and day.year in _RECENT_YEARS
-
-
-def part_of_a_year(texts: list[str]) -> str | None:
-    parts = sorted(PARTS_OF_A_YEAR, key=lambda part: part != "quarter")
-    return next((part for part in parts if all(end_of_part(t, part, 2001) for t in texts)), None)

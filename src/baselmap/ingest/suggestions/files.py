@@ -122,7 +122,7 @@ def _remark_on_faults(trial: Trial, at_hand: set[str]) -> None:
     remarks = trial.proposal.remarks
     if trial.refusal:
         remarks.append(f"Still refused: {trial.refusal}")
-    elif trial.has_figures or not at_hand:
+    elif trial.has_figures or "total_assets" not in at_hand:
         remarks += [_TO_FILL_IN[name] for name in trial.missing if name not in at_hand]
 
 

@@ -21,7 +21,7 @@ class Proposal:
 
     def add(self, key: str, value: Any, doubt: str = "") -> bool:
         """Add the key unless it has a value already. Return whether anything was added."""
-        entries = (
+        entries: dict[Path, Any] = (
             {(key, header): own for header, own in value.items()}
             if isinstance(value, dict)
             else {(key,): value}

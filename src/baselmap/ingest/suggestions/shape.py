@@ -1,7 +1,9 @@
 """Which way a sheet runs, and where its headers are."""
 
+from contextlib import suppress
 from itertools import product
 
+from baselmap.errors import BaselmapError
 from baselmap.ingest.file_settings import FileSettings, Shape
 from baselmap.ingest.files.sheet import Sheet
 from baselmap.ingest.parsing.names import period_of_column
@@ -14,13 +16,13 @@ from baselmap.ingest.suggestions.cells import (
     figures_named,
     holds_figures,
     item_column,
-    part_of_a_year,
 )
 from baselmap.ingest.suggestions.labels import guess_of
 from baselmap.ingest.suggestions.proposal import Proposal
 from baselmap.ingest.tables.arranging import body_of, with_header_row
 from baselmap.ingest.tables.headers import Vocabulary, is_number
 from baselmap.ingest.tables.identity import CONSOLIDATION_WORDS
+from baselmap.ingest.tables.periods import part_of_a_year
 from baselmap.ingest.tables.places import named_places
 from baselmap.ingest.tables.shapes import VALUE_HEADERS, header_above_items, spanning, subheadings
 
@@ -37,33 +39,40 @@ def propose_shape(sheet: Sheet, file: str, known: Vocabulary, proposal: Proposal
         section = FileSettings(shape=shape, item="any" if has_one_item else None)
         row = header_above_items(rows, section, lenient)
         under = with_header_row(sheet, row, known) if sheet.with_header else sheet
-        columns = columns_of(under)
-        items = item_column(columns, known)
-        others = [column for column in columns if column is not items]
-        numeric = [column for column in others if holds_figures(column, known)]
-        runs_across = figures_named([c.header for c in others if c.is_mostly(is_number)], known)
-        has_periods = any(period_of_column(column.header) for column in numeric)
-        if runs_across or not numeric or (shape == "items_down" and not has_periods):
-            continue
-        if has_one_item:
-            place = _place_of_item(under, file, known)
-            if items or not place or len(numeric) < 2:
-                continue
-            proposal.add("item", place, "the table is taken to hold this one item")
-        elif not items or items.is_mostly(is_number):
-            continue
-        if sheet.with_header and subheadings(under, body_of(under), (str(c.index) for c in others)):
-            row += 1
-            under = with_header_row(sheet, row, known)
-            numeric = [column for column in columns_of(under) if column.is_mostly(is_number)]
-        _propose_headings(under, numeric, proposal)
-        if items and (indented := _indented(items, others, known)):
-            proposal.add(
-                "item_column", [c.name for c in sorted((items, *indented), key=lambda c: c.index)]
-            )
-        if sheet.with_header:
-            proposal.add("header_row", row)
-        return
+        with suppress(BaselmapError):  # the rows do not fit this header
+            if _propose_if_it_fits(under, file, section, known, proposal):
+                return
+
+
+def _propose_if_it_fits(
+    sheet: Sheet, file: str, section: FileSettings, known: Vocabulary, proposal: Proposal
+) -> bool:
+    """Return whether the sheet runs as the section says, under its present header."""
+    columns = columns_of(sheet)
+    items = item_column(columns, known)
+    others = [column for column in columns if column is not items]
+    numeric = [column for column in others if holds_figures(column, known)]
+    runs_across = figures_named([c.header for c in others if c.is_mostly(is_number)], known)
+    has_periods = any(period_of_column(column.header) for column in numeric)
+    if runs_across or not numeric or (section.shape == "items_down" and not has_periods):
+        return False
+    if section.item:
+        place = _place_of_item(sheet, file, known)
+        if items or not place or len(numeric) < 2:
+            return False
+        proposal.add("item", place, "the table is taken to hold this one item")
+    elif not items or items.is_mostly(is_number):
+        return False
+    elif indented := _indented(items, others, known):
+        in_order = sorted((items, *indented), key=lambda column: column.index)
+        proposal.add("item_column", [column.name for column in in_order])
+    if sheet.with_header:
+        if subheadings(sheet, body_of(sheet), (str(column.index) for column in others)):
+            sheet = with_header_row(sheet, sheet.header.row + 1, known)
+            numeric = [column for column in columns_of(sheet) if column.is_mostly(is_number)]
+        proposal.add("header_row", sheet.header.row)
+    _propose_headings(sheet, numeric, proposal)
+    return True
 
 
 def _indented(items: Column, others: list[Column], known: Vocabulary) -> list[Column]:
@@ -91,7 +100,8 @@ def _propose_headings(sheet: Sheet, numeric: list[Column], proposal: Proposal) -
     is_spanned = all(upper_texts) and len(set(upper_texts)) > 1
     headers = [column.header for column in dated or numeric]
     if is_spanned and len(set(headers)) < len(headers):
-        across = [_field_of_headings(upper_texts), _field_of_headings(headers)]
+        top, bottom = _field_of_headings(upper_texts), _field_of_headings(headers)
+        across = [top if top != bottom else "ignore", bottom]
         proposal.add("across", across, "what the two rows of headers hold")
     elif not dated:
         if len(numeric) < 2 or any(key(header).startswith(VALUE_HEADERS) for header in headers):

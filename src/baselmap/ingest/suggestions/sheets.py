@@ -127,7 +127,8 @@ class Trial:
         countries = [self.options.input.country, *map(country_in, self.places.values())]
         with suppress(BaselmapError):
             own = describe_sheet(self.sheet, self.file, section, self.options)
-            countries.insert(0, read_sheet(own, self.options).statements["country"].mode().first())
+            stated = read_sheet(own, self.options).statements["country"].drop_nulls()
+            countries = [*stated.mode().sort(), *countries]
         country = next(filter(None, countries), None)
         if not country:
             units = {scale.unit for text in self.places.values() for scale in scales_in(text)}
@@ -198,7 +199,8 @@ def propose_country(trial: Trial) -> None:
         if code := country_in(text):
             trial.add("country", place if place == "{sheet}" else code, f"from {quoted(text)}")
             return
-    currency = trial.reading.statements["currency"].mode().first()
+    currencies = trial.reading.statements.get_column("currency", default=pl.Series(dtype=pl.String))
+    currency = currencies.drop_nulls().mode().min()
     if isinstance(currency, str) and currency != USD and (code := country_code(currency[:2])):
         trial.add("country", code, f"from the currency, {currency}")
 

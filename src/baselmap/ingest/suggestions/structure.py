@@ -24,7 +24,6 @@ from baselmap.ingest.suggestions.cells import (
     figures_named,
     is_recent_year,
     item_column,
-    part_of_a_year,
 )
 from baselmap.ingest.suggestions.labels import guessed_columns
 from baselmap.ingest.suggestions.proposal import Proposal
@@ -35,7 +34,7 @@ from baselmap.ingest.suggestions.shape import (
 )
 from baselmap.ingest.tables.arranging import headed
 from baselmap.ingest.tables.headers import Vocabulary, is_number
-from baselmap.ingest.tables.periods import is_year_alone
+from baselmap.ingest.tables.periods import is_year_alone, part_of_a_year
 from baselmap.ingest.tables.places import filled_in
 
 VocabularyOf = Callable[[FileSettings], Vocabulary]

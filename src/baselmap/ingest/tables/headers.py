@@ -49,7 +49,7 @@ _LINE_NUMBER = re.compile(
     r"[\s_–-]*)+"
 )
 _FOOTNOTE = re.compile(r"(?:\s*[(\[](?:\d\d?|[a-z]|=?[\dIVX ]+[-+][-+\dIVX ]+)[)\]]|[¹²³⁴-⁹]+)$")
-_NUMBER = re.compile(r"[-+−(]?[$€£¥₹]?[\d.,'\s]*\d[)%]?")
+_NUMBER = re.compile(r"[-+−(]?[$€£¥₹]?[\d.,'\s]*\d(?:[eE][-+]\d+)?[)%]?")
 _LETTER = re.compile(r"[^\W\d]")
 _UNMISTAKABLE_CURRENCIES = (USD, "EUR", "GBP")
 _LONGEST_HEADER = 300

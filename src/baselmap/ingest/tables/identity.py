@@ -106,6 +106,7 @@ def type_identity(
     year_text = texts["year"]
     if part := next((name for name in PARTS_OF_A_YEAR if name in texts.columns), None):
         takes_part = map_distinct(when, is_year_alone, pl.Boolean).fill_null(True)
+        problems.append(_lacking_part(part))
         takes_part &= texts[part].is_not_null()
         ends = _ends_of_parts(closing.dt.year(), texts[part], year_end_month)
         problems += bad_cells(part, texts[part], takes_part & ends.is_null() & when.is_not_null())
@@ -123,6 +124,13 @@ def type_identity(
         currency=currency,
         consolidation_code=map_distinct(texts["consolidation_code"], _consolidation, pl.String),
     )
+
+
+def _lacking_part(part: str) -> pl.Expr:
+    """A year alone beside its own quarters may be their sum, or a quarter that was left blank."""
+    has_parts = pl.col(part).is_not_null().any().over("bank_id", "bank_name", "year")
+    is_lacking = pl.col(part).is_null() & pl.col("closing_date").is_null() & has_parts
+    return pl.when(is_lacking).then(pl.lit(f"{part}: empty, unlike others of its year"))
 
 
 def _ends_of_parts(years: pl.Series, parts: pl.Series, year_end_month: int) -> pl.Series:

@@ -89,7 +89,7 @@ def end_of_part(text: str, field: str, year: int, year_end_month: int = 12) -> d
     A fiscal year goes by the year in which it ends. Its quarters count from its start, but its
     months are the calendar's.
     """
-    if match := _PART.fullmatch(key(text.removesuffix(".0"))):
+    if match := _PART.fullmatch(key(re.sub(r"(\.0+)?(E\+00)?$", "", text))):
         length = _MONTHS_BY_WORD.get(match["before"] or match["after"], PARTS_OF_A_YEAR[field])
         months = length * (_NUMERALS.get(match["count"]) or int(match["count"]))
         if not 1 <= months <= 12:
@@ -101,3 +101,9 @@ def end_of_part(text: str, field: str, year: int, year_end_month: int = 12) -> d
         return None
     year -= month > year_end_month
     return date(year, month, calendar.monthrange(year, month)[1])
+
+
+def part_of_a_year(texts: list[str]) -> str | None:
+    """Return the column, "quarter" if it can be, that all these texts would fit."""
+    parts = ("quarter", "half_year", "month")
+    return next((part for part in parts if all(end_of_part(t, part, 2001) for t in texts)), None)

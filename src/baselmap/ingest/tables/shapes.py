@@ -22,6 +22,7 @@ from baselmap.ingest.files.sheet import (
     origin_column,
     quoted,
 )
+from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.names import has_day, period_of_column
 from baselmap.ingest.parsing.text import distinct, key, map_distinct, tidy_text
@@ -59,8 +60,14 @@ def header_above_items(rows: tuple[Row, ...], section: FileSettings, known: Voca
 
     first_item = next((at for at, row in enumerate(rows) if is_item(row)), len(rows))
 
+    amounts = [
+        at for row in rows[first_item:][:1] for at, cell in enumerate(row) if is_number(cell)
+    ]
+
     def merit(at: int) -> tuple[int, ...]:
         cells = list(filter(None, rows[at]))
+        if not any(rows[at][min(amounts, default=0) :]):  # a title, which heads no figure
+            return (-1,)
         if len(section.across) > 1:
             return len(cells), at
         has_periods = section.shape == "items_down" and section.across[0] in _DATES
@@ -106,9 +113,9 @@ def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocab
     figures = pl.concat(_figures(rows, at, heading) for at, heading in headings.items())
     fields |= {name: name for name in next(iter(headings.values()))}
     unused = [at for at in others if at not in headings]
-    keys = [name for name, field in fields.items() if field in STATEMENT_KEYS]
-    statement = pl.struct(_POSITION, *keys).rank("dense")
-    figures = figures.sort(ROW, maintain_order=True).with_columns(statement.alias(_STATEMENT))
+    keys = [_as_key(figures[n], field) for n, field in fields.items() if field in STATEMENT_KEYS]
+    statement = pl.DataFrame([figures[_POSITION], *keys]).to_struct().rank("dense")
+    figures = figures.with_columns(statement.alias(_STATEMENT)).sort(ROW, maintain_order=True)
     figures = _with_own_units(figures, fields, known)
     _require_one_figure_each(figures, sheet, unused, known)
     columns = _spread(figures, sheet, fields, known)
@@ -123,6 +130,14 @@ def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocab
         tuple(_texts(notes)),
         notes.height,
     )
+
+
+def _as_key(cells: pl.Series, field: str) -> pl.Series:
+    """Return the cells in a form that is the same however one bank, country or date is typed."""
+    if field == "bank_id":
+        return cells
+    parse = {"country": country_code, **dict.fromkeys(_DATES, any_date)}.get(field, str.casefold)
+    return map_distinct(cells, lambda text: str(parse(text) or text), pl.String)
 
 
 def _item_positions(
@@ -305,9 +320,15 @@ def _require_one_figure_each(
         f"{sheet.name}, rows {first[ROW]} and {second[ROW]}, give different figures for "
         f"{quoted(first[_LABEL])} of one bank and period."
     )
-    differing = [at for at in unused if first[at] != second[at]]
+    differing = [at for at in unused if first[at] != second[at] and tidy_text(figures[at]).count()]
     if labels := [at for at in differing if _divides_rows(figures[at], figures[_LABEL])]:
-        raise ignored_column_error(fault, sheet, labels[0], figures[labels[0]])
+        rows = figures.select(
+            ROW,
+            cell=tidy_text(figures[labels[0]]),
+            rivalry=pl.struct(_STATEMENT, _LABEL).hash(),
+            name=pl.lit(None, pl.String),
+        )
+        raise ignored_column_error(fault, sheet, labels[0], rows)
     later = rivals.filter(pl.col(ROW) > pl.col(ROW).min().over(_STATEMENT, _LABEL))
     meanings = map(known.meaning, distinct(later[_LABEL]))
     # A second total means a second statement, which must not be skipped.
@@ -347,7 +368,7 @@ def _spread(
         own = figures if field in STATEMENT_KEYS else amounts
         if field == "unit":  # one that cannot be read comes first, and so is refused
             own = own.sort("is_known_unit", maintain_order=True)
-        else:
+        elif field not in STATEMENT_KEYS:
             _require_one_value(own, name, field, sheet)
         header = sheet.header.cells[int(name)] if name.isdigit() else name
         columns.append((header, *column(own, name)))
@@ -389,9 +410,7 @@ def _require_distinct_columns(
 ) -> None:
     """Two columns for one period, such as the group's and the parent's, must be told apart."""
     keys = [
-        map_distinct(cells, lambda text: str(any_date(text)), pl.String)
-        if meaning.field in _DATES
-        else cells
+        _as_key(cells, meaning.field)
         for header, cells, _ in columns
         if (meaning := known.meaning(header)) and meaning.field in STATEMENT_KEYS
     ]
