@@ -56,10 +56,8 @@ def _refresh(workspace: Workspace, files: Sequence[Path], if_changed: bool, full
         mark_recovered(workspace)
         return False
 
-    from baselmap.pipelines.runner import run_job  # Dagster takes a second to import
-
     if current:
-        run_job(workspace, ["report"])
+        _run_job(workspace, ["report"])
         _log.info("Wrote %s again.", workspace.report)
         return False
     # `if_changed` is what cron runs, perhaps in the middle of a delivery.
@@ -69,8 +67,23 @@ def _refresh(workspace: Workspace, files: Sequence[Path], if_changed: bool, full
         settle_seconds = schedule.settle_seconds
     else:
         settle_seconds = _BRIEF_SETTLE_SECONDS
-    run_job(workspace, full=full, settle_seconds=settle_seconds)
+    _run_job(workspace, full=full, settle_seconds=settle_seconds)
     return True
+
+
+def _run_job(
+    workspace: Workspace,
+    assets: Sequence[str] = (),
+    *,
+    full: bool = False,
+    settle_seconds: int | None = None,
+) -> None:
+    from baselmap.report.html.chart_library import bundling_meanwhile
+
+    with bundling_meanwhile(workspace):
+        from baselmap.pipelines.runner import run_job  # Dagster takes a second to import
+
+        run_job(workspace, assets, full=full, settle_seconds=settle_seconds)
 
 
 def _require_input(workspace: Workspace, files: Sequence[Path]) -> None:
