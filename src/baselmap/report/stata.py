@@ -28,6 +28,7 @@ _SHORT_FORMS = {
     "short_term": "st",
     "without": "wo",
     "requirement": "req",
+    "reported": "rep",
 }
 
 
