@@ -29,8 +29,8 @@ def thin_samples(banks: pl.LazyFrame, limits: QualitySettings) -> Iterator[DataW
     yield from per_country(
         "low_rwa_coverage",
         thin.filter(_VALUE == 0),
-        "no bank gives its risk-weighted assets or a capital ratio, which the cost of capital "
-        "rules needs.",
+        "no bank's accounts give risk-weighted assets or a capital ratio, which the cost of "
+        "capital rules needs.",
     )
     yield from per_country(
         "few_banks",

@@ -1,5 +1,6 @@
 """Which banks a total row stands for, and whether they add up to it."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -151,7 +152,7 @@ class _Listing:
         total = self.period.row(at, named=True)
 
         def distance(members: _Members) -> float:
-            return abs(np.log(members.size_m / total["size_m"] / self._unit(total, members)))
+            return abs(math.log(members.size_m / total["size_m"] / self._unit(total, members)))
 
         def usable(sets: Iterable[_Members]) -> list[_Members]:
             return sorted((it for it in sets if self._is_comparable(total, it)), key=distance)
