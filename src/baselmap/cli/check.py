@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from baselmap.cli.options import OutputFormat, WorkspaceOption
-from baselmap.cli.output import plain, print_line, print_rows, say
+from baselmap.cli.output import plain, print_rows, say
 from baselmap.errors import BaselmapError
 
 if TYPE_CHECKING:
@@ -134,6 +134,6 @@ def _print_wrapped(line: str) -> None:
     """A list is wrapped, but a line of aligned columns is not."""
     text = line.lstrip()
     if not text or "  " in text:
-        print_line(plain(line))
+        print(plain(line))
     else:
         say(text, indent=len(line) - len(text))

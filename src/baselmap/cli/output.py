@@ -75,19 +75,13 @@ def plain(text: str) -> str:
     )
 
 
-def print_line(text: str) -> None:
-    """Print it, spelling out the characters that standard output cannot encode."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
-
-
 def print_figures(headings: list[str], rows: list[list[str]]) -> None:
     """Print rows of a name and figures that are already in words, which line up on the right."""
     from tabulate import tabulate
 
     cells = [[plain(cell) for cell in row] for row in rows]
     sides = ["left", *["right"] * (len(headings) - 1)]
-    print_line(tabulate(cells, headings, disable_numparse=True, colalign=sides))
+    print(tabulate(cells, headings, disable_numparse=True, colalign=sides))
 
 
 def say(text: str, indent: int = 0) -> None:
@@ -97,7 +91,7 @@ def say(text: str, indent: int = 0) -> None:
     wrapper = textwrap.TextWrapper(
         width, first, later, break_long_words=False, break_on_hyphens=False
     )
-    print_line(wrapper.fill(plain(text)))
+    print(wrapper.fill(plain(text)))
 
 
 def show_progress() -> None:
@@ -161,7 +155,7 @@ def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
     ]
     cells = [[_readable(value) for value in row] for row in shown]
     headers = [plain(name) for name in columns]
-    print_line(tabulate(cells, headers, disable_numparse=True, colalign=sides if shown else None))
+    print(tabulate(cells, headers, disable_numparse=True, colalign=sides if shown else None))
     if next(rest, None):
         print(f"First {len(shown):,} rows only; --format csv gives all.", file=sys.stderr)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from baselmap.cli.options import FormatOption, OutputFormat, WorkspaceOption
-from baselmap.cli.output import print_line, print_rows, say
+from baselmap.cli.output import print_rows, say
 from baselmap.errors import BaselmapError
 
 if TYPE_CHECKING:
@@ -41,11 +41,11 @@ def command(
 
 def _print_headlines(results: "pl.DataFrame") -> None:
     for (paper,), own in results.group_by("paper", maintain_order=True):
-        print_line(paper)
+        print(paper)
         for _, headline, published, computed, verdict in own.iter_rows():
             ours = "" if computed is None else f", ours {computed:g}"
             say(f"{headline}: {published:g}{ours} ({verdict})", indent=2)
-    print_line("")
+    print()
 
 
 def _print_reasons(rows: "pl.DataFrame") -> None:
@@ -53,6 +53,6 @@ def _print_reasons(rows: "pl.DataFrame") -> None:
         "paper", "verdict", "note", maintain_order=True
     ):
         exhibits = ", ".join(alike["exhibit"].unique(maintain_order=True))
-        print_line(f"\n{paper}, {exhibits}: {verdict} ({alike.height})")
+        print(f"\n{paper}, {exhibits}: {verdict} ({alike.height})")
         say(str(note), indent=2)
-    print_line("\nAdd --all to see each figure beside ours.")
+    print("\nAdd --all to see each figure beside ours.")

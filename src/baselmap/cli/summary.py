@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from baselmap.cli.output import plain, print_line, say
+from baselmap.cli.output import plain, say
 from baselmap.queries.data_needs import unanswered
 from baselmap.report.findings import trust
 from baselmap.report.findings.summary import summary_in_words
@@ -35,9 +35,9 @@ def print_summary(workspace: Workspace) -> None:
     print()
     if count := revised["figure_count"]:
         say(f"{counted(count, 'figure')} moved since the previous refresh; see revisions.")
-    print_line(plain(f"Warehouse: {workspace.warehouse}"))
+    print(plain(f"Warehouse: {workspace.warehouse}"))
     if workspace.report.exists():
-        print_line(plain(f"Report: {workspace.report}"))
+        print(plain(f"Report: {workspace.report}"))
 
 
 def _each_kind_first(results: PublishedResults) -> list[str]:
