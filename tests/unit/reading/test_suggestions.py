@@ -208,7 +208,9 @@ LAYOUTS = {
         "a.csv": [["Assets", *YEARS], *(row for b in BANKS for row in ([b], *down(b)[1:]))]
     },
     "undated sheet beside the panel": {
-        "thesis 2024.xlsx": as_workbook({"By bank": of_year(2022), "Panel": across(), "N": NOTES})
+        "thesis 2024.xlsx": as_workbook(
+            {"By bank": [["Made in 2024"], *of_year(2022)], "Panel": across(), "N": NOTES}
+        )
     },
     "name typed once": {"a.xlsx": as_workbook({"A": once_per_block(across())})},
     "year typed once": {
@@ -248,8 +250,18 @@ LAYOUTS = {
         "a.xlsx": as_workbook({"Key": [[item, "see report"] for item in ITEMS], "Data": across()})
     },
     "one restated row": {
-        "a.csv": with_column(across(), "Note", lambda row: "restated" if 3300 in row else None)
-        + [[BANKS[0], 2022, 50000, 1, 1, 1, 1, None]]
+        "a.csv": [
+            *with_column(across(), "Note", lambda row: "restated" if 3300 in row else None),
+            [BANKS[0], 2022, 50000, 1, 1, 1, 1, None],
+        ]
+    },
+    "shares beside amounts": {
+        f"{bank}.csv": [
+            ["Item", 2022, None, 2023, None],
+            ["", *["Amount", "%"] * 2],
+            *([item, first, 0.5, last, 0.4] for item, first, last in down(bank)[1:]),
+        ]
+        for bank in BANKS
     },
     "thousands marks alone": {"a.csv": across(cell="{:,}".format)},
 }

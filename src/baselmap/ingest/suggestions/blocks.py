@@ -16,12 +16,19 @@ from baselmap.ingest.tables.headers import Vocabulary
 
 
 def propose_fill_down(
-    columns: list[Column], section: FileSettings, known: Vocabulary, proposal: Proposal
+    columns: list[Column],
+    item: Column | None,
+    section: FileSettings,
+    known: Vocabulary,
+    proposal: Proposal,
 ) -> None:
     """A column is typed once for each block if it has many gaps and seldom repeats itself."""
     fields = {column.name: field_of(column, section, known) for column in columns}
     banks = [column for column in columns if fields[column.name] in BANK_FIELDS]
-    names = []
+    # An item is typed once if its banks follow it, each in a row.
+    has_full_banks = bool(banks) and not banks[0].cells.has_nulls()
+    is_item_once = item and has_full_banks and item.cells.null_count() >= len(item.cells) / 2
+    names = [item.name] if item and is_item_once else []
     for column in columns:
         field, cells = fields[column.name], column.cells
         if field is None or is_figure(field) or field in ("ignore", "exchange_rate"):

@@ -19,7 +19,8 @@ from baselmap.ingest.suggestions.sheets import Trial
 
 _NAMES_A_SUMMARY = re.compile(
     r"(?i)\b(?:totals?|averages?|avg|means?|median|summary|descriptives?|statistics|stats|pivot"
-    r"|aggregates?|sector|industry|all banks|ratios|growth|charts?|correlations?|template)\b"
+    r"|aggregates?|sector|industry|all banks|ratios|growth|charts?|correlations?|template"
+    r"|mittelwerte?|durchschnitt|moyennes?|promedios?|resumen|résumé)\b"
 )
 _TO_FILL_IN = {
     "bank_id": 'No bank was found. Add bank = "Its name", or map its column.',
@@ -103,8 +104,11 @@ def _tables_among(trials: list[Trial]) -> list[Trial]:
     tables = [trial for trial in trials if trial.has_figures or trial.is_a_refused_table]
     plain = [t for t in tables if not _NAMES_A_SUMMARY.search(t.sheet.title or "")]
     tables = plain if any("total_assets" not in t.missing for t in plain) else tables
+    has_panel = any(
+        t.reading and not {"closing_date", "total_assets"} & set(t.missing) for t in tables
+    )
     for trial in tables:
-        sheets.propose_date(trial, ("sheet", "cell"))
+        sheets.propose_date(trial, ("sheet",) if has_panel else ("sheet", "cell"))
     for required in ("closing_date", "bank_id"):
         if any(t.reading and not {required, "total_assets"} & set(t.missing) for t in tables):
             tables = [trial for trial in tables if required not in trial.missing]

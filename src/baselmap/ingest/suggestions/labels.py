@@ -20,7 +20,11 @@ _SPELT_OUT = {
     "cust": "customer", "inv": "investment", "cap": "capital", "ast": "asset",
 }  # fmt: skip
 _REMARK = re.compile(r"[(（\[][^()（）%]*[)）\]]|\[")
-_OF_OWNERS = re.compile(r"(?i)attributable to (?!.*(?:minorit|non.?controlling)).*")
+_BANK_BEFORE_A_FIGURE = re.compile(r"(?i)^bank(?:'s)?[ _](?=total|net|loan|asset|equity|deposit)")
+_WHOSE_OR_WHEN = re.compile(
+    r"(?i)attributable to (?!.*(?:minorit|non.?controlling)).*"
+    r"|\b(?:end.of.(?:the.)?(?:year|period)|(?:year|period).end|annual|closing|outstanding)\b"
+)
 # A remark that makes another figure of an amount.
 _DERIVED = re.compile(r"(?i)\b(?:log|ln|lag\w*|growth|change|ratio|share|average|mean|per|yoy)\b")
 _WORD_IN_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -50,7 +54,8 @@ def guess_of(label: str) -> LabelGuess | None:
     if len(label) > _LONGEST_LABEL:
         return None
     label = without_line_number(label_of(label))
-    for penalty, text in enumerate((label, _REMARK.sub(" ", label), _OF_OWNERS.sub("", label))):
+    label = _BANK_BEFORE_A_FIGURE.sub("", label)
+    for penalty, text in enumerate((label, _REMARK.sub(" ", label), _WHOSE_OR_WHEN.sub("", label))):
         if guess := _known().get(_gist(text)):
             is_derived = "%" in label or _DERIVED.search(label)
             if not (is_amount(guess.field) and is_derived):

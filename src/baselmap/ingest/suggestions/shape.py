@@ -1,5 +1,6 @@
 """Which way a sheet runs, and where its headers are."""
 
+import re
 from contextlib import suppress
 from itertools import product
 
@@ -15,6 +16,7 @@ from baselmap.ingest.suggestions.cells import (
     columns_of,
     figures_named,
     holds_figures,
+    is_recent_year,
     item_column,
 )
 from baselmap.ingest.suggestions.labels import guess_of
@@ -26,6 +28,7 @@ from baselmap.ingest.tables.periods import part_of_a_year
 from baselmap.ingest.tables.places import named_places
 from baselmap.ingest.tables.shapes import VALUE_HEADERS, header_above_items, spanning, subheadings
 
+_SHARE = re.compile(r"(?i)%|percent|share|change|growth")
 _TURNED_SHAPES: tuple[Shape, ...] = ("items_down", "item_per_row")
 
 
@@ -54,6 +57,10 @@ def _propose_if_it_fits(
     numeric = [column for column in others if holds_figures(column, known)]
     runs_across = figures_named([c.header for c in others if c.is_mostly(is_number)], known)
     has_periods = any(period_of_column(column.header) for column in numeric)
+    # A year over a column of years is a row of data.
+    has_periods &= not any(
+        period_of_column(c.header) and c.is_mostly(is_recent_year) for c in others
+    )
     if runs_across or not numeric or (section.shape == "items_down" and not has_periods):
         return False
     if section.item:
@@ -102,6 +109,9 @@ def _propose_headings(sheet: Sheet, numeric: list[Column], proposal: Proposal) -
     if is_spanned and len(set(headers)) < len(headers):
         top, bottom = _field_of_headings(upper_texts), _field_of_headings(headers)
         across = [top if top != bottom else "ignore", bottom]
+        if shares := [column.name for column in numeric if _SHARE.search(column.header)]:
+            proposal.add("columns", dict.fromkeys(shares, "ignore"))
+            across = [top, "ignore"]
         proposal.add("across", across, "what the two rows of headers hold")
     elif not dated:
         if len(numeric) < 2 or any(key(header).startswith(VALUE_HEADERS) for header in headers):

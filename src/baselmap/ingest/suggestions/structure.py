@@ -52,7 +52,7 @@ def propose_structure(
     section = proposal.over(given)
     under = headed(sheet, section, known).sheet
     columns = columns_of(under)
-    keys, labels = columns, []
+    keys, labels, item = columns, [], None
     if section.is_turned and columns:
         item = None if section.item else item_column(columns, known)
         others = [column for column in columns if column is not item]
@@ -71,7 +71,7 @@ def propose_structure(
     known = vocabulary_of(proposal.over(given))
     _propose_identity(keys, known, proposal, given)
     section = proposal.over(given)
-    propose_fill_down(columns, section, vocabulary_of(section), proposal)
+    propose_fill_down(columns, item, section, vocabulary_of(section), proposal)
     propose_block_headings(under, keys, labels, section, vocabulary_of(section), proposal)
     if ("header_row",) in proposal.values:
         unsaid = section.model_copy(update={"header_row": None})
@@ -144,7 +144,7 @@ def _propose_identity(
         fitting = [column for column in unknown if column.is_mostly(test)]
         fitting = [c for c in fitting if not key(c.header).startswith(HEADERS_OF_NOTES)]
         if field == "bank_name":
-            fitting.sort(key=lambda column: -len(column.texts))
+            fitting.sort(key=lambda column: (-len(column.texts), -len("".join(column.texts))))
         for column in islice(fitting, 1):
             example = quoted(column.texts[0])
             proposal.add("columns", {column.name: field}, f"guessed from cells like {example}")
