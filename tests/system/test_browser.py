@@ -74,7 +74,7 @@ def test_the_demo_follows_the_menus_and_the_address(browser, demo_workspace):
             box = page.locator(selector).bounding_box()
             assert box["y"] + box["height"] <= 800, selector
         prose = page.locator("h1, .scope, .headlines, .answer > div").all_inner_texts()
-        assert len(" ".join(prose).split()) < 140
+        assert len(" ".join(prose).split()) < 160
         buffer = stored(demo_workspace, spreads.format(2009, "Buffer up 2.5 points"))
         assert plotted(first, "symbol") == buffer
 
@@ -100,7 +100,7 @@ def test_the_demo_follows_the_menus_and_the_address(browser, demo_workspace):
 
         swiss = "WHERE country = 'CH' AND policy = 'one_more_point'"
         (impact,) = query(demo_workspace, f"FROM policy_impacts {swiss} AND year = 2008").to_dicts()
-        crisis = first.locator(".mark-rect path[aria-label*='Loss in a']").get_attribute(
+        crisis = first.locator("[aria-roledescription=bar][aria-label*='Loss in a']").get_attribute(
             "aria-label"
         )
         assert [float(it.replace("−", "-")) for it in re.findall(r": ([−\d.]+)", crisis)] == (

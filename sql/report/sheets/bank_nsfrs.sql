@@ -1,11 +1,13 @@
--- One row per bank, in one year of each country, ranked from the lowest NSFR up.
+-- One row per bank, in one year of each country, ranked from the least headroom up. A bank that is not
+-- subject to the rule has none.
 SELECT
     bank.country,
     year AS "Year",
-    row_number() OVER (ORDER BY bank.nsfr NULLS LAST, bank_id) AS "Rank",
+    row_number() OVER (ORDER BY bank.status = 'not_subject', bank.nsfr NULLS LAST, bank_id) AS "Rank",
     bank_id AS "Bank",
     bank_name AS "Name",
-    100 * (bank.nsfr - target_nsfr) AS "Headroom (points): Over the target",
+    if(bank.status = 'not_subject', NULL, 100 * (bank.nsfr - target_nsfr))
+        AS "Headroom (points): Over the target",
     bank.total_assets_m AS "Amounts ({currency} m): Total assets",
     bank.stable_funding_shortfall_m AS "Amounts ({currency} m): Stable funding missing",
     100 * bank.reported_nsfr AS "NSFR (%): Reported",

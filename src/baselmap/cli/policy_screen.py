@@ -62,6 +62,7 @@ def _effect(answer: Answer, policy: Policy, rows: list[Row]) -> PolicyEffect:
         answer.currency,
         answer.pricing.economy,
         may_count_twice=samples["may_count_twice"].any(),
+        written_thresholds=answer.pricing.settings.thresholds,
     )
 
 

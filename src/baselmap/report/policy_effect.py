@@ -1,7 +1,7 @@
 """A policy's effect in words, for `price-policy`, a refresh, the report and the workbook."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from baselmap.models.policy.economy import EconomyLinks
 from baselmap.models.policy.settings import Policy
+from baselmap.models.shortfall.thresholds import DEFAULT_THRESHOLDS
 from baselmap.report.phrases import (
     Row,
     areas,
@@ -42,12 +43,9 @@ def verdict(row: Row) -> Verdict:
 
 
 def _status_in_words(row: Row) -> str:
-    """Return a row's status. Where only some banks lack loans, it says how many have them."""
-    lacks_loans = row["status"] == f"{MISSING}net_loans"
-    if lacks_loans and (coverage_pct := row["spread_coverage_pct"]):
-        return (
-            f"the banks that report loans hold only {share(coverage_pct)} of risk-weighted assets"
-        )
+    if row["status"] == "low_spread_coverage" and row["spread_coverage_pct"]:
+        coverage = share(row["spread_coverage_pct"])
+        return f"the banks that report loans hold only {coverage} of risk-weighted assets"
     return meaning(row["status"], IMPACT_STATUS.meanings)
 
 
@@ -55,8 +53,8 @@ def _status_in_words(row: Row) -> str:
 class PolicyEffect:
     """A policy with its impacts in one country, in one region, or in several countries.
 
-    Over several, amounts and counts are summed. Rates are those of the median country, and thin
-    samples have no part in them.
+    Over several, amounts and counts are summed. Rates are the median of the countries in which
+    something changes, and thin samples have no part in them.
     """
 
     policy: Policy
@@ -64,6 +62,7 @@ class PolicyEffect:
     currency: str
     economy: EconomyLinks
     may_count_twice: bool = False
+    written_thresholds: Collection[str] = ()  # the sets that the user has written or changed
 
     @cached_property
     def reached(self) -> list[Row]:
@@ -73,30 +72,38 @@ class PolicyEffect:
     def has_several(self) -> bool:
         return len(self.reached) > 1
 
+    @cached_property
+    def priced(self) -> list[Row]:
+        return having(self.reached, "capital_change_m")
+
+    @cached_property
+    def changed(self) -> list[Row]:
+        amounts = ("capital_change_m", "required_tier1_change_m", "borrower_cost_m")
+        return [row for row in self.reached if any(row[column] for column in amounts)]
+
     def quotable(self, column: str) -> list[Row]:
         """Return the rows on which a statement about this rate may rest."""
-        rows = having(self.reached, column)
-        return [row for row in rows if not row["is_thin_sample"]] if self.has_several else rows
+        if not self.has_several:
+            return having(self.reached, column)
+        return [row for row in having(self.changed, column) if not row["is_thin_sample"]]
 
     def total(self, column: str) -> Any:
-        return total(self.reached, column)
+        return total(self.priced, column)
 
     def rate(self, column: str) -> Any:
         """Return the one area's figure or the median country's; None if it is not known."""
         rows = self.quotable(column)
         return median(row[column] for row in rows) if rows else None
 
-    @cached_property
+    @property
     def changes_something(self) -> bool:
-        amounts = ("capital_change_m", "required_tier1_change_m", "borrower_cost_m")
-        return any(self.total(column) for column in amounts)
+        return bool(self.changed)
 
     @property
     def forced_m(self) -> float | None:
         """Return the capital that banks need only to meet the rule, if it is known for all."""
-        priced = having(self.reached, "capital_change_m")
-        is_known = having(priced, "capital_change_forced_m") == priced
-        return total(priced, "capital_change_forced_m") if is_known else None
+        is_known = having(self.priced, "capital_change_forced_m") == self.priced
+        return self.total("capital_change_forced_m") if is_known else None
 
     @property
     def required_change_pct(self) -> float | None:
@@ -106,13 +113,16 @@ class PolicyEffect:
     @property
     def place(self) -> str:
         """Return the areas behind a sum: "France" or "12 countries"."""
-        rows = [row for row in self.reached if row["affected_bank_count"]]
+        rows = [row for row in self.priced if row["affected_bank_count"]]
         return areas(rows) if len(rows) == 1 else f"{len(rows)} countries"
 
     def where(self, column: str) -> str:
         """Return the area behind a rate: "in France" or "in the median of 12 countries"."""
         rows = self.quotable(column)
-        return f"in {areas(rows)}" if len(rows) == 1 else f"in the median of {len(rows)} countries"
+        if len(rows) == 1:
+            return f"in {areas(rows)}"
+        kind = "countries" if self.changed == self.priced else "affected countries"
+        return f"in the median of {len(rows)} {kind}"
 
     @property
     def spread_range_bp(self) -> tuple[float, float] | None:
@@ -166,14 +176,16 @@ class PolicyEffect:
             first, *others = (key for key in _OUTCOMES if verdicts[key])
             clauses = [f"{_OUTCOMES[first]} in {some_of(verdicts[first], len(rows))} countries"]
             clauses += [f"{_OUTCOMES[key]} in {verdicts[key]}" for key in others]
-            return f"On balance, GDP {listed(clauses)}."
+            return f"On balance, long-run GDP {listed(clauses)}."
         low, high = rows[0]["net_benefit_p10_pct"], rows[0]["net_benefit_p90_pct"]
+        if max(abs(low), abs(high)) < 1e-4:
+            return "On balance, long-run GDP hardly changes."
         if not any(rows[0][column] for column in ("gdp_benefit_pct", "capital_change_m")):
             cost = span(abs(low), abs(high), gdp)
-            return f"It {by_sign(low, 'adds', 'costs')} {cost} of GDP a year, before any benefit."
+            return f"It {by_sign(low, 'adds', 'costs')} {cost} of long-run GDP, before any benefit."
         ends = span(low, high, lambda value: signed(value, gdp))
         place = f" in {areas(rows)}" if self.has_several else ""
-        return f"On balance, GDP{place} {_OUTCOMES[verdict(rows[0])]}: {ends} a year."
+        return f"On balance, long-run GDP{place} {_OUTCOMES[verdict(rows[0])]}: {ends}."
 
     def sentences(self) -> list[str]:
         """Return what the policy does, with the range and the break-even first."""
@@ -185,15 +197,17 @@ class PolicyEffect:
                 *self._to_add(),
             ]
         banks = counted(self.total("affected_bank_count"), "bank")
-        if not self.changes_something and self.total("capital_change_m") is not None:
+        if not self.changes_something:
             return [f"It changes nothing for the {banks} that it reaches."]
         return [*self._costs_and_benefits(), *self._capital(banks)]
 
     def _costs_and_benefits(self) -> Iterator[str]:
         if not (loan_rates := self.loan_rates()):
             yield self.without_loan_rates()
+            yield from filter(None, [self.net_effect()])
             return
-        yield f"{capitalized(self.where('spread_p10_bp'))} it would {loan_rates}."
+        where = capitalized(self.where("spread_p10_bp"))
+        yield f"{where} it would {loan_rates}, as assumptions vary."
         if loss_pct := self.break_even_pct:
             yield (
                 f"It pays if a crisis costs {self.break_even_side} than {number(loss_pct, 0)}% of "
@@ -206,8 +220,8 @@ class PolicyEffect:
             yield f"With the policy's own assumptions, the figure is {central}."
         else:
             yield (
-                f"King's method gives {central}. That is an upper bound at its cost of equity, "
-                "since banks rebuild all their headroom and get no cheaper funding in return."
+                f"The method of King (2010) gives {central}. That is an upper bound at its cost of "
+                "equity, since banks rebuild all their headroom and get no cheaper funding."
             )
         if cost_m := self.total("borrower_cost_m"):
             yield (
@@ -218,8 +232,8 @@ class PolicyEffect:
     def without_loan_rates(self) -> str:
         """Return why there is no change in loan rates to state."""
         if self.rate("spread_bp") is not None:
-            return "Loan rates would not change."
-        if having(self.reached, "spread_bp"):
+            return f"Loan rates would not change {self.where('spread_bp')}."
+        if having(self.changed, "spread_bp"):
             return "Only countries with very few banks have a figure for loan rates."
         unknown = f"is not known, as {self._why_not('spread_bp')}."
         if cost_m := self.total("borrower_cost_m"):
@@ -276,7 +290,7 @@ class PolicyEffect:
     def main_cautions(self) -> list[str]:
         """Return the cautions that go wherever the policy's figures go."""
         cautions = []
-        priced = having(self.reached, "borrower_cost_m")
+        priced = [it for it in having(self.reached, "borrower_cost_m") if it["capital_change_m"]]
         if assumed := [row for row in priced if row["cost_basis"] in _ASSUMED_BASES]:
             where = self._in(assumed) if assumed != priced else ""
             if any(row["cost_basis"] != "assumed" for row in assumed):
@@ -285,15 +299,8 @@ class PolicyEffect:
                 points = [row["equity_cost_over_debt_pct"] for row in assumed]
                 size = span(min(points), max(points), rough)
                 cautions.append(f"Equity is assumed to cost {size} points over debt{where}.")
-        if bare := [row for row in self.reached if row["no_own_requirement_assets_share"]]:
-            shares = {share(100 * row["no_own_requirement_assets_share"]) for row in bare}
-            banks = f"Banks with {self._assets(bare, 'no_own_requirement_assets_share')} of assets"
-            if shares == {"100%"}:
-                banks = "All banks"
-            rule = f"the thresholds of {title(self.policy.thresholds)}"
-            if self.policy.thresholds == "basel3":
-                rule = "the bare Basel minimums"
-            cautions.append(f"{banks}{self._in(bare)} are held to {rule}.")
+        if self._has_much_on_thresholds:
+            cautions += self._held_to_thresholds()
         if self.total("held_below_own_count"):
             cautions.append("The policy starts from less than some banks report they must hold.")
         if not self.has_several and any(row["is_thin_sample"] for row in self.reached):
@@ -302,14 +309,37 @@ class PolicyEffect:
             cautions.append("A group and its foreign subsidiary may both be counted.")
         return cautions
 
+    @property
+    def _has_much_on_thresholds(self) -> bool:
+        return any((row["no_own_requirement_assets_share"] or 0) >= 0.01 for row in self.reached)
+
+    def _held_to_thresholds(self) -> Iterator[str]:
+        """Yield which banks are not held to requirements of their own."""
+        column = "no_own_requirement_assets_share"
+        if not (rows := [row for row in self.reached if row[column]]):
+            return
+        banks = f"banks with {self._assets(rows, column)} of assets"
+        if all(row[column] > 1 - 1e-9 for row in rows):
+            banks = "all banks"
+        elif len(rows) > 1:
+            banks = f"some banks ({self._assets(rows, column)} of a country's assets)"
+        banks += self._in(rows)
+        name = self.policy.thresholds
+        if name == DEFAULT_THRESHOLDS and name not in self.written_thresholds:
+            yield f"The bare minimums are assumed for {banks}."
+        else:
+            yield f"The thresholds “{title(name)}” are assumed for {banks}."
+
     def cautions(self) -> list[str]:
         """Return all that a reader should know of the figures, the main cautions first."""
-        if not self.reached:
-            return []
+        if not self.priced:
+            return list(self._gaps())
         return [*self.main_cautions(), *self._gaps(), *self._statuses(), *self._method()]
 
     def _gaps(self) -> Iterator[str]:
         rows = self.reached
+        if self.priced and not self._has_much_on_thresholds:
+            yield from self._held_to_thresholds()
         if self.has_several and (thin := [row for row in rows if row["is_thin_sample"]]):
             yield f"Too few banks to count in a median or a range: {areas(thin)}."
         if short := [row for row in rows if row["left_out_bank_count"]]:

@@ -96,23 +96,23 @@ def test_the_first_screen_opens_on_the_region_and_gives_the_answer(reform):
         answer.title,
     )
     assert answer.scope == (
-        "7 banks in 3 countries with EUR 20 billion of assets, at 31 December 2024. "
+        "A sample of 7 banks in 3 countries with EUR 20 billion of assets, at 31 December 2024. "
         "Source: banks.csv"
     )
     required, rates, _, short = answer.figures
     # 11.5% of 450, over 3 x 115 + 4 x 85. To keep its 5 points it raises 450 x 18.5% = 83.25,
     # which costs 8.325 a year on loans of 6,010.
     assert required == ("Required Tier 1 capital", "+EUR 52 million", "+7.6%")
-    assert rates.detail == "King's upper bound: 14 bp"
+    assert "upper bound 14 bp" in rates.detail
     assert short.value == "3 of 7 banks"
     text = words(answer.paragraphs)
     assert "Equity is assumed to cost 10 points over debt" in text
-    assert "Banks with 40% of assets are held to the bare Basel minimums" in text
+    assert "The bare minimums are assumed for banks with 40% of assets" in text
 
 
 def test_a_large_rejected_statement_is_named_on_the_first_screen(reform_root):
     page = (reform_root / "report.html").read_text("utf-8")
-    assert "Mistyped" in page.partition("<h1>")[0]
+    assert "Left out: Mistyped (25% of assets in Germany)" in page.partition("<nav")[0]
 
 
 def test_the_grid_and_the_assumptions_follow_the_model(reform):
@@ -124,7 +124,7 @@ def test_the_grid_and_the_assumptions_follow_the_model(reform):
     widths = [high - low for _, _, low, high, *_ in tornado.rows]
     assert widths == sorted(widths, reverse=True)
     _, central, low, high, *ends = next(row for row in tornado.rows if "Offset" in row[0])
-    assert ends == ["0%", "50%"]
+    assert ends == ["if 0%", "if 50%"]
     assert (low, high - low) == pytest.approx((central, 5 * 0.09 / 13))
 
 
@@ -187,8 +187,9 @@ def test_an_easing_reads_as_one(selection):
     assert re.fullmatch(".* would lower loan rates by .* at 1 bank in Germany", answer.title)
     required, rates, break_even, _ = answer.figures
     assert required.value == "−EUR 8.0 million"
-    assert (rates.label, rates.detail) == ("Loan rates fall", "King's upper bound: 32 bp")
-    assert break_even.detail.endswith("costs less")
+    assert rates.label == "Loan rates fall"
+    assert "upper bound 32 bp" in rates.detail
+    assert "pays if less" in break_even.detail
     assert "thin sample" in words(answer.paragraphs)
 
 

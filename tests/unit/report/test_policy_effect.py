@@ -1,6 +1,7 @@
 """A policy in words, from rows of impacts that are written out here."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import pytest
 
@@ -29,9 +30,11 @@ def net(area, low, high, **more):
 
 def test_the_range_and_the_break_even_lead_and_kings_figure_is_an_upper_bound():
     first, second, _, fourth, *_, required, raised = effect().sentences()
-    assert first == "In France it would raise loan rates by 3.5 to 12 basis points."
+    assert first.startswith("In France it would raise loan rates by 3.5 to 12 basis points")
     assert second.startswith("It pays if a crisis costs more than 84% of a year's GDP")
-    assert fourth.startswith("King's method gives 13 basis points. That is an upper bound")
+    assert fourth.startswith(
+        "The method of King (2010) gives 13 basis points. That is an upper bound"
+    )
     assert required.endswith("raise required Tier 1 capital by EUR 1.5 billion (7.5%).")
     assert raised.endswith("only to meet the rule, they would need EUR 300 million.")
 
@@ -57,18 +60,34 @@ def test_countries_that_gain_are_counted_as_gaining():
     gaining = [net(area, 0.1, 0.2) for area in ("AT", "BE", "DE")]
     mixed = effect(*gaining, net("ES", -0.2, -0.1), net("FR", -0.1, 0.1), net("IT", -0.1, 0.9))
     assert mixed.net_effect() == (
-        "On balance, GDP gains in 3 of 6 countries, loses in 1 and could gain or lose in 2."
+        "On balance, long-run GDP gains in 3 of 6 countries, loses in 1 and could gain or lose "
+        "in 2."
     )
 
 
 def test_a_thin_sample_counts_in_sums_but_in_no_rate():
     thin = net("SI", 5, 9, is_thin_sample=True, spread_p10_bp=200, spread_p90_bp=268)
     both = effect({}, thin)
-    assert both.sentences()[0] == "In France it would raise loan rates by 3.5 to 12 basis points."
-    assert both.net_effect().startswith("On balance, GDP in France could gain or lose")
+    assert both.sentences()[0] == effect().sentences()[0]
+    assert both.net_effect().startswith("On balance, long-run GDP in France could gain or lose")
     assert both.total("required_tier1_change_m") == 3000
     assert any("Slovenia" in caution for caution in both.cautions())
     assert any("thin sample" in caution for caution in effect(thin).main_cautions())
+
+
+def test_countries_where_nothing_changes_do_not_make_the_median_zero():
+    nothing = {key: 0 for key in TIGHTENING if key.endswith(("_m", "_bp", "_pct"))}
+    idle = [nothing | {"area": area} for area in ("ES", "IT", "PT")]
+    first, *_ = effect({}, {"area": "DE"}, *idle).sentences()
+    assert first.startswith("In the median of 2 affected countries it would raise loan rates")
+
+
+def test_a_floor_without_a_base_is_not_priced_at_zero():
+    unpriced = {key: None for key in TIGHTENING if key.endswith(("_m", "_bp", "_pct"))}
+    assert effect(unpriced | {"status": "missing: standardised_rwa"}).sentences() == [
+        "It cannot be priced, as the input files lack standardised RWA.",
+        "Add `standardised_rwa` to the input.",
+    ]
 
 
 def test_an_easing_reads_as_one():
@@ -87,5 +106,9 @@ def test_assumed_costs_and_bare_minimums_go_wherever_the_figures_go():
         {"cost_basis": "assumed", "no_own_requirement_assets_share": 0.21}
     ).main_cautions()
     assert assumed == "Equity is assumed to cost 10 points over debt."
-    assert "21% of assets" in bare
-    assert "bare Basel minimums" in bare
+    assert bare == "The bare minimums are assumed for banks with 21% of assets."
+
+
+def test_thresholds_that_the_user_changed_are_not_called_the_bare_minimums():
+    changed = replace(effect({"no_own_requirement_assets_share": 1}), written_thresholds=["basel3"])
+    assert changed.main_cautions() == ["The thresholds “Basel III” are assumed for all banks."]

@@ -37,7 +37,10 @@ _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "date": {"num_format": "yyyy-mm-dd"},
     "timestamp": {"num_format": "yyyy-mm-dd hh:mm:ss"},
-    **{f"digits{n}": {"num_format": f"#,##0.{'0' * n}".rstrip(".")} for n in range(4)},
+    **{
+        f"digits{n}": {"num_format": f"#,##0.{'0' * n}".rstrip("."), "align": "right"}
+        for n in range(4)
+    },
 }
 
 

@@ -7,21 +7,20 @@ import polars as pl
 
 from baselmap.report.findings.blocks import Block, Chart, figures, grid
 from baselmap.report.findings.views import Selection, View
-from baselmap.report.phrases import gdp, signed, span
 from baselmap.schemas.labels import capitalized
 
 _OFFSET_SHARES, _KEPT_SHARES = (0, 0.25, 0.5), (1, 0.5, 0)
-_PER_YEAR = "% of GDP a year"
+_OF_GDP = "% of long-run GDP"
 
 
 def _share(value: float) -> str:
     return f"{100 * value:.0f}%"
 
 
-# Each assumption in words, and how to write its values.
-_ASSUMPTIONS: dict[str, tuple[str, Callable[[float], str]]] = {
+# Each assumption in words, and how to write its values if they mean anything to a reader.
+_ASSUMPTIONS: dict[str, tuple[str, Callable[[float], str] | None]] = {
     "crisis_loss_pct": ("the loss in a crisis", "{:g}%".format),
-    "gdp_fall_pct": ("the GDP lost to dearer credit", "{:.2g}%".format),
+    "gdp_fall_pct": ("the GDP lost to dearer credit", None),
     "equity_cost_over_debt_pct": ("the cost of equity over debt", "{:.0f} points".format),
     "mm_offset_share": ("the offset from cheaper funding", _share),
     "pass_through_share": ("the cost passed on to borrowers", _share),
@@ -59,7 +58,7 @@ def swings(view: View, policy: str) -> list[Swing]:
             policy, [impacts[row["area"]] | row for row in rows if row["assumption"] == key]
         )
         ends = [
-            (net_pct, write(effect.rate(f"{end}_value")))
+            (net_pct, f"if {write(effect.rate(f'{end}_value')) if write else end}")
             for end in ("low", "high")
             if (net_pct := effect.rate(f"net_benefit_at_{end}_pct")) is not None
         ]
@@ -72,7 +71,7 @@ def swings(view: View, policy: str) -> list[Swing]:
 def tornado(view: View, policy: str) -> Iterator[Chart]:
     if len(found := swings(view, policy)) < 2:
         return
-    note = "Each bar varies one assumption between the values at its ends."
+    note = "Each bar varies one assumption alone, from the central case at the dark tick."
     if not view.area:
         note += " Figures are medians of countries."
     yield Chart(
@@ -81,7 +80,7 @@ def tornado(view: View, policy: str) -> Iterator[Chart]:
         view.caption(policy),
         {
             "label": "Assumption",
-            "value": f"Benefit less cost ({_PER_YEAR})",
+            "value": f"Benefit less cost ({_OF_GDP})",
             "low": "Lowest",
             "high": "Highest",
             "at_low": "Assumption at the lowest",
@@ -109,15 +108,13 @@ def _response_grids(view: View, policy: str) -> Iterator[Block]:
         for kept in _KEPT_SHARES
     }
     caption = view.caption(policy) if view.area else f"{view.caption(policy)}; median country"
-    for column, subject, unit, decimals, write in (
-        ("spread_bp", "Loan rates change by", "Basis points", 1, "{:z.1f}".format),
-        ("net_benefit_pct", "GDP changes on balance by", _PER_YEAR, 3, lambda it: signed(it, gdp)),
+    for column, subject, decimals in (
+        ("spread_bp", "Change in loan rates (bp)", 1),
+        ("net_benefit_pct", f"Benefit less cost ({_OF_GDP})", 3),
     ):
         values = {key: effect.rate(column) for key, effect in effects.items()}
-        known = [value for value in values.values() if value is not None]
-        if len(set(figures(known, decimals))) < 2:
+        if len(set(figures(values.values(), decimals))) < 2:
             continue
-        ends = span(min(known), max(known), write, " bp" if column == "spread_bp" else "")
         columns = {
             f"Offset {_share(offset)}": figures(
                 (values[offset, kept] for kept in _KEPT_SHARES), decimals
@@ -125,8 +122,8 @@ def _response_grids(view: View, policy: str) -> Iterator[Block]:
             for offset in _OFFSET_SHARES
         }
         yield from grid(
-            f"{subject} {ends}",
-            f"{unit}; {caption}",
+            subject,
+            f"By how banks respond; {caption}",
             {"Headroom rebuilt": [*map(_share, _KEPT_SHARES)], **columns},
             is_half_width=True,
         )

@@ -20,7 +20,7 @@ from baselmap.report.findings.blocks import (
     ranges,
 )
 from baselmap.report.findings.views import Selection, View, impacts
-from baselmap.report.phrases import areas, basis_points, extremes, having, ranked, signed, span
+from baselmap.report.phrases import basis_points, extremes, having, ranked, signed, span
 from baselmap.report.policy_effect import PolicyEffect
 from baselmap.schemas.labels import capitalized, title
 from baselmap.wording import number, rough
@@ -54,7 +54,7 @@ def _columns(effects: Sequence[PolicyEffect], currency: str) -> Columns:
         ),
         **amounts("The same", totals("required_tier1_change_m"), currency),
         "Break-even loss (% of GDP)": figures((effect.break_even_pct for effect in effects), 0),
-        "Net effect (% of GDP a year)": ranges(
+        "Net effect (% of GDP)": ranges(
             rates("net_benefit_p10_pct"), rates("net_benefit_p90_pct"), 2
         ),
         "Banks": figures(totals("affected_bank_count"), 0),
@@ -119,10 +119,9 @@ def country_chart(view: View, policy: str) -> Iterator[Chart]:
     rows = [row for row in ranked(view.quotable(every), "spread_bp") if row["spread_bp"]]
     if len(rows) > 1:
         lows, highs = ([row[f"spread_{end}_bp"] for row in rows] for end in ("p10", "p90"))
-        least, *_, most = sorted(rows, key=lambda row: abs(row["spread_bp"]))
         yield Chart(
             "dots",
-            f"Loan rates move most in {areas([most])} and least in {areas([least])}",
+            "The change in loan rates, country by country",
             view.caption(policy),
             {"label": "Country", "value": _LOAN_RATES, **BAR_FIELDS, **RANGE_FIELDS},
             [
@@ -148,7 +147,7 @@ def country_chart(view: View, policy: str) -> Iterator[Chart]:
 
 def by_country(view: View, policy: str) -> Iterator[Block]:
     rows = view.by_country(impacts, policy=policy)
-    changed = [row for row in rows if view.effect(policy, [row]).changes_something]
+    changed = view.effect(policy, rows).changed
     if len(changed) < 2:
         return
     notes = [_RANGES] if having(changed, "spread_p10_bp") else []

@@ -61,8 +61,8 @@ def counts_in_words(view: View, thresholds: str = DEFAULT_CHOICE) -> str | None:
 def _requirements(view: View, rows: list[Row]) -> Iterator[str]:
     """Yield which rules the banks are held to."""
     thresholds = rows[0]["choice"]
-    stated = f"the thresholds of {title(thresholds)}"
-    if thresholds == DEFAULT_CHOICE:
+    stated = f"the thresholds “{title(thresholds)}”"
+    if thresholds == DEFAULT_CHOICE and thresholds not in view.results.settings.thresholds:
         stated = "the bare Basel III minimums and conservation buffer"
     own_count = total(rows, "own_requirement_count")
     if not own_count:
@@ -72,8 +72,8 @@ def _requirements(view: View, rows: list[Row]) -> Iterator[str]:
         weight = sum(assets_m[row["area"]] for row in bare)
         if part := sum(it["no_own_requirement_assets_share"] * assets_m[it["area"]] for it in bare):
             yield (
-                f"Banks with {share(100 * part / weight)} of assets report no requirement of "
-                f"their own, and are held to {stated}."
+                f"Banks with {share(100 * part / weight)} of assets are held to {stated}, "
+                "and the rest to the requirements that they report."
             )
         else:
             yield "Each is held to the requirements that it reports."

@@ -40,11 +40,17 @@ def summary(view: View, policy: str) -> Summary:
     effect = view.effect(policy)
     if not effect.changes_something:
         nsfr = [Text(sentence) for sentence in funding.nsfr_in_words(view)]
+        title = standing.counts_in_words(view) or "These files hold too little to assess the banks"
+        if view.effect(view.main_policy).changes_something:  # so the reader chose this one
+            outcome = (
+                "cannot be priced" if effect.reached and not effect.priced else "changes nothing"
+            )
+            title = f"{_subject(view, policy)} {outcome} in {view.place}"
         return Summary(
-            standing.counts_in_words(view) or "These files hold too little to assess the banks",
+            title,
             _scope(view),
             list(islice(_ratio_figures(view), _MOST_FIGURES)),
-            [*nsfr, *policies.in_words(view, policy), *_caveat(view, [])],
+            [*policies.in_words(view, policy), *nsfr, *_caveat(view, [*trust.large_losses(view)])],
             next(funding.nsfr_by_country(view), None),
         )
     paragraphs = [*_rule(view, policy), *_balance(view, policy)]
@@ -52,7 +58,7 @@ def summary(view: View, policy: str) -> Summary:
         _headline(view, policy),
         _scope(view),
         [*_capital_figure(effect), *_cost_figures(effect), *_count_figure(view, effect)],
-        [*paragraphs, *_caveat(view, effect.main_cautions())],
+        [*paragraphs, *_caveat(view, [*trust.large_losses(view), *effect.main_cautions()])],
         next((it for it in _charts(view, policy) if len(it.rows) <= _MOST_CHART_ROWS), None),
     )
 
@@ -82,12 +88,18 @@ def _in_brief(effect: PolicyEffect, main: PolicyEffect) -> str:
     if not (changes := [it for it in (effect.loan_rates(), effect.required_capital()) if it]):
         return " ".join(effect.sentences())
     cautions = [text for text in effect.main_cautions() if text not in main.main_cautions()]
-    return " ".join([f"It would {' and '.join(changes)}.", *cautions])
+    if effect.spread_range_bp and (effect.has_several or main.has_several):
+        changes[0] += f" {effect.where('spread_bp')}"
+    return " ".join([f"It would {', and '.join(changes)}.", *cautions])
+
+
+def _subject(view: View, policy: str) -> str:
+    title = view.selection.policies[policy]
+    return f"“{title}”" if policy in view.results.settings.policies else title
 
 
 def _headline(view: View, policy: str) -> str:
-    effect, title = view.effect(policy), view.selection.policies[policy]
-    subject = f"“{title}”" if policy in view.results.settings.policies else title
+    effect, subject = view.effect(policy), _subject(view, policy)
     banks = f"at {counted(effect.total('affected_bank_count'), 'bank')} "
     if change := effect.loan_rates():
         where = effect.where("spread_p10_bp")
@@ -121,8 +133,10 @@ def _scope(view: View) -> str:
     sources = dict.fromkeys(file["source_name"] or file["source_file"] for file in files)
     scope = f"{banks}, {dates}. Source: {listed(sources or ['your files'], _MOST_SOURCES)}"
     outside = {it["area"] for it in view.selection.cases} - {it["area"] for it in view.cases}
+    if view.region:
+        scope = f"A sample of {scope}"
     if view.region and outside:
-        scope += f". The data has {counted(len(outside), 'more country', 'more countries')}"
+        scope += f". Excludes {counted(len(outside), 'other country', 'other countries')}"
     return scope
 
 
@@ -149,17 +163,23 @@ def _cost_figures(effect: PolicyEffect) -> Iterator[Figure]:
     if low * high >= 0:
         label = f"Loan rates {by_sign(low, 'rise', 'fall')}"
         low, high, central = abs(low), abs(high), abs(central)
-    basis = "central figure"
+    detail = f"central figure {bp(central)}"
     if effect.is_kings_method:
-        basis = "King's upper bound" if central >= max(low, high) else "King's figure"
-    yield Figure(label, span(low, high, basis_points, " bp"), f"{basis}: {bp(central)}")
+        basis = "upper bound" if central >= max(low, high) else "central figure"
+        detail = f"{basis} {bp(central)} (King, 2010)"
+    yield Figure(label, span(low, high, basis_points, " bp"), f"as assumptions vary; {detail}")
     if loss_pct := effect.break_even_pct:
-        side = f"it pays if a crisis costs {effect.break_even_side}"
-        yield Figure("Break-even", f"{number(loss_pct, 0)}% of GDP", side)
+        typical_pct = effect.economy.crisis_loss_pct
+        yield Figure(
+            "Break-even cost of a crisis",
+            f"{number(loss_pct, 0)}% of GDP",
+            f"the rule pays if {effect.break_even_side}; typically {typical_pct:g}%",
+        )
 
 
 def _count_figure(view: View, effect: PolicyEffect) -> Iterator[Figure]:
-    if (short_count := effect.total("below_new_rule_count")) is None:
+    short_count = effect.total("below_new_rule_count")
+    if short_count is None or not effect.required_capital():  # the count is of capital rules
         return
     priced_count = effect.total("affected_bank_count")
     others = ""
@@ -193,7 +213,7 @@ def _balance(view: View, policy: str) -> Iterator[Text]:
     effect = view.effect(policy)
     if not effect.spread_range_bp:
         yield Text(effect.without_loan_rates())
-    elif net_effect := effect.net_effect():
+    if net_effect := effect.net_effect():
         yield Text(net_effect)
     yield from _decider(view, policy)
 
@@ -202,18 +222,17 @@ def _decider(view: View, policy: str) -> Iterator[Text]:
     """Yield the assumption that moves the net effect most, and the weight of banks' response."""
     effect, sentences = view.effect(policy), []
     if swings := assumptions.swings(view, policy):
-        sentences.append(f"For GDP, {swings[0].assumption}.")
+        sentences.append(f"{capitalized(swings[0].assumption)}.")
     forced_m, forced_bp = effect.forced_m, effect.rate("spread_forced_bp")
     if forced_m is not None and rough(forced_m) != rough(effect.total("capital_change_m")):
-        opening = "If banks used spare capital"
         if effect.spread_range_bp and forced_bp is not None:
             change = f"{by_sign(forced_bp, 'rise', 'fall')} only {bp(abs(forced_bp))}"
             if abs(forced_bp) < 0.05:
                 change = "hardly move"
-            sentences.append(f"{opening}, loan rates would {change}.")
+            sentences.append(f"If banks use spare capital instead, rates {change}.")
         elif forced_m >= 0:
             raised = money(forced_m, view.currency) if forced_m else "nothing"
-            sentences.append(f"{opening}, they would raise {raised}.")
+            sentences.append(f"If banks used their spare capital, they would raise {raised}.")
     if sentences:
         yield Text(" ".join(sentences), "What decides it.")
 

@@ -9,13 +9,15 @@ from baselmap.report.findings.views import View
 from baselmap.report.phrases import Row, areas, having, span
 from baselmap.report.source import PublishedResults
 from baselmap.schemas.common import ALL_COUNTRIES
-from baselmap.wording import counted, rough, share
+from baselmap.wording import counted, listed, rough, share
 from baselmap.workspace.refreshes.status import losses
 
 # A name with underscores or a file's ending, which is for typing and not for reading.
 _CODE_NAME = re.compile(
     r"(`[^`]*`)|\b[\w/.-]*(?:[a-z]_|basel3|\.(?:csv|toml|xlsx?)\b)[\w/.-]*(?<![.-])"
 )
+LARGE_LOSS = "large_bank_left_out"
+_MOST_NAMED = 4
 _OLDER = (
     "An earlier baselmap made this warehouse. Its policies are priced anew here, so they may "
     "differ from its tables. Run `baselmap refresh` before quoting either."
@@ -27,10 +29,14 @@ def with_code_marked(message: str) -> str:
     return _CODE_NAME.sub(lambda found: found[1] or f"`{found[0]}`", message)
 
 
-def alerts(results: PublishedResults, *, may_name_banks: bool = True) -> list[str]:
-    """Return what a reader of the summary must know, whatever the country and year."""
-    cautions = [row["message"] for row in results.warnings if row["is_caution"]]
-    if cautions and not may_name_banks:
+def alerts(results: PublishedResults, *, for_the_page: bool = False) -> list[str]:
+    """Return what a reader of the summary must know, whatever the country and year.
+
+    The page names large banks that were left out in fewer words, and obeys `bank_names`.
+    """
+    rows = [row for row in results.warnings if row["is_caution"]]
+    cautions = [it["message"] for it in rows if not (for_the_page and it["kind"] == LARGE_LOSS)]
+    if cautions and for_the_page and results.bank_names is False:
         cautions = [f"`data_warnings` holds {counted(len(cautions), 'grave warning')}."]
     untried = {
         it["source_name"]: None for it in results.files if it["source_checked"] == "no_real_file"
@@ -54,6 +60,25 @@ def statements(results: PublishedResults) -> list[Row]:
         }
         for row in results.query("statements")
     ]
+
+
+def large_losses(view: View) -> Iterator[str]:
+    """Yield the large banks that were left out: all of them on opening, else those in view."""
+    selection, years = view.selection, {case["area"]: case["year"] for case in view.cases}
+    rows = selection.large_losses
+    if view is not selection.views[selection.opening]:
+        rows = [row for row in rows if row["area"] in years]
+    names = []
+    for row in rows:
+        bank = "a bank" if view.results.bank_names is False else row["bank"] or "a bank"
+        part = f"{rough(100 * row['lost_share'])}% of assets"
+        if row["area"] and row["area"] != view.area:
+            part += f" in {areas([row])}"
+        if row["year"] and row["year"] != years.get(row["area"]):
+            part += f", {row['year']}"
+        names.append(f"{bank} ({part})")
+    if names:
+        yield f"Left out: {listed(names, _MOST_NAMED)}."
 
 
 def partial_years(view: View) -> Iterator[str]:

@@ -75,6 +75,12 @@ class Selection:
         titles = {name: name for name in written}
         return titles | {name: title(name) for name in self.pricing.policies if name not in written}
 
+    @cached_property
+    def large_losses(self) -> list[Row]:
+        """Return the large banks that cleaning left out, of any country and year."""
+        least_pct = self.results.settings.quality.max_bank_left_out_pct
+        return self.results.query("large_losses", least_pct=least_pct)
+
     def frame(self, source: Source) -> pl.DataFrame:
         """Return what a function of this selection gives. It is computed once."""
         if source not in self._frames:
@@ -189,6 +195,7 @@ class View:
             self.currency,
             pricing.economy,
             bool(self.region and self.region["may_count_twice"]),
+            pricing.settings.thresholds,
         )
 
     @cached_property

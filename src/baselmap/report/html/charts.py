@@ -101,11 +101,14 @@ def _ranked(from_zero: bool) -> Any:
 def _tornado() -> Any:
     """Return a bar for each assumption, with the assumption's value at either end."""
     rows = _ROWS.encode(y=_labels(has_grid=False))
-    scale = {"zero": True, "nice": False, "padding": 58}
+    scale = {"zero": True, "nice": False, "padding": 66}
     low, high = (rows.encode(x=_number(end, "value", scale=scale)) for end in ("low", "high"))
     return alt.layer(
         low.mark_bar(color="#5fa5cf", height={"band": 0.6}).encode(x2="high:Q"),
         _marked_line(),
+        rows.mark_tick(color=_INK, thickness=2, size=22, opacity=1).encode(
+            x=_number("value", scale=scale)
+        ),
         # A white outline under each label keeps the marked line from striking it through.
         *(
             end.mark_text(align=align, dx=dx, aria=False, **look).encode(text=text)

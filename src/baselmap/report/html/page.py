@@ -126,7 +126,7 @@ class _Page:
             .render(
                 results=results,
                 no_results=NO_RESULTS.title,
-                alerts=trust.alerts(results, may_name_banks=results.bank_names is not False),
+                alerts=trust.alerts(results, for_the_page=True),
                 warnings=_warnings(results),
                 unanswered=unanswered(results.connection),
                 statements=trust.statements(results),
@@ -167,7 +167,8 @@ class _Page:
 
 def _warnings(results: PublishedResults) -> list[str]:
     """Return the warnings that are no alerts. They can name banks, so they go when names do."""
-    messages = [row["message"] for row in results.warnings if not row["is_caution"]]
+    rows = [it for it in results.warnings if it["kind"] == trust.LARGE_LOSS or not it["is_caution"]]
+    messages = [row["message"] for row in rows]
     most = 0 if results.bank_names is False else _MOST_WARNINGS
     if rest := messages[most:]:
         return [*messages[:most], f"See `data_warnings` for {counted(len(rest), 'warning')}."]
