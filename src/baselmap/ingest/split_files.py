@@ -45,11 +45,13 @@ def join_split_files(readings: list[Reading]) -> None:
         for host in _complete_hosts(guest, registers, whole_reports):
             _join(host, guest, statements)
         for host, hosts in zip(ordered[:index], figures, strict=False):
+            if own and own == hosts:  # the usual case, also among thousands of files
+                continue
             is_other_part = own - hosts and hosts - own
             adds = own - hosts or (_holds_only_labels(guest) and hosts)
             if adds and (guest.missing or (is_other_part and not are_whole[index])):
                 _join(host, guest, statements)
-            elif is_other_part or (own and own != hosts and not are_whole[index]):
+            elif is_other_part or (own and not are_whole[index]):
                 _join_if_alike(host, guest, statements)
     for host in ordered:
         if _IS_JOINED in host.statements.columns and (
