@@ -75,7 +75,7 @@ def annualised_income() -> pl.Expr:
 
 
 def size_class(size_m: pl.Expr, limits_bn: tuple[float, ...]) -> pl.Expr:
-    """The label of the band. A bank on a limit belongs to the band above it."""
+    """Return the label of the band. A bank on a limit belongs to the band above it."""
     labels = [
         f"under {limits_bn[0]:,.15g}bn",
         *(f"{lower:,.15g} to {upper:,.15g}bn" for lower, upper in pairwise(limits_bn)),
@@ -96,13 +96,13 @@ def files_lacking(source_files: pl.DataFrame, item_name: str) -> list[str]:
 
 
 def excluded_spellings(spellings: Iterable[str], excluded: Iterable[str]) -> list[str]:
-    """The spellings that contain one of the excluded phrases."""
+    """Return the spellings that contain one of the excluded phrases."""
     phrases = [_bare(phrase) for phrase in excluded]
     return [text for text in spellings if any(phrase in _bare(text) for phrase in phrases)]
 
 
 def one_spelling(spellings: Iterable[str]) -> dict[str, str]:
-    """Maps spellings that differ only in case, punctuation or a plural s to one of them."""
+    """Map spellings that differ only in case, punctuation or a plural s to one of them."""
     shortest_first = sorted(spellings, key=lambda text: (text.isupper(), len(text), text))
     chosen: dict[str, str] = {}
     return {text: chosen.setdefault(_bare(text), text) for text in shortest_first}

@@ -21,7 +21,7 @@ _COLUMNS_AT_ONCE = 4
 
 
 def statements_in(stage: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
-    """The stage's statements, with the columns of both tables, in the order read."""
+    """Return the stage's statements, with the columns of both tables, in the order read."""
     # The stages' schemas check this order. Declaring it makes the join four times as fast.
     statements, stage = raw_filings.set_sorted("statement_id"), stage.set_sorted("statement_id")
     return statements.join(stage, on="statement_id", maintain_order="left")
@@ -39,7 +39,7 @@ def filing_batches(
     zero_if_absent: tuple[str, ...],
     size_limits_bn: tuple[float, ...],
 ) -> Iterator[pl.DataFrame]:
-    """The kept accounts, completed and sorted."""
+    """Yield the kept accounts, completed and sorted."""
     accounts = _sorted_accounts(raw_filings, risk_weighted_assets)
     spellings = one_spelling(accounts["specialisation"].drop_nulls().unique())
     bank_type = pl.col("specialisation").replace(spellings).fill_null(UNCLASSIFIED)
@@ -68,7 +68,7 @@ def _sorted_accounts(raw_filings: pl.LazyFrame, derived: pl.LazyFrame) -> pl.Dat
 def kept_reports(
     raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame, size_limits_bn: tuple[float, ...]
 ) -> pl.DataFrame:
-    """The kept key-metrics reports, with those that mix scales flagged."""
+    """Return the kept key-metrics reports, with those that mix scales flagged."""
     kept = screened_statements.filter(pl.col("reason").is_null(), "is_key_metrics")
     reports = statements_in(kept, raw_filings.filter("is_key_metrics"))
     on_one_scale = scale_conflict().is_null()
@@ -87,7 +87,7 @@ def kept_reports(
 def left_out(
     raw_filings: pl.LazyFrame, screened_statements: pl.LazyFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The accounts and the key-metrics reports that have a reason, in the order read."""
+    """Return the accounts and the key-metrics reports that have a reason, in the order read."""
     verdicts = screened_statements.filter(pl.col("reason").is_not_null())
     rejected = (
         statements_in(verdicts, raw_filings)

@@ -33,7 +33,7 @@ _RANKS = {
 
 
 def superseded(statements: pl.LazyFrame, raw_filings: pl.LazyFrame) -> pl.LazyFrame:
-    """The statements that lose to another of the same bank and year, and to which."""
+    """Return the statements that lose to another of the same bank and year, and to which."""
     ranked = _with_figure_rank(_contested(statements).with_columns(**_ranks()), raw_filings).sort(
         *_RANKS, "file_rank", "figure_rank", -pl.col("statement_id")
     )
@@ -120,7 +120,7 @@ def _ranks() -> dict[str, pl.Expr]:
 
 
 def _with_figure_rank(ranked: pl.DataFrame, raw_filings: pl.LazyFrame) -> pl.DataFrame:
-    """Orders copies of a statement by their figures, so that the order of rows never decides."""
+    """Order copies of a statement by their figures, so that the order of rows never decides."""
     copies = ranked.filter(pl.struct(*_BANK_YEAR, *_RANKS).is_duplicated())
     if copies.is_empty():
         return ranked.with_columns(figure_rank=pl.lit(0))

@@ -245,7 +245,7 @@ def doubtful_reports(
 
 
 def _per_file(kind: str, statements: pl.LazyFrame, template: str) -> Iterator[DataWarning]:
-    """The template is filled with the count of `statements` and the columns of the first."""
+    """Yield a warning for each file, with its count of `statements` and the first one's columns."""
     for first in firsts_per_file(statements):
         file = first["source_file"]
         yield DataWarning(kind, f"In {file}, {template.format(**first)}", source_file=file)

@@ -143,7 +143,7 @@ def _with_year_to_date(statements: pl.DataFrame) -> pl.DataFrame:
 
 
 def _steps(statements: pl.DataFrame) -> pl.DataFrame:
-    """The statements that follow another of their bank by less than a year."""
+    """Return the statements that follow another of their bank by less than a year."""
     varied = statements.filter(
         pl.col("flow") > 0, _MONTH.min().over("bank") < _MONTH.max().over("bank")
     )

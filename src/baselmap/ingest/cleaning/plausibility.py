@@ -100,7 +100,7 @@ def _breach(name: str, lowest: float, highest: float) -> pl.Expr:
 
 
 def impossible_cells(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.DataFrame:
-    """The accounts with a figure that cannot be, and the first such figure in words."""
+    """Return the accounts with a figure that cannot be, and the first such figure in words."""
     breaches = {name: _breach(name, *limits) for name, limits in _ranges(sample).items()}
     implied_pct, ratio = (
         100 * pl.col("tier1_capital_m") / pl.col("rwa_m"),
@@ -124,7 +124,7 @@ def impossible_cells(raw_filings: pl.LazyFrame, sample: SampleSettings) -> pl.Da
 
 
 def require_possible_columns(raw_filings: pl.DataFrame, sample: SampleSettings) -> None:
-    """Stops at a column that is wrong for most banks of a file and year. A public register
+    """Stop at a column that is wrong for most banks of a file and year. A public register
     fixes its own units and signs."""
     spacing = (pl.len() - 1) // _SAMPLE_ROWS + 1
     is_drawn = (pl.int_range(pl.len()) % spacing == 0).over("source_file", "year")
@@ -193,7 +193,7 @@ UNIT_ERROR_FACTOR = 100
 
 @cache
 def scale_conflict() -> pl.Expr:
-    """The first pair of positive figures with an impossible ratio, in words; else NULL."""
+    """Return the first pair of positive figures with an impossible ratio, in words; else NULL."""
     conflicts = []
     for (top, bottom), (lowest, highest) in POSSIBLE_RATIOS.items():
         numerator, denominator = pl.col(f"{top}_m"), pl.col(f"{bottom}_m")
@@ -227,7 +227,7 @@ _BANK = ("is_key_metrics", "bank_id", "country")
 
 
 def unit_slips(statements: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: float) -> pl.DataFrame:
-    """The statements on another scale than the bank's others, with `detail`.
+    """Return the statements on another scale than the bank's others, with `detail`.
 
     A real bank can grow a thousandfold, by a merger, but its balance sheet then changes shape.
     A slip multiplies every item alike, or total assets alone.
@@ -269,7 +269,7 @@ def unit_slips(statements: pl.LazyFrame, raw_filings: pl.LazyFrame, factor: floa
 
 
 def _slip(factor: float) -> pl.Expr:
-    """The powers of 1,000 by which a statement slipped from the one before it."""
+    """Return the powers of 1,000 by which a statement slipped from the one before it."""
 
     def growth(name: str) -> pl.Expr:
         return pl.when(pl.col(name) != 0, pl.col(name).shift() != 0).then(
@@ -309,7 +309,7 @@ _LARGEST_BANK_M = 10_000_000
 
 
 def oversized(statements: pl.LazyFrame, currency: str, limit_m: float | None) -> pl.DataFrame:
-    """The statements with more assets than any bank has, with `detail`."""
+    """Return the statements with more assets than any bank has, with `detail`."""
     limit_m = limit_m or (_LARGEST_BANK_M if currency in _WORLD_CURRENCIES else float("inf"))
     size = pl.col("size_m")
     giants = statements.filter(size > limit_m).collect()

@@ -28,7 +28,7 @@ _LONGEST_MONTHS = 24
 def screen(
     raw_filings: pl.LazyFrame, source_files: pl.DataFrame, sample: SampleSettings
 ) -> pl.DataFrame:
-    """Every statement with the first reason to leave it out, or with none."""
+    """Return every statement with the first reason to leave it out, or with none."""
     statements = _evidence(raw_filings)
     currency = source_files["reporting_currency"][0]
     in_groups: list[ScreeningRule] = [
@@ -62,7 +62,7 @@ def screen(
 
 
 def require_usable(screened: pl.DataFrame, sample: SampleSettings) -> pl.DataFrame:
-    """Stops if no statement is left, so that an empty warehouse never replaces a good one."""
+    """Stop if no statement is left, so that an empty warehouse never replaces a good one."""
     if screened["reason"].null_count():
         return screened
     causes = screened.filter(~pl.col("reason").is_in(COUNTED_ELSEWHERE))
@@ -98,7 +98,7 @@ def dry_run(
 
 
 def _evidence(raw_filings: pl.LazyFrame) -> pl.DataFrame:
-    """The few columns that the rules look at, and an empty verdict."""
+    """Return the few columns that the rules look at, and an empty verdict."""
     evidence = raw_filings.select(
         *("statement_id", "source_file", "source_row", "problem", "problem_detail", _IS_REPORT),
         *("bank_id", "parent_id", "country", "year", "closing_date", "months"),

@@ -54,7 +54,7 @@ def _likeliest_code_page(sample: bytes) -> str:
 
 
 def line_blocks(part: Part, encoding: str) -> Iterator[bytes]:
-    """The text with plain line feeds, cut between rows. The first block is small."""
+    """Yield the text with plain line feeds, cut between rows. The first block is small."""
     pending = b""
     for chunk in _decoded_chunks(part, encoding):
         text = pending.rstrip(b"\r")  # the line feed of a last return may be in this chunk

@@ -222,5 +222,5 @@ def _top_rows(text: str, delimiter: str) -> list[list[str]]:
 
 
 def _is_data(row: list[str], width: int) -> bool:
-    """Whether a row is more than a note, which fills a cell or a few."""
+    """Return whether a row is more than a note, which fills a cell or a few."""
     return sum(map(bool, row)) > max(1, min(3, width // 3))

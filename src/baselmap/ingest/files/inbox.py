@@ -28,7 +28,7 @@ class InboxFile:
 
 
 def inbox_paths(inbox: Path) -> list[Path]:
-    """The files that the user put there, sorted by name. Cheap: no file is opened."""
+    """Return the files that the user put there, sorted by name. Cheap: no file is opened."""
     return sorted(
         path
         for path in inbox.rglob("*")
@@ -38,7 +38,7 @@ def inbox_paths(inbox: Path) -> list[Path]:
 
 
 def scan_inbox(inbox: Path) -> list[InboxFile]:
-    """The files with their checksums."""
+    """Return the files with their checksums."""
     return [inbox_file(path, path.relative_to(inbox).as_posix()) for path in inbox_paths(inbox)]
 
 

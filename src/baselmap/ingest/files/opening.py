@@ -127,7 +127,7 @@ def _spss_dates(seconds: pl.Expr, display_format: str) -> pl.Expr | None:
 
 
 def _typed_sheet(name: str, columns: list[pl.Series], recognise: Recogniser) -> Sheet:
-    """The header takes no row, so the first record is row 1."""
+    """Return the columns as a sheet. The header takes no row, so the first record is row 1."""
     cells = pl.DataFrame(column.alias(str(at)) for at, column in enumerate(columns))
     try:
         cells = cells.select(

@@ -53,7 +53,7 @@ class Sheet:
 
 
 def find_header(top_rows: Sequence[Sequence[str | None]], recognise: Recogniser) -> Header:
-    """The row with the most known headers or, if there are none, the first of the widest."""
+    """Return the row with the most known headers or, if there are none, the first of the widest."""
     rows = tidy_rows(top_rows) or ((),)
     known = [sum(map(recognise, filter(None, row))) for row in rows]
     merit = known if any(known) else [sum(map(bool, row)) for row in rows]

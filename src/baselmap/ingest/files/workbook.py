@@ -65,7 +65,7 @@ def _grids(part: Part) -> Iterator[tuple[str, pl.DataFrame]]:
 
 
 def _grid(sheet: fastexcel.ExcelSheet, stored: pl.DataFrame) -> pl.DataFrame:
-    """The sheet's text, with its numbers and errors as they are stored."""
+    """Return the sheet's text, with its numbers and errors as they are stored."""
     shown = sheet.to_polars()
     corrections = stored.filter(pl.col("row") < shown.height).partition_by("column", as_dict=True)
     # The empty columns on the left are kept, so that a column's position gives its letter.

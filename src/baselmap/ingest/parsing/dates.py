@@ -60,7 +60,7 @@ def parse_date(text: str, order: DateOrder) -> date | None:
 
 
 def any_date(text: str) -> date | None:
-    """The date in the first order that gives one: enough to tell its year."""
+    """Return the date in the first order that gives one: enough to tell its year."""
     return next(filter(None, (parse_date(text, order) for order in ORDERS)), None)
 
 

@@ -36,7 +36,7 @@ _NEGATIVE_FORMS = ("-0", "0-", "(0)", "-0%", "(0%)", "(0)%")
 
 
 def parse_numbers(cells: pl.Series, mark: DecimalMark, per_cent: float | None) -> pl.Series:
-    """The cells' values: NULL where missing, NaN where they are not numbers.
+    """Return the cells' values: NULL where missing, NaN where they are not numbers.
 
     `per_cent` is the value of "1%" in this column, or None where a percentage makes no sense.
     """
@@ -72,13 +72,13 @@ def decide_decimal_mark(
         return mark if needed > proof else setting if doubt_count or needed else "."
     if needed > opposed and not _may_be_slips(sheet, mark, needed, doubtful):
         return mark
-    return _settle_doubt(sheet, doubtful, rates) if doubtful else "."
+    return _mark_of_rates(sheet, doubtful, rates) if doubtful else "."
 
 
 def _marks_needed(
     sheet: Sheet, columns: Collection[str]
 ) -> tuple[Counter[DecimalMark], dict[str, pl.DataFrame]]:
-    """How many cells need each mark, and by column the cells that are numbers under both."""
+    """Return how many cells need each mark, and by column the cells that are numbers under both."""
     votes: Counter[DecimalMark] = Counter({".": 0, ",": 0})
     doubtful: dict[str, list[pl.DataFrame]] = {}
     for cells in sheet.batches(()):
@@ -112,7 +112,7 @@ def _may_be_slips(
     return bool(sum(slips) >= needed)
 
 
-def _settle_doubt(
+def _mark_of_rates(
     sheet: Sheet, doubtful: dict[str, pl.DataFrame], rates: Collection[str]
 ) -> DecimalMark:
     in_rates = {"," in cells["text"][0] for column, cells in doubtful.items() if column in rates}

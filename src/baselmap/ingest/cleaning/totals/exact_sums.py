@@ -32,7 +32,7 @@ def exact_sums(rows: pl.DataFrame, statements: pl.DataFrame) -> Iterator[tuple[i
 
 
 def _sums(rows: pl.DataFrame, statements: pl.DataFrame) -> pl.DataFrame:
-    """The rows whose size is that of a set of others, and whose items bear this out.
+    """Return the rows whose size is that of a set of others, and whose items bear this out.
 
     Each set is a stretch, `start` to `stop`, of one list of rows, so running sums add it up.
     """
@@ -78,7 +78,7 @@ def _tested(suspects: pl.DataFrame, amounts: np.ndarray, sizes: np.ndarray) -> p
 
 
 def _neighbours(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Rows as large as the rows just above or just below them, of their file and date."""
+    """Return rows as large as the rows just above or just below them, of their file and date."""
     ordered, edges = by_period(rows.select(*_LISTED, "scope", "closing_date"))
     sizes = ordered["size_m"].to_numpy()
     stretches = []
