@@ -74,7 +74,7 @@ def test_the_demo_follows_the_menus_and_the_address(browser, demo_workspace):
             box = page.locator(selector).bounding_box()
             assert box["y"] + box["height"] <= 800, selector
         prose = page.locator("h1, .scope, .headlines, .answer > div").all_inner_texts()
-        assert len(" ".join(prose).split()) < 160
+        assert len(" ".join(prose).split()) < 170
         buffer = stored(demo_workspace, spreads.format(2009, "Buffer up 2.5 points"))
         assert plotted(first, "symbol") == buffer
 
@@ -85,7 +85,7 @@ def test_the_demo_follows_the_menus_and_the_address(browser, demo_workspace):
         for text in (first.locator("b").inner_text(), SYNTHETIC_LABEL, "Source: invented banks"):
             assert text in " ".join(picture.split())
         assert saved(page, first, "PNG").startswith(b"\x89PNG")
-        assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 6
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 5
 
         pick(page, year=2008, policy="one_more_point", thresholds="higher_capital")
         one_point = stored(demo_workspace, spreads.format(2008, "one_more_point"))

@@ -164,7 +164,7 @@ def test_a_thin_sample_is_in_no_headline_and_no_chart(reform):
 def test_policies_that_assume_different_things_say_so(reform):
     (table,) = policies.side_by_side(reform.views["FR", "2024"])
     for text in (table.note, words(summary_in_words(reform).paragraphs)):
-        assert "differ in their assumptions as well: “Offset” has an offset of 50%." in text
+        assert "differ in their assumptions as well: “Offset” has a 50% offset" in text
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,7 @@ def test_an_easing_reads_as_one(selection):
     assert required.value == "−EUR 8.0 million"
     assert rates.label == "Loan rates fall"
     assert "upper bound 32 bp" in rates.detail
-    assert "pays if less" in break_even.detail
+    assert "pays below this" in break_even.detail
     assert "thin sample" in words(answer.paragraphs)
 
 

@@ -23,7 +23,7 @@ from baselmap.report.findings.views import Selection, View, impacts
 from baselmap.report.phrases import basis_points, extremes, having, ranked, signed, span
 from baselmap.report.policy_effect import PolicyEffect
 from baselmap.schemas.labels import capitalized, title
-from baselmap.wording import number, rough
+from baselmap.wording import listed, number, rough
 
 _RANGES = "Ranges hold the middle 80% of cases as the assumptions vary."
 _LOAN_RATES = "Change in loan rates (bp)"
@@ -52,40 +52,38 @@ def _columns(effects: Sequence[PolicyEffect], currency: str) -> Columns:
         "Change in required Tier 1 (%)": figures(
             (effect.required_change_pct for effect in effects), 1
         ),
-        **amounts("The same", totals("required_tier1_change_m"), currency),
         "Break-even loss (% of GDP)": figures((effect.break_even_pct for effect in effects), 0),
         "Net effect (% of GDP)": ranges(
             rates("net_benefit_p10_pct"), rates("net_benefit_p90_pct"), 2
         ),
+        **amounts("Change in required Tier 1", totals("required_tier1_change_m"), currency),
         "Banks": figures(totals("affected_bank_count"), 0),
     }
 
 
-def _assumed(policy: Policy) -> dict[str, str]:
-    """Return the policy's assumptions in words, by topic."""
-    offset, equity = policy.mm_offset_share, policy.equity_cost_over_debt_pct
-    return {
-        "kept": f"{100 * policy.headroom_kept_share:g}% of headroom rebuilt",
-        "offset": "the offset varied" if offset is None else f"an offset of {100 * offset:g}%",
-        "equity": "the cost of equity varied" if equity is None else f"equity at {equity:g} points",
-        "lending": f"{100 * policy.lending_share:g}% of the cost on loans",
-        "scenario": f"the scenario {title(policy.scenario)}",
-        "thresholds": f"the thresholds {title(policy.thresholds)}",
+def own_assumptions(policy: Policy) -> list[str]:
+    """Return in words those of the policy's assumptions that are not the default."""
+    offset_pct, equity_pct = 100 * policy.offset_share, policy.equity_cost_over_debt_pct or 0
+    words = {
+        "headroom_kept_share": f"{100 * policy.headroom_kept_share:g}% of headroom rebuilt",
+        "mm_offset_share": f"a {offset_pct:g}% offset from cheaper funding",
+        "equity_cost_over_debt_pct": f"equity at {equity_pct:g} points over debt",
+        "lending_share": f"{100 * policy.lending_share:g}% of the cost on loans",
+        "scenario": f"the scenario “{title(policy.scenario)}”",
+        "thresholds": f"the thresholds “{title(policy.thresholds)}”",
     }
+    defaults = Policy.model_fields
+    return [it for key, it in words.items() if getattr(policy, key) != defaults[key].default]
 
 
 def compared_assumptions(selection: Selection, names: Iterable[str]) -> str:
     """Return a warning if these policies do not assume the same, and otherwise nothing."""
-    assumed = {selection.policies[it]: _assumed(selection.pricing.policies[it]) for it in names}
-    usual = _assumed(Policy())
-    topics = [topic for topic in usual if len({each[topic] for each in assumed.values()}) > 1]
-    if not topics:
+    assumed = {it: own_assumptions(selection.pricing.policies[it]) for it in names}
+    if len({tuple(own) for own in assumed.values()}) < 2:
         return ""
-    unusual = [
-        f"“{name}” has {' and '.join(own)}"
-        for name, each in assumed.items()
-        if (own := [each[topic] for topic in topics if each[topic] != usual[topic]])
-    ]
+    unusual = (
+        f"“{selection.policies[it]}” has {listed(own)}" for it, own in assumed.items() if own
+    )
     return f"The policies differ in their assumptions as well: {'; '.join(unusual)}."
 
 

@@ -138,10 +138,10 @@ def _rule_by_rule(view: View, rows: list[Row], caption: str) -> Iterator[Block]:
             "Lowest to highest country" if view.has_several else "All banks together": [
                 level(view, rows, ratio) or NOT_AVAILABLE for ratio in checked
             ],
-            "Threshold (%)": figures((rows[0][f"minimum_{it}_pct"] for it in checked), 1),
             "Banks short on reported figures": figures(
                 (total(rows, f"{ratio}_reported_short_count") for ratio in checked), 0
             ),
+            "Threshold (%)": figures((rows[0][f"minimum_{it}_pct"] for it in checked), 1),
         },
         " ".join(notes),
     )

@@ -169,11 +169,11 @@ def _cost_figures(effect: PolicyEffect) -> Iterator[Figure]:
         detail = f"{basis} {bp(central)} (King, 2010)"
     yield Figure(label, span(low, high, basis_points, " bp"), f"as assumptions vary; {detail}")
     if loss_pct := effect.break_even_pct:
-        typical_pct = effect.economy.crisis_loss_pct
+        side = "above" if effect.break_even_side == "more" else "below"
         yield Figure(
             "Break-even cost of a crisis",
             f"{number(loss_pct, 0)}% of GDP",
-            f"the rule pays if {effect.break_even_side}; typically {typical_pct:g}%",
+            f"the rule pays {side} this; typical is {effect.economy.crisis_loss_pct:g}%",
         )
 
 
@@ -206,7 +206,11 @@ def _ratio_figures(view: View) -> Iterator[Figure]:
 def _rule(view: View, policy: str) -> Iterator[Text]:
     """Yield what a user's policy is. The built-in one's title says it all."""
     if policy in view.results.settings.policies:
-        yield Text(f"{capitalized(view.effect(policy).policy.in_words())}.", "The rule.")
+        rule = view.effect(policy).policy
+        text = capitalized(rule.in_words())
+        if assumed := policies.own_assumptions(rule):
+            text += f"; it assumes {listed(assumed)}"
+        yield Text(f"{text}.", "The rule.")
 
 
 def _balance(view: View, policy: str) -> Iterator[Text]:

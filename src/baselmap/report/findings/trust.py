@@ -109,7 +109,7 @@ def _absent(view: View) -> Iterator[str]:
 def _origins(view: View) -> Iterator[str]:
     assessed = standing.assessed(view)
     if rows := having(assessed, "capital_estimated_share"):
-        yield _reported("Capital figures are", [1 - row["capital_estimated_share"] for row in rows])
+        yield _reported("CET1 ratios are", [1 - row["capital_estimated_share"] for row in rows])
     if rows := having(funding.estimates(view), "nsfr_pct"):
         yield _reported("The NSFR is", [row["reported_share"] for row in rows])
         if partial := [row for row in having(rows, "coverage_pct") if row["coverage_pct"] < 99]:
