@@ -89,7 +89,7 @@ def policy_impacts(
             shortfall_inputs, filings, key_metrics, funding_reports, policy_bank_changes, rules
         ),
         members,
-        terms.scenario_terms(counts, representative_banks, spread_mappings, rules.scenarios),
+        terms.scenario_terms(counts, representative_banks, spread_mappings, rules),
         terms.floor_data(filings, key_metrics),
         policy_assumptions,
     )

@@ -68,7 +68,7 @@ class Pricing:
             held.years,
             warehouse.table(REPRESENTATIVE_BANKS),
             held.rows(SPREAD_MAPPINGS),
-            rules.scenarios,
+            rules,
         )
 
         statements = [table.empty() for table in (FILINGS, KEY_METRICS)]

@@ -11,7 +11,6 @@ from baselmap.errors import BaselmapError
 from baselmap.ingest.files.sheet import quoted
 from baselmap.ingest.settings import InputSettings
 from baselmap.ingest.user_table import NumberColumn, UserTable, read_user_table
-from baselmap.models.policy.regions import nearest
 from baselmap.models.policy.settings import BANK_KEYS, NUMERIC_KEYS, Policy
 from baselmap.schemas.section import explain
 from baselmap.schemas.tables.policy import POLICY_BANK_CHANGES
@@ -104,9 +103,12 @@ def _repeated_banks(rows: pl.DataFrame) -> Iterator[tuple[int, str]]:
 
 def _unknown_banks(rows: pl.DataFrame, bank_ids: pl.Series) -> Iterator[tuple[int, str]]:
     unknown = rows.filter(~pl.col("bank_id").is_in(bank_ids.implode()))
-    spellings = {each: each for each in bank_ids} if unknown.height else {}
     for number, (row, bank_id) in enumerate(unknown.select("source_row", "bank_id").iter_rows()):
-        hint = nearest(bank_id, spellings) if number < _MOST_PROBLEMS_SHOWN else ""
+        hint = ""
+        if number < _MOST_PROBLEMS_SHOWN and (
+            near := difflib.get_close_matches(bank_id, sorted(bank_ids), n=1)
+        ):
+            hint = f"; the nearest valid one is {quoted(near[0])}"
         text = (
             f"unknown bank {quoted(bank_id)}{hint}. Use a bank_id of the table bank_headroom, or "
             "remove the row. If the bank was left out, rejected_filings says why."

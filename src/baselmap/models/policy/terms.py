@@ -7,7 +7,7 @@ import polars as pl
 from baselmap.models.arrays import BP
 from baselmap.models.overlays import NamedScenario
 from baselmap.models.policy.population import COUNTRY_YEAR, FLOOR_BASES
-from baselmap.models.policy.settings import Policy
+from baselmap.models.policy.settings import Policy, Rules
 from baselmap.schemas import needs
 from baselmap.schemas.common import MISSING
 
@@ -68,9 +68,9 @@ def scenario_terms(
     country_years: pl.DataFrame,
     representative_banks: pl.DataFrame,
     spread_mappings: pl.DataFrame,
-    scenarios: Mapping[str, NamedScenario],
+    rules: Rules,
 ) -> pl.DataFrame:
-    """Return the pass-through and g - r of each scenario, country and year.
+    """Return the pass-through and g - r of each scenario in use, country and year.
 
     g - r is King's where the scenario states a return or the country has `min_roe_years` of
     accounts, since one year's return can make capital look free. Otherwise it is assumed, if the
@@ -78,8 +78,8 @@ def scenario_terms(
     """
     keys = pl.DataFrame(
         [
-            _scenario_keys(scenario, country)
-            for scenario in scenarios.values()
+            _scenario_keys(rules.scenarios[name], country)
+            for name in sorted({policy.scenario for policy in rules.policies.values()})
             for country in country_years["country"].unique().sort()
         ],
         schema_overrides=dict.fromkeys(_SCENARIO_KEYS, pl.Float64),
@@ -146,7 +146,7 @@ def with_terms(rows: pl.DataFrame, policies: pl.DataFrame, terms: pl.DataFrame) 
 
 def _scenario_keys(named: NamedScenario, country: str) -> dict[str, object]:
     scenario = named.in_country(country)
-    given = [key for key, value in scenario if value is not None]
+    given = [key for key in _SCENARIO_KEYS if getattr(scenario, key) is not None]
     lacking = ", ".join(needs.CAPITAL_SPREAD.lacking(["rwa", *given]))
     return {
         "scenario": named.name,
