@@ -49,8 +49,6 @@ def show(answer: Answer, *, by_bank: bool) -> None:
     print()
     for caution in _cautions(effects):
         say(caution)
-    if columns := answer.missing_bases():
-        say(f"Add the column {listed(columns)} to the filings, and refresh.")
 
 
 def _effect(answer: Answer, policy: Policy, rows: list[Row]) -> PolicyEffect:
@@ -116,13 +114,13 @@ def _print_areas(answer: Answer, rows: list[Row]) -> None:
         ),
         "Break-\neven, %": lambda row: number(row["break_even_loss_pct"], 0),
     }
-    if any(row["spread_bp"] is None for row in rows):
-        columns["Status"] = lambda row: row["status"]
     _print_table(
         columns, sorted(rows, key=lambda row: (not row["is_region"], area_name(row["area"])))
     )
     if len(places) > 1 and any(row["is_thin_sample"] for row in rows):
         say("* A thin sample.")
+    if any(row["spread_bp"] is None for row in rows):
+        say("--format csv gives the reason for each missing loan rate, under status.")
     assumed = {row["area"] for row in rows if row["cost_basis"] == "assumed"}
     if assumed and assumed != {area for area, _ in places}:
         say(f"The cost of equity is assumed for {listed(sorted(assumed))}.")

@@ -69,10 +69,6 @@ class Answer:
             )
         return self._named(pl.concat(map(self.pricing.banks, self.pricing.policies)))
 
-    def missing_bases(self) -> list[str]:
-        """Return the input columns without which a floor or a leverage rule cannot be priced."""
-        return self.pricing.priced.areas["missing_base"].drop_nulls().unique().sort().to_list()
-
     def _named(self, rows: pl.DataFrame) -> pl.DataFrame:
         return with_swept_values(rows, self.name, self.variants, self.swept_keys)
 

@@ -19,6 +19,8 @@ ODD_NAME = "=1+1 <b>o'brien.\x1b[31m"
 SETTINGS = r"""
 [uncertainty]
 draws = 20
+[quality]
+min_bank_count = 15
 [scenarios.plain]
 base = "king_2010"
 calibration = "us_2021"
@@ -255,6 +257,16 @@ def test_an_older_warehouse_answers_too(priced, tmp_path):
         "price-policy --country DE --nsfr-increase-pp 5 --rwa-change-pct 5 --scenario plain",
     ):
         assert command(tmp_path, *asked.split()) == command(priced, *asked.split())
+
+
+def test_banks_that_are_left_out_do_not_keep_a_sample_from_being_thin(priced):
+    """Of Germany's banks, one lacks RWA and one more lacks capital. The settings ask for 15."""
+    rows = baselmap.price_policy(
+        priced, country="DE", capital_increase_pp=1, headroom_kept_share=[1, 0]
+    )
+    counts = rows.select("affected_bank_count", "left_out_bank_count")
+    assert counts.rows() == [(15, 1), (14, 2)]
+    assert rows["is_thin_sample"].to_list() == [False, True]
 
 
 def test_an_empty_policy_costs_nothing(priced):

@@ -10,7 +10,7 @@ from baselmap.models.policy.areas import AREA_YEAR
 from baselmap.models.policy.costs import RESPONSES
 from baselmap.models.policy.economy import Assumptions, EconomyLinks
 from baselmap.models.policy.population import lacked_columns
-from baselmap.schemas.common import MISSING, OK, is_thin_sample
+from baselmap.schemas.common import MISSING, OK
 
 NO_RATIO = f"{MISSING}cet1_capital"
 
@@ -54,7 +54,8 @@ def area_impacts(sums: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     curve = ("crisis_curve_scale", "crisis_curve_exponent")
     return labelled(rows, values).with_columns(
         pl.when(pl.col("output_floor_pct").is_not_null()).then("rwa_without_base_share"),
-        is_thin_sample(assumptions.min_bank_count),
+        is_thin_sample=pl.col("bank_count") - pl.col("left_out_bank_count")
+        < assumptions.min_bank_count,
         older_capital_definition=all(map(economy.is_default, curve)),
     )
 
