@@ -25,9 +25,11 @@ def test_a_doubtful_total_and_a_lost_bank_lead_the_summary_and_the_report(tmp_pa
     print_summary(workspace)
     cautions, _, rest = " ".join(capsys.readouterr().out.split()).partition("Read 6 statements")
     page = workspace.report.read_text("utf-8")
-    for words in ("'Polska', first in row 5, may be a total", "'<b>Dunmarrow', with 10% of assets"):
-        assert words in cautions
-        assert words in html.unescape(page.partition("<h1")[0])
+    first_screen = html.unescape(page.partition('id="summary"')[2].partition("</section>")[0])
+    doubt = "'Polska', first in row 5, may be a total"
+    assert doubt in cautions and doubt in first_screen
+    assert "'<b>Dunmarrow', with 10% of assets" in cautions
+    assert "<b>Dunmarrow (10% of assets in Germany)" in first_screen
     assert "<b>Dunmarrow" not in page
     assert "reported in EUR. No exchange rate was given for EUR and PLN, so the ECB's" in rest
     # On Friday 29 December 2023 the ECB gave 4.3395 złoty for a euro.
