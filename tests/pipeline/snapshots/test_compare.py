@@ -69,7 +69,8 @@ def test_years_that_do_not_meet_are_paired_and_latest_pairs_any(change):
     change(f"""
         INSERT INTO filings {next_year} FROM filings;
         INSERT INTO representative_banks {next_year} FROM representative_banks;
-        UPDATE representative_banks SET is_headline_year = year = 2021
+        UPDATE representative_banks SET is_headline_year = year = 2021;
+        CREATE OR REPLACE VIEW country_summary AS FROM representative_banks
     """)
 
     def assets(**options):
