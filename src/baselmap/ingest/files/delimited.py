@@ -38,8 +38,9 @@ def delimited_sheet(part: Part, recognise: Recogniser, legacy_encoding: str | No
     """Return the file's table, split by the delimiter that gives the most known headers."""
     encoding = detect_encoding(part, legacy_encoding)
     top = next(line_blocks(part, encoding), b"").decode()
-    rows = {delimiter: _top_rows(top, delimiter) for delimiter in _DELIMITERS}
-    headers = {delimiter: find_header(rows[delimiter], recognise) for delimiter in _DELIMITERS}
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in top] or [","]
+    rows = {delimiter: _top_rows(top, delimiter) for delimiter in present}
+    headers = {delimiter: find_header(rows[delimiter], recognise) for delimiter in present}
     delimiter = max(
         headers, key=lambda d: (headers[d].recognised, _regularity(rows[d]), len(headers[d].cells))
     )

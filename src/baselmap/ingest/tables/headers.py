@@ -153,9 +153,10 @@ class Vocabulary:
     def _parse(self, header: str) -> Meaning | None:
         if not _LETTER.search(header) and not self._has_users_labels:  # most cells are numbers
             return None
-        if (meaning := self._parse_key(_key(header), header)) is not None:
+        whole = _key(header)
+        if (meaning := self._parse_key(whole, header)) is not None:
             return meaning
-        if first := _LEADING_PERIOD.fullmatch(_key(header)):
+        if first := _LEADING_PERIOD.fullmatch(whole):
             return self._parse_key(first["rest"] + first["period"], header)
         for word in words(header) if re.search(r"\d\d", header) else ():
             if CALL_REPORT_CODE.fullmatch(word):  # beside its description
