@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
-from typing import Any, Literal
+from typing import Any
 
 from baselmap.models.policy.economy import EconomyLinks
 from baselmap.models.policy.settings import Policy
@@ -27,19 +27,17 @@ from baselmap.schemas.needs import FUNDING_RATE_SETTING, ROE_SETTING
 from baselmap.schemas.tables.policy import IMPACT_STATUS
 from baselmap.wording import as_code, by_sign, counted, listed, money, number, rough, share
 
-Verdict = Literal["gain", "loss", "either"]
-
-_OUTCOMES: dict[Verdict, str] = {"gain": "gains", "loss": "loses", "either": "could gain or lose"}
+_GAINS, _LOSES, _EITHER = "gains", "loses", "could gain or lose"
 _NO_BANKS = "no_banks_affected"
 _ASSUMED_BASES = ("assumed", "partly_assumed")
 _BASIS_POINTS = " basis points"
 
 
-def verdict(row: Row) -> Verdict:
+def _verdict(row: Row) -> str:
     """Return a gain or a loss only if the 10th and 90th percentiles agree on it."""
     if row["net_benefit_p10_pct"] > 0:
-        return "gain"
-    return "loss" if row["net_benefit_p90_pct"] < 0 else "either"
+        return _GAINS
+    return _LOSES if row["net_benefit_p90_pct"] < 0 else _EITHER
 
 
 def _status_in_words(row: Row) -> str:
@@ -172,10 +170,10 @@ class PolicyEffect:
         if not any(row["net_benefit_p10_pct"] or row["net_benefit_p90_pct"] for row in rows):
             return None
         if len(rows) > 1:
-            verdicts = Counter(map(verdict, rows))
-            first, *others = (key for key in _OUTCOMES if verdicts[key])
-            clauses = [f"{_OUTCOMES[first]} in {some_of(verdicts[first], len(rows))} countries"]
-            clauses += [f"{_OUTCOMES[key]} in {verdicts[key]}" for key in others]
+            verdicts = Counter(map(_verdict, rows))
+            first, *others = (key for key in (_GAINS, _LOSES, _EITHER) if verdicts[key])
+            clauses = [f"{first} in {some_of(verdicts[first], len(rows))} countries"]
+            clauses += [f"{key} in {verdicts[key]}" for key in others]
             return f"On balance, long-run GDP {listed(clauses)}."
         low, high = rows[0]["net_benefit_p10_pct"], rows[0]["net_benefit_p90_pct"]
         if max(abs(low), abs(high)) < 1e-4:
@@ -185,17 +183,15 @@ class PolicyEffect:
             return f"It {by_sign(low, 'adds', 'costs')} {cost} of long-run GDP, before any benefit."
         ends = span(low, high, lambda value: signed(value, gdp))
         place = f" in {areas(rows)}" if self.has_several else ""
-        return f"On balance, long-run GDP{place} {_OUTCOMES[verdict(rows[0])]}: {ends}."
+        return f"On balance, long-run GDP{place} {_verdict(rows[0])}: {ends}."
 
     def sentences(self) -> list[str]:
         """Return what the policy does, with the range and the break-even first."""
         if not self.reached:
             return ["It applies to no bank here, so it changes nothing."]
         if not self.total("affected_bank_count"):
-            return [
-                f"It cannot be priced, as {self._why_not('capital_change_m')}.",
-                *self._to_add(),
-            ]
+            reason = self._why_not("capital_change_m")
+            return [f"It cannot be priced, as {reason}.", *self._to_add()]
         banks = counted(self.total("affected_bank_count"), "bank")
         if not self.changes_something:
             return [f"It changes nothing for the {banks} that it reaches."]
@@ -209,9 +205,10 @@ class PolicyEffect:
         where = capitalized(self.where("spread_p10_bp"))
         yield f"{where} it would {loan_rates}, as assumptions vary."
         if loss_pct := self.break_even_pct:
+            low, high = self.economy.crisis_loss_low_pct, self.economy.crisis_loss_high_pct
             yield (
                 f"It pays if a crisis costs {self.break_even_side} than {number(loss_pct, 0)}% of "
-                f"a year's GDP, against estimates of {self.crisis_losses}."
+                f"a year's GDP, against estimates of {low:g}% to {high:g}%."
             )
         if net_effect := self.net_effect():
             yield net_effect
@@ -259,11 +256,6 @@ class PolicyEffect:
                 text += f"; only to meet the rule, they would need {needed}"
             yield f"{text}."
 
-    @property
-    def crisis_losses(self) -> str:
-        """Return the low and the high estimate of the loss in a crisis."""
-        return f"{self.economy.crisis_loss_low_pct:g}% to {self.economy.crisis_loss_high_pct:g}%"
-
     def _why_not(self, column: str) -> str:
         """Return the commonest reason why an area lacks the figure."""
         rows = [row for row in self.reached if row[column] is None] or self.reached
@@ -274,7 +266,7 @@ class PolicyEffect:
         codes = [code for row in self.reached for code in row["status"].split("; ")]
         lacking = [code.removeprefix(MISSING) for code in codes if code.startswith(MISSING)]
         if lacking:
-            yield f"Add {as_code(lacking[0].strip().split(', '))} to the input."
+            yield f"Add {as_code(lacking[0].split(', '))} to the input."
 
     def _in(self, rows: list[Row]) -> str:
         """Return " in France and Spain" for some of several countries, and nothing for all."""

@@ -1,4 +1,4 @@
-"""Stable funding, what meeting the NSFR costs, and the price of loans by their risk."""
+"""Stable funding, and what meeting the NSFR costs."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -120,18 +120,3 @@ def stable_funding(view: View, scenario: str) -> Iterator[Block]:
         yield Text(" ".join(sentences), "Stable funding.")
     if sum(_verdict(row) != "meets" for row in rows) > 1:
         yield from nsfr_by_country(view, scenario)
-
-
-def loan_rates(view: View) -> Iterator[Text]:
-    """Yield what Basel III's risk weights make a safe and a risky loan cost in one country."""
-    rows = [] if view.has_several else view.results.query("loan_rates", country=view.area)
-    if rows:
-        prices = dict.fromkeys(
-            f"{bp(100 * row['loan_rate_pct'])} at a yearly default risk of {row['pd_pct']:g}%"
-            for row in (rows[0], rows[-1])
-        )
-        yield Text(
-            f"Under Basel III, a model loan costs {' and '.join(prices)}, over the deposit rate. "
-            "The workbook has the whole curve.",
-            "Loans by risk.",
-        )

@@ -2,25 +2,21 @@
 
 from collections.abc import Iterator
 
-from baselmap.report.findings.blocks import Block, Text, cells, figures, grid
+from baselmap.report.findings.blocks import Block, Text, figures, grid
 from baselmap.report.findings.views import View
 from baselmap.report.phrases import Row, having, span, total
 from baselmap.report.source import DEFAULT_CHOICE
 from baselmap.schemas.labels import RATIOS, title, words
 from baselmap.wording import NOT_AVAILABLE, beside, by_sign, counted, listed, money, share
 
-# Counts that add up to the banks assessed: a column's heading, and what is said of one or more.
+# Counts that add up to the banks assessed, with what is said of one bank and of several.
 _STANDINGS = {
-    "below_minimum_count": ("Below a minimum", "misses a minimum", "miss a minimum"),
-    "in_buffer_count": ("In their buffer", "is inside its buffer", "are inside their buffer"),
-    "estimated_short_count": (
-        "Estimated short", "is estimated to be short", "are estimated to be short",
-    ),
-    "older_short_count": (
-        "Short, or so estimated", "is short or so estimated", "are short or so estimated",
-    ),
-    "uncertain_bank_count": ("Uncertain", "is too uncertain to call", "are too uncertain to call"),
-}  # fmt: skip
+    "below_minimum_count": ("misses a minimum", "miss a minimum"),
+    "in_buffer_count": ("is inside its buffer", "are inside their buffer"),
+    "estimated_short_count": ("is estimated to be short", "are estimated to be short"),
+    "older_short_count": ("is short or so estimated", "are short or so estimated"),
+    "uncertain_bank_count": ("is too uncertain to call", "are too uncertain to call"),
+}
 
 
 def assessed(view: View, thresholds: str = DEFAULT_CHOICE) -> list[Row]:
@@ -32,20 +28,20 @@ def percent(ratio: str, value_pct: float, minimum_pct: float) -> str:
     return f"{beside(value_pct, minimum_pct, 0 if ratio in ('lcr', 'nsfr') else 1)}%"
 
 
-def level(view: View, rows: list[Row], ratio: str) -> str | None:
+def _level(view: View, rows: list[Row], ratio: str) -> str:
     """Return a ratio of all of a country's banks together, or its span across countries."""
     column = f"{ratio}_before_pct"
     if values := [row[column] for row in having(view.quotable(rows), column)]:
         minimum_pct = rows[0][f"minimum_{ratio}_pct"]
         return span(min(values), max(values), lambda value: percent(ratio, value, minimum_pct))
-    return None
+    return NOT_AVAILABLE
 
 
 def counts_in_words(view: View, thresholds: str = DEFAULT_CHOICE) -> str | None:
     """Return one sentence that accounts for every bank in view."""
     if not (rows := assessed(view, thresholds)):
         return None
-    counts = {said[1:]: total(rows, column) or 0 for column, said in _STANDINGS.items()}
+    counts = {said: total(rows, column) or 0 for column, said in _STANDINGS.items()}
     bank_count, assessed_count = total(view.cases, "bank_count"), total(rows, "bank_count")
     met = "every rule that can be checked"
     counts[f"meets {met}", f"meet {met}"] = assessed_count - sum(counts.values())
@@ -104,19 +100,7 @@ def standing(view: View, thresholds: str) -> Iterator[Block]:
         return
     counts = f"{counts_in_words(view, thresholds)}."
     yield Text(" ".join([counts, *_requirements(view, rows), *_cost(rows, view.currency)]))
-    caption = f"{title(thresholds)}; {view.caption()}"
-    yield from _rule_by_rule(view, rows, caption)
-    short = [row for row in rows if any(row[column] for column in _STANDINGS)]
-    if view.has_several and len(short) > 1:
-        yield from grid(
-            f"Some banks are short or uncertain in {len(short)} of {len(rows)} countries",
-            caption,
-            {
-                "Country": [view.name(row) for row in short],
-                **{said[0]: cells(short, column, 0) for column, said in _STANDINGS.items()},
-                "Banks assessed": cells(short, "bank_count", 0),
-            },
-        )
+    yield from _rule_by_rule(view, rows, f"{title(thresholds)}; {view.caption()}")
 
 
 def _rule_by_rule(view: View, rows: list[Row], caption: str) -> Iterator[Block]:
@@ -134,9 +118,9 @@ def _rule_by_rule(view: View, rows: list[Row], caption: str) -> Iterator[Block]:
         "Banks' ratios as they stand",
         caption,
         {
-            "Rule": [rule_name(rows, ratio) for ratio in checked],
+            "Rule": [_rule_name(rows, ratio) for ratio in checked],
             "Lowest to highest country" if view.has_several else "All banks together": [
-                level(view, rows, ratio) or NOT_AVAILABLE for ratio in checked
+                _level(view, rows, ratio) for ratio in checked
             ],
             "Banks short on reported figures": figures(
                 (total(rows, f"{ratio}_reported_short_count") for ratio in checked), 0
@@ -147,7 +131,7 @@ def _rule_by_rule(view: View, rows: list[Row], caption: str) -> Iterator[Block]:
     )
 
 
-def rule_name(rows: list[Row], ratio: str) -> str:
+def _rule_name(rows: list[Row], ratio: str) -> str:
     """Return a ratio's name, marked if any part of it is estimated."""
     if not any(row[f"{ratio}_is_estimated"] for row in rows):
         return RATIOS[ratio]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
 from typing import NamedTuple
 
 from baselmap.report.findings import assumptions, funding, policies, standing, trust
@@ -10,10 +9,10 @@ from baselmap.report.findings.blocks import BAR_FIELDS, Chart, Text
 from baselmap.report.findings.views import Selection, View
 from baselmap.report.phrases import basis_points, bp, span, total
 from baselmap.report.policy_effect import PolicyEffect
-from baselmap.schemas.labels import RATIOS, capitalized
+from baselmap.schemas.labels import capitalized
 from baselmap.wording import by_sign, counted, listed, money, number, rough
 
-_MOST_FIGURES, _MOST_SOURCES, _MOST_CHART_ROWS = 4, 5, 30
+_MOST_SOURCES, _MOST_CHART_ROWS = 5, 30
 _NEARLY_ALL_SHARE = 0.9
 
 
@@ -42,14 +41,13 @@ def summary(view: View, policy: str) -> Summary:
         nsfr = [Text(sentence) for sentence in funding.nsfr_in_words(view)]
         title = standing.counts_in_words(view) or "These files hold too little to assess the banks"
         if view.effect(view.main_policy).changes_something:  # so the reader chose this one
-            outcome = (
-                "cannot be priced" if effect.reached and not effect.priced else "changes nothing"
-            )
+            is_unpriced = effect.reached and not effect.priced
+            outcome = "cannot be priced" if is_unpriced else "changes nothing"
             title = f"{_subject(view, policy)} {outcome} in {view.place}"
         return Summary(
             title,
             _scope(view),
-            list(islice(_ratio_figures(view), _MOST_FIGURES)),
+            [],
             [*policies.in_words(view, policy), *nsfr, *_caveat(view, [*trust.large_losses(view)])],
             next(funding.nsfr_by_country(view), None),
         )
@@ -195,14 +193,6 @@ def _count_figure(view: View, effect: PolicyEffect) -> Iterator[Figure]:
     )
 
 
-def _ratio_figures(view: View) -> Iterator[Figure]:
-    rows = standing.assessed(view)
-    for ratio in RATIOS:
-        if ratio != "nsfr" and (level := standing.level(view, rows, ratio)):
-            threshold = f"the threshold is {rows[0][f'minimum_{ratio}_pct']:g}%"
-            yield Figure(standing.rule_name(rows, ratio), level, threshold)
-
-
 def _rule(view: View, policy: str) -> Iterator[Text]:
     """Yield what a user's policy is. The built-in one's title says it all."""
     if policy in view.results.settings.policies:
@@ -251,7 +241,8 @@ def _charts(view: View, policy: str) -> Iterator[Chart]:
     if not view.area:
         yield from policies.country_chart(view, policy)
     yield from assumptions.tornado(view, policy)
-    yield from chain(policies.phase_in(view, policy), policies.country_chart(view, policy))
+    yield from policies.phase_in(view, policy)
+    yield from policies.country_chart(view, policy)
     effect = view.effect(policy)
     ends_m = {
         "Only to meet the rule": effect.forced_m,

@@ -100,9 +100,7 @@ def trust(view: View, policy: str) -> Iterator[Text]:
 def _absent(view: View) -> Iterator[str]:
     present = {case["area"] for case in view.cases}
     absent = {case["area"]: case for case in view.selection.cases if case["area"] not in present}
-    if absent and view.region:
-        yield f"These figures leave out {areas(absent.values())}."
-    elif absent and view.has_several:
+    if absent and not view.area:
         yield f"This year has no results for {areas(absent.values())}."
 
 

@@ -103,22 +103,17 @@ def _tornado() -> Any:
     rows = _ROWS.encode(y=_labels(has_grid=False))
     scale = {"zero": True, "nice": False, "padding": 66}
     low, high = (rows.encode(x=_number(end, "value", scale=scale)) for end in ("low", "high"))
-    return alt.layer(
-        low.mark_bar(color="#5fa5cf", height={"band": 0.6}).encode(x2="high:Q"),
-        _marked_line(),
-        rows.mark_tick(color=_INK, thickness=2, size=22, opacity=1).encode(
-            x=_number("value", scale=scale)
-        ),
-        # A white outline under each label keeps the marked line from striking it through.
-        *(
-            end.mark_text(align=align, dx=dx, aria=False, **look).encode(text=text)
-            for look in ({"stroke": "white", "strokeWidth": 5}, {})
-            for end, text, align, dx in (
-                (low, "at_low:N", "right", -5),
-                (high, "at_high:N", "left", 5),
-            )
-        ),
-    )
+    bars = low.mark_bar(color="#5fa5cf", height={"band": 0.6}).encode(x2="high:Q")
+    centre = rows.mark_tick(color=_INK, thickness=2, size=22, opacity=1)
+    layers = [bars, _marked_line(), centre.encode(x=_number("value", scale=scale))]
+    # A white outline under each label keeps the marked line from striking it through.
+    outline: dict[str, Any] = {"stroke": "white", "strokeWidth": 5}
+    for look in (outline, {}):
+        layers += [
+            low.mark_text(align="right", dx=-5, aria=False, **look).encode(text="at_low:N"),
+            high.mark_text(align="left", dx=5, aria=False, **look).encode(text="at_high:N"),
+        ]
+    return alt.layer(*layers)
 
 
 def _lines() -> Any:

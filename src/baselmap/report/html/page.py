@@ -4,7 +4,7 @@ import base64
 import gzip
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -28,22 +28,16 @@ from baselmap.workspace.warehouse.connection import connect, report_signature
 
 _MOST_WARNINGS = 200
 
-
-def _countries(view: View, policy: str) -> Iterator[Block]:
-    yield from policies.country_chart(view, policy)
-    yield from policies.by_country(view, policy)
-
-
 # The parts after the first screen: what writes each, and the menu that it follows besides the view.
 PARTS: dict[str, tuple[Callable[..., Iterable[Block]], str | None]] = {
     "assumptions": (assumptions.assumptions, "policy"),
     "side_by_side": (policies.side_by_side, None),
-    "countries": (_countries, "policy"),
+    "country_chart": (policies.country_chart, "policy"),
+    "countries": (policies.by_country, "policy"),
     "banks": (banks.banks, "policy"),
     "time": (policies.over_time, "policy"),
     "standing": (standing.standing, "thresholds"),
     "stable_funding": (funding.stable_funding, "scenario"),
-    "loan_rates": (funding.loan_rates, None),
     "trust": (trust.trust, "policy"),
 }
 
