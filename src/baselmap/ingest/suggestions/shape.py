@@ -26,7 +26,8 @@ from baselmap.ingest.tables.headers import Vocabulary, is_number
 from baselmap.ingest.tables.identity import CONSOLIDATION_WORDS
 from baselmap.ingest.tables.periods import part_of_a_year
 from baselmap.ingest.tables.places import named_places
-from baselmap.ingest.tables.shapes import VALUE_HEADERS, header_above_items, spanning, subheadings
+from baselmap.ingest.tables.shapes import VALUE_HEADERS
+from baselmap.ingest.tables.turned_headers import header_above_items, spanning, subheadings
 
 _SHARE = re.compile(r"(?i)%|percent|share|change|growth")
 _TURNED_SHAPES: tuple[Shape, ...] = ("items_down", "item_per_row")

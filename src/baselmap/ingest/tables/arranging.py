@@ -15,7 +15,8 @@ from baselmap.ingest.tables.blocks import filled_down, headings, holds_anything
 from baselmap.ingest.tables.header_rows import with_whole_header
 from baselmap.ingest.tables.headers import Vocabulary
 from baselmap.ingest.tables.places import column_name, filled_in, lettered_index, position_of
-from baselmap.ingest.tables.shapes import header_above_items, turned
+from baselmap.ingest.tables.shapes import turned
+from baselmap.ingest.tables.turned_headers import header_above_items
 
 _FIELD_OF_HEADING = {"bank": "bank_name", "country": "country", "date": "year"}
 

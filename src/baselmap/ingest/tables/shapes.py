@@ -4,7 +4,7 @@ Both such shapes are first listed with a row for each figure, and that list is t
 row for each statement. The rest of the reader sees only the result.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -16,7 +16,6 @@ from baselmap.ingest.files.sheet import (
     EXACT,
     ROW,
     Header,
-    Row,
     Sheet,
     as_text,
     origin_column,
@@ -24,16 +23,20 @@ from baselmap.ingest.files.sheet import (
 )
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
-from baselmap.ingest.parsing.names import has_day, period_of_column
+from baselmap.ingest.parsing.names import has_day
 from baselmap.ingest.parsing.text import distinct, key, map_distinct, tidy_text
 from baselmap.ingest.parsing.units import UNIT_WORDS, parse_unit
 from baselmap.ingest.refusals import MissingSettingError
-from baselmap.ingest.tables.headers import Vocabulary, is_number
+from baselmap.ingest.tables.headers import Vocabulary
 from baselmap.ingest.tables.places import column_name, position_of
 from baselmap.ingest.tables.rivals import ignored_column_error
+from baselmap.ingest.tables.turned_headers import (
+    DATE_FIELDS,
+    column_headings,
+    refuse_second_header,
+    refuse_subheadings,
+)
 
-_ROWS_EXAMINED = 1_000
-_DATES = ("closing_date", "year")
 VALUE_HEADERS = ("value", "amount", "obsvalue", "wert", "betrag", "valeur", "montant", "valor")
 _WORD_OF_UNIT = {unit: word for word, unit in reversed(UNIT_WORDS.items())}
 # The columns of the list of figures, beside `ROW` and the sheet's own.
@@ -49,37 +52,6 @@ class Turned:
     captions: tuple[str, ...]
     notes: tuple[str, ...]
     note_count: int
-
-
-def header_above_items(rows: tuple[Row, ...], section: FileSettings, known: Vocabulary) -> int:
-    """Return the number of the header row: of those above the first item, the most like one."""
-
-    def is_item(row: Row) -> bool:
-        has_amount = any(is_number(cell) and not _heads_a_period(cell) for cell in row)
-        return has_amount and (bool(section.item) or any(map(known.names_a_figure, row)))
-
-    first_item = next((at for at, row in enumerate(rows) if is_item(row)), len(rows))
-
-    amounts = [
-        at for row in rows[first_item:][:1] for at, cell in enumerate(row) if is_number(cell)
-    ]
-
-    def merit(at: int) -> tuple[int, ...]:
-        cells = list(filter(None, rows[at]))
-        if not any(rows[at][min(amounts, default=0) :]):  # a title, which heads no figure
-            return (-1,)
-        if len(section.across) > 1:
-            return len(cells), at
-        has_periods = section.shape == "items_down" and section.across[0] in _DATES
-        periods = sum(map(_heads_a_period, cells)) if has_periods else 0
-        return periods, sum(not is_number(cell) for cell in cells), -at
-
-    return max(range(max(first_item, 1)), key=merit) + 1 if rows else 1
-
-
-def _heads_a_period(text: str) -> bool:
-    """An amount of five digits is also a day's number in a spreadsheet."""
-    return not (text.isdigit() and len(text) == 5) and period_of_column(text) is not None
 
 
 def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocabulary) -> Turned:
@@ -105,9 +77,9 @@ def turned(sheet: Sheet, body: pl.DataFrame, section: FileSettings, known: Vocab
     is_known = pl.col(item).is_in([label for label in labels if known.recognises(label)])
     rows = body.filter(is_known).rename({item: _LABEL})
     if section.shape == "items_down":
-        headings = _headings(sheet, others, section)
-        _refuse_subheadings(body, sheet, headings)
-        _refuse_second_header(body, sheet, item, headings, known)
+        headings = column_headings(sheet, others, section)
+        refuse_subheadings(body, sheet, headings)
+        refuse_second_header(body, sheet, item, headings, known)
     else:
         headings = {_value_position(sheet, others, section, known): {}}
     figures = pl.concat(_figures(rows, at, heading) for at, heading in headings.items())
@@ -136,7 +108,9 @@ def _as_key(cells: pl.Series, field: str) -> pl.Series:
     """Return the cells in a form that is the same however one bank, country or date is typed."""
     if field == "bank_id":
         return cells
-    parse = {"country": country_code, **dict.fromkeys(_DATES, any_date)}.get(field, str.casefold)
+    parse = {"country": country_code, **dict.fromkeys(DATE_FIELDS, any_date)}.get(
+        field, str.casefold
+    )
     return map_distinct(cells, lambda text: str(parse(text) or text), pl.String)
 
 
@@ -176,91 +150,6 @@ def _value_position(
         f"{sheet.name} has no column that is plainly that of the figures. Name it as "
         "value_column in its section of baselmap.toml."
     )
-
-
-def _headings(sheet: Sheet, others: list[str], section: FileSettings) -> dict[str, dict[str, str]]:
-    """Return, for each column of figures, what the rows of the header say of its statement."""
-    header, width = sheet.header, len(sheet.header.cells)
-    upper = header.above[len(header.above) - len(section.across) + 1 :]
-    if len(upper) < len(section.across) - 1:
-        raise BaselmapError(
-            f"{sheet.name}: `across` lists {len(section.across)} rows of headers, but they end in "
-            f"row {header.row}. Set header_row to the last of them."
-        )
-    rows = [*(spanning((*row, *[""] * width)[:width]) for row in upper), header.cells]
-    headings = {}
-    for at in others:
-        heading = {
-            field: period_of_column(row[int(at)]) if field in _DATES else row[int(at)]
-            for field, row in zip(section.across, rows, strict=True)
-            if field != IGNORE
-        }
-        if header.cells[int(at)] and all(heading.values()):
-            headings[at] = {field: text for field, text in heading.items() if text}
-    if not headings:
-        raise BaselmapError(
-            f"{sheet.name}, row {header.row}, has no header that gives "
-            f"{' and '.join(section.across)}. Set header_row in its section of baselmap.toml, or "
-            'say what its headers hold, as in across = ["bank_name"].'
-        )
-    return headings
-
-
-def subheadings(sheet: Sheet, body: pl.DataFrame, positions: Iterable[str]) -> list[str]:
-    """Return the texts under a header that spans columns, like "Q1" and "Q2" under "2023"."""
-    if body.is_empty():
-        return []
-    below = [as_text(body[str(at)].head(1))[0] or "" for at in range(len(sheet.header.cells))]
-    spans = [
-        below[int(at) : int(at) + 2]
-        for at in positions
-        if sheet.header.cells[int(at)] and sheet.header.cells[int(at) + 1 : int(at) + 2] == ("",)
-    ]
-    texts = [text.strip() for span in spans if all(span) for text in span]
-    return [] if any(map(is_number, texts)) else texts
-
-
-def _refuse_subheadings(body: pl.DataFrame, sheet: Sheet, positions: Iterable[str]) -> None:
-    if texts := subheadings(sheet, body, positions):
-        raise BaselmapError(
-            f"{sheet.name}, row {body[ROW][0]}, divides the headers above it into "
-            f"{quoted(texts[0])} and {quoted(texts[1])}. In its section of baselmap.toml, set "
-            "header_row to that row, and list what each row of headers holds under `across`."
-        )
-
-
-def _refuse_second_header(
-    body: pl.DataFrame,
-    sheet: Sheet,
-    item: str,
-    headings: dict[str, dict[str, str]],
-    known: Vocabulary,
-) -> None:
-    """A repeated header is harmless. One with other periods would misdate all that follows."""
-    expected = [period_of_column(sheet.header.cells[int(at)]) for at in headings]
-    if not all(expected):
-        return
-    ends = [any_date(text or "") for text in expected]
-    years = "|".join(str(end.year) for end in ends if end)
-    names_a_year = (
-        pl.col(list(headings)).cast(pl.String).str.contains(rf"(?:^|\D)(?:{years})(?:\D|$)")
-    )
-    is_corner = pl.col(item) == sheet.header.cells[int(item)]
-    rows = body.filter(pl.any_horizontal(names_a_year, is_corner)).head(_ROWS_EXAMINED)
-    for row, label, *cells in rows.select(ROW, item, *headings).iter_rows():
-        texts = [str(cell).removeprefix(EXACT).strip() for cell in cells if cell]
-        found = [any_date(period_of_column(text) or "") for text in texts if _heads_a_period(text)]
-        is_header = len(found) == len(texts) > 1 and not known.recognises(label or "")
-        if is_header and found != ends[: len(found)]:
-            raise BaselmapError(
-                f"{sheet.name}, row {row}, starts a second table with other periods. Give each "
-                "table a file or sheet of its own."
-            )
-
-
-def spanning(row: Row) -> Row:
-    """Return the row with each cell repeated to its right, as if it were merged."""
-    return tuple(pl.Series(row).replace("", None).forward_fill().fill_null(""))
 
 
 def _figures(rows: pl.DataFrame, position: str, heading: dict[str, str]) -> pl.DataFrame:
