@@ -21,7 +21,8 @@ _IS_JOINED = "is_joined"
 _PERIOD = "period"
 _ROUNDING = 0.005
 # What a supervisor keeps in a list of its own, beside the banks' filings.
-_RULES = {each.name for each in (*REQUIREMENTS, SUBJECT_TO_NSFR, *items_in("floor"))}
+_RULES = {column.name for column in (*REQUIREMENTS, SUBJECT_TO_NSFR)}
+_RULES |= {item.name for item in items_in("floor")}
 
 
 def join_split_files(readings: list[Reading]) -> None:
