@@ -83,7 +83,7 @@ def _with_headroom(banks: pl.DataFrame) -> pl.DataFrame:
     today = position(banks)
     ratios_pct = 100 * ratio(today.capital, today.bases)
     minimums_pct = np.array([[rule.minimum_pct] for rule in CAPITAL_RULES])
-    is_under_a_minimum = pl.Series((np.round(ratios_pct, 9) < minimums_pct).any(axis=0))
+    is_under_a_minimum = np.logical_or.reduce(np.round(ratios_pct, 9) < minimums_pct)
     binding_rule = today.binding_rule
     rows = np.nan_to_num(binding_rule).astype(np.intp)
 

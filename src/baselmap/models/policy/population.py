@@ -44,6 +44,8 @@ NEEDED = ("total_assets", "peer_group", "rwa", "tier1_capital", *CORE_ASSETS, *C
 """The input columns whose lack keeps a bank out of a figure. Each is a bit of `lacking`."""
 
 _YEARS_BATCH_ROWS = 2 * BATCH_ROWS
+# The report prices each policy several times, while a sweep may have thousands of increases.
+_LADDERS_KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -232,8 +234,9 @@ class Population:
         """Return the cost of each bank's increase in the NSFR, and which banks have levers."""
         key = (policy.scenario, policy.thresholds, increase.tobytes())
         if key not in self._ladders:
-            # Only the last is kept. A sweep may have thousands, but prices equal ones in a row.
-            self._ladders = {key: self._climb_ladders(policy, increase)}
+            if len(self._ladders) == _LADDERS_KEPT:
+                self._ladders.clear()
+            self._ladders[key] = self._climb_ladders(policy, increase)
         return self._ladders[key]
 
     def _climb_ladders(self, policy: Policy, increase: Array) -> tuple[Responses, Mask]:
