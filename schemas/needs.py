@@ -98,8 +98,8 @@ LOAN_RATES = Needs("Loan rates by risk", (_ROE, _FUNDING_RATE))
 RESULTS = (CAPITAL, NSFR, MARGIN, POLICY_SPREAD, CAPITAL_SPREAD, LOAN_RATES)
 
 
-def established(status: pl.Expr) -> pl.Expr:
-    """A `missing` status, but for two cases whose own words programs rely on.
+def with_released_codes(status: pl.Expr) -> pl.Expr:
+    """Return a `missing` status, except in two cases whose released codes programs rely on.
 
     Missing RWA alone gives NULL here, and its table says `no_rwa`.
     """

@@ -135,7 +135,11 @@ def _estimates(level: Level) -> Table:
                 maximum=1,
             ),
             Column(
-                "coverage_pct", "Part of the assets in banks with an NSFR.", minimum=0, maximum=100
+                "coverage_pct",
+                "Part of the assets in banks with an NSFR. A bank that has neither accounts nor a "
+                "reported NSFR is not counted at all.",
+                minimum=0,
+                maximum=100,
             ),
             Column(
                 "eu_shares_applied",

@@ -82,7 +82,8 @@ def _show(found: "Comparison", *, is_comparison: bool) -> None:
         name = row["figure"]
         digits = {"m": 0, "pct": 2, "bp": 1}.get(name.rpartition("_")[2], 3)
         named = ", ".join(filter(None, (label(name), unit(name, found.currency))))
-        named += " of assets" * (name in _OVER_ASSETS)
+        if name in _OVER_ASSETS:
+            named += " of assets"
         cells.append([named, *(number(row[column], digits) for column in columns)])
     if cells:
         print_figures(["Figure", *map(str.capitalize, columns)], cells)

@@ -66,7 +66,8 @@ def _is_new(text: str, shown: set[str]) -> bool:
 
 
 def _format(reading: Reading) -> Iterator[tuple[str, str]]:
-    yield "layout", reading.layout + (" (key-metrics reports)" * reading.holds_only_reports)
+    kind = " (key-metrics reports)" if reading.holds_only_reports else ""
+    yield "layout", reading.layout + kind
     for name in _FACTS:
         if value := reading.facts.get(name):
             is_assumed = name == "units" and reading.facts.get("unit_assumed")

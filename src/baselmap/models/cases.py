@@ -37,7 +37,7 @@ from baselmap.schemas.needs import (
     NSFR_FROM_ACCOUNTS,
     ROE_SETTING,
     Needs,
-    established,
+    with_released_codes,
 )
 from baselmap.schemas.registry import Table
 from baselmap.schemas.tables.representative import COVERED_ITEMS
@@ -171,7 +171,7 @@ class Case:
         )
         return tuple(
             flags.select(
-                missing=established(needs.status(pl.col)),
+                missing=with_released_codes(needs.status(pl.col)),
                 from_settings=pl.when(on_roe & on_rate)
                 .then(pl.lit("roe_and_funding_rate_from_settings"))
                 .when(on_roe)

@@ -139,7 +139,8 @@ def _known_header(stack: list[str], own: Row, main: int, vocabulary: Vocabulary)
     own_labels = [text for text in own if text in labels]
     # Under a heading such as "Loans", "Gross" is not loans: the lowest label has the last word.
     choices = [" ".join(labels), " ".join(reversed(labels)), *labels[-1:]]
-    choices += labels[-2:-1] if labels and labels[-1].casefold() == "total" else []
+    if len(labels) > 1 and labels[-1].casefold() == "total":
+        choices.append(labels[-2])
     for label in filter(None, choices):
         if vocabulary.recognises(header := " ".join((label, *qualifiers))):
             return header

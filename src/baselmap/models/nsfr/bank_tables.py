@@ -9,7 +9,7 @@ from baselmap.models.nsfr.reports import lowest_measured_nsfr
 from baselmap.models.nsfr.split_batches import SplitBatch
 from baselmap.models.representative import AggregationSettings, summary
 from baselmap.schemas.items import SUBJECT_TO_NSFR
-from baselmap.schemas.needs import NSFR_FROM_ACCOUNTS, established
+from baselmap.schemas.needs import NSFR_FROM_ACCOUNTS, with_released_codes
 from baselmap.schemas.tables.nsfr import BANK_NSFR
 
 _VERDICTS = pl.Series(["meets", "uncertain", "fails", None])
@@ -76,7 +76,7 @@ def _rows(banks: Banks) -> pl.DataFrame:
         ),
     )
     if (unrated := ~has_amounts & ~funding.is_reported).any():
-        lacks = established(
+        lacks = with_released_codes(
             NSFR_FROM_ACCOUNTS.status(lambda item: pl.col(f"{item}_m").is_not_null())
         )
         missing = banks.rows.select(lacks).to_series()

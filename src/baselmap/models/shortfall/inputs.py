@@ -119,7 +119,7 @@ def _estimates(banks: Banks, assumed: EstimateSettings) -> dict[str, Array]:
     buckets, funding = banks.split.buckets, banks.funding
     assets = array(banks.rows, "total_assets_m")
     # The proxy nets one side of the sheet against the other, so it needs the whole of both.
-    whole_sheet = 0 * funding.estimate.surplus
+    whole_sheet = np.where(np.isnan(funding.estimate.surplus), np.nan, 0.0)
     figures = {
         "estimate_leverage_exposure_m": estimates.leverage_exposure(assets, buckets, assumed),
         "estimate_hqla_m": estimates.hqla(buckets, assumed) + whole_sheet,
