@@ -1,5 +1,6 @@
 """Workspaces that are refreshed once and then only read."""
 
+import gc
 import os
 import shutil
 
@@ -20,6 +21,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # as the command line does, and for the same reason
 
 
 def pytest_runtest_setup(item):
@@ -39,12 +41,29 @@ def _one_charting_bundle_for_all_workspaces(tmp_path_factory):
         yield
 
 
+@pytest.fixture
+def without_dagster(monkeypatch):
+    """Refreshes in this process run the steps directly, for tests whose subject is not the run."""
+    from support.steps import quick_refresh
+
+    def run_job(workspace, *_, **__):
+        quick_refresh(workspace.root)
+
+    monkeypatch.setattr("baselmap.pipelines.runner.run_job", run_job)
+
+
 def _built_once(tmp_path_factory, name, *command, prepare=lambda _: None):
+    """Return a workspace that the command has made, or without one the steps alone."""
     workspace = _shared_folder(tmp_path_factory) / name
     with FileLock(f"{workspace}.lock"):
         if not (workspace / "warehouse.duckdb").exists():
             prepare(workspace)
-            run_cli(*command, "-w", workspace)
+            if command:
+                run_cli(*command, "-w", workspace)
+            else:
+                from support.steps import quick_refresh
+
+                quick_refresh(workspace)
     return workspace
 
 
@@ -60,7 +79,11 @@ def us_workspace(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def eu_workspace(tmp_path_factory):
-    return _built_once(tmp_path_factory, "eu", "refresh", EU_KEY_METRICS)
+    def prepare(root):
+        (root / "inbox").mkdir(parents=True, exist_ok=True)
+        shutil.copy(EU_KEY_METRICS, root / "inbox")
+
+    return _built_once(tmp_path_factory, "eu", prepare=prepare)
 
 
 @pytest.fixture(scope="session")
@@ -90,7 +113,7 @@ def awkward(tmp_path_factory):
             (root / "inbox" / name).write_text(text, encoding="utf-8")
         (root / "baselmap.toml").write_text(SETTINGS, encoding="utf-8")
 
-    return _built_once(tmp_path_factory, "awkward", "refresh", prepare=prepare)
+    return _built_once(tmp_path_factory, "awkward", prepare=prepare)
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ from baselmap.workspace.system_errors import thrifty_environment
 
 _HOST = "127.0.0.1"
 _DEFINITIONS = ("-m", "baselmap.pipelines.definitions")
-_LOOK_SECONDS = 1
+_LOOK_SECONDS = 2
 _IS_LOADED = "{ repositoriesOrError { ... on RepositoryConnection { nodes { name } } } }"
 _log = logging.getLogger(__name__)
 

@@ -7,7 +7,9 @@ WITH wide AS (
     FROM representative_banks
 
     UNION ALL BY NAME
-    SELECT country, year, scenario, nsfr, estimated_nsfr, nsfr_p05, nsfr_p95, reported_share
+    SELECT
+        country, year, scenario, nsfr, estimated_nsfr, nsfr_p05, nsfr_p95, reported_share,
+        nsfr_bank_count
     FROM nsfr_estimates
 
     UNION ALL BY NAME
@@ -23,7 +25,8 @@ WITH wide AS (
         country, year, thresholds, bank_count AS shortfall_bank_count, noncompliant_count,
         cet1_ratio_before_pct, leverage_ratio_before_pct, lcr_before_pct, nsfr_before_pct,
         cost_m, cost_to_exposure_bp, noncompliant_without_lcr_proxy_count, cost_without_lcr_proxy_m,
-        failing_bank_count, uncertain_bank_count
+        failing_bank_count, uncertain_bank_count, below_minimum_count, in_buffer_count,
+        estimated_short_count, meeting_count, left_out_count, no_own_requirement_assets_share
     FROM country_shortfalls
 
     UNION ALL BY NAME

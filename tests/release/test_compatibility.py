@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 
 import duckdb
+import pytest
 
 import baselmap
 from baselmap.workspace.paths import Workspace
@@ -22,6 +23,7 @@ def test_everything_public_is_pinned():
     assert unpinned == [], "if these are meant to be public, run tests/release/public_surface.py"
 
 
+@pytest.mark.usefixtures("without_dagster")
 def test_a_warehouse_of_format_1_opens_and_keeps_its_history(tmp_path):
     with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
         connection.execute((HERE / "format_1.sql").read_text("utf-8"))

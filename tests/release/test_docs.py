@@ -75,6 +75,7 @@ def test_examples_run(page, demo_workspace, tmp_path, monkeypatch):
     list(run_examples(page))
 
 
+@pytest.mark.usefixtures("without_dagster")
 def test_the_tutorial_runs_and_quotes_the_real_figures(tmp_path, monkeypatch):
     """Without the real download it runs on invented companies, whose figures differ."""
     download = REAL_DATA / "fry9c" / "BHCF20241231.ZIP"

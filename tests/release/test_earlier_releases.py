@@ -43,6 +43,7 @@ def test_every_reading_command_works_on_a_snapshot_of_it_and_changes_nothing(rel
     assert contents(snapshot) == frozen
 
 
+@pytest.mark.usefixtures("without_dagster")
 def test_a_refresh_keeps_its_history_and_compares_with_it(release):
     history = {name: baselmap.read_table(name) for name in HISTORY}
     baselmap.snapshot("old", allow_stale=True)

@@ -2,11 +2,15 @@
 
 import hashlib
 import logging
+import sys
+from contextlib import chdir
+from types import SimpleNamespace
 from unittest.mock import patch
 
+import pytest
 from typer.testing import CliRunner
 
-from baselmap.cli.app import app
+from baselmap.cli.app import app, main
 
 
 def invoke(*arguments, status=0):
@@ -24,3 +28,22 @@ def contents(folder):
         path.relative_to(folder): path.is_file() and hashlib.sha256(path.read_bytes()).digest()
         for path in folder.rglob("*")
     }
+
+
+def run_in_process(*arguments, status=0, cwd="."):
+    """Run a command through `main`, which prints a `BaselmapError` as the real one does."""
+    log = logging.getLogger("baselmap")
+    with (
+        patch.multiple(log, handlers=[], propagate=True, level=log.level),
+        patch.object(sys, "argv", ["baselmap", *map(str, arguments)]),
+        patch("gc.freeze"),
+        chdir(cwd),
+        CliRunner().isolation() as (stdout, stderr, _),
+    ):
+        with pytest.raises(SystemExit) as ending:
+            main()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        said = SimpleNamespace(stdout=stdout.getvalue().decode(), stderr=stderr.getvalue().decode())
+    assert (ending.value.code or 0) == status, said
+    return said

@@ -9,6 +9,7 @@ import dagster as dg
 from baselmap import assets
 from baselmap.report.html.page import write_report
 from baselmap.workspace.paths import Workspace
+from baselmap.workspace.refreshes.incoming import move_to_inbox
 from baselmap.workspace.refreshes.inputs import read_inputs
 from baselmap.workspace.refreshes.lock import exclusive
 from baselmap.workspace.store.files import Store
@@ -31,7 +32,7 @@ PIPELINE = steps_of(*dg.load_assets_from_package_module(assets))
 def run_steps(workspace, steps=PIPELINE):
     """Run the steps, publish if they are all there are, and return each table's StepResult."""
     with exclusive(workspace):
-        inputs, store = read_inputs(workspace), Store(workspace.store)
+        inputs, store = read_inputs(workspace, with_incoming=True), Store(workspace.store)
         shared_store = Store(workspace.cache / "store") if "BASELMAP_CACHE" in os.environ else None
         results, tables = {}, {}
         for step in steps:
@@ -42,7 +43,9 @@ def run_steps(workspace, steps=PIPELINE):
                 results[name] = result
         if steps is PIPELINE:
             published = {table.name: tables[table.name] for table in computed_tables()}
-            assert list(publish(workspace, build_warehouse(workspace, inputs, published))) == []
+            built = build_warehouse(workspace, inputs, published)
+            list(move_to_inbox(workspace))
+            assert list(publish(workspace, built)) == []
         store.trim()
     return results
 

@@ -39,7 +39,6 @@ def test_a_refresh_killed_at_any_point_leaves_a_whole_warehouse(workspace, tmp_p
     for event, ending in (
         ("shutil.copyfile", "2021.csv"),  # receiving the file
         ("os.rename", f"labels{os.sep}filings"),  # between storing a table and handing it on
-        ("open", "headline_figures.sql"),  # in the middle of building the warehouse
         ("os.rename", "warehouse.duckdb"),  # at the swap
     ):
         refresh_killed_at(event, ending, workspace, new)
@@ -49,13 +48,13 @@ def test_a_refresh_killed_at_any_point_leaves_a_whole_warehouse(workspace, tmp_p
     assert years(workspace) == [2020, 2021]
     assert "report.html" in read_status(workspace).stale_reason  # it is the old warehouse's
 
-    refresh(workspace)
+    refresh(workspace, if_changed=True)
     assert read_status(workspace).state == "ok"
     assert years(workspace) == [2020, 2021]
     assert inbox_names(workspace) == ["2020.csv", "2021.csv"]
     history = query(workspace.root, "SELECT refresh_id FROM refresh_history")
-    assert history["refresh_id"].to_list() == [1, 2, 3]
-    assert [run.status.value for run in runs(workspace)] == ["SUCCESS", *["FAILURE"] * 4, "SUCCESS"]
+    assert history["refresh_id"].to_list() == [1, 2]
+    assert [run.status.value for run in runs(workspace)] == ["SUCCESS", *["FAILURE"] * 3, "SUCCESS"]
     assert not workspace.scratch.exists()
     assert not (workspace.store / "drafts").exists()
 

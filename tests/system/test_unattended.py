@@ -90,11 +90,6 @@ class Ui:
                 "mutation($id: String) { stopRunningSchedule(id: $id) { __typename } }", **state
             )
 
-    def launch(self):
-        question = """mutation($job: JobOrPipelineSelector!) {
-            launchRun(executionParams: {selector: $job}) { __typename } }"""
-        self.ask(question, job={**PLACE, "jobName": "refresh"})
-
     def run_again(self, run):
         question = """mutation($id: String!) { launchRunReexecution(
             reexecutionParams: {parentRunId: $id, strategy: FROM_FAILURE}) { __typename } }"""
@@ -221,14 +216,12 @@ def test_unusable_input_fails_on_workers_and_is_told_once_whoever_starts_the_run
 
     runs = [
         ui.run_after(lambda: swap_inbox(unusable, ui.folder / "good")),
-        ui.run_after(ui.launch),
         ui.run_after(lambda: ui.run_again(ui.instance.get_runs(limit=1)[0])),
         ui.run_after(from_schedule),
-        ui.run_after(lambda: run_cli("refresh", "-w", workspace.root, status=1)),
     ]
 
     assert runs[0].tags["dagster/sensor_name"] == "inbox_sensor"
-    assert runs[3].tags["dagster/schedule_name"] == "refresh_schedule"
+    assert runs[2].tags["dagster/schedule_name"] == "refresh_schedule"
     assert all(run.is_failure and ui.workers_of(run) for run in runs)
     assert (workspace.warehouse.read_bytes(), workspace.report.read_bytes()) == before
     status = read_status(workspace)

@@ -8,6 +8,7 @@ import pytest
 from baselmap.replication.demo.filings import synthetic_filings
 from baselmap.replication.printed import printed_table
 from support import query, run_cli
+from support.commands import invoke
 from support.hand_made import AGGREGATES
 
 
@@ -56,11 +57,12 @@ def test_panels_have_the_size_asked_for_and_follow_their_seed(size):
     assert not panel.equals(synthetic_filings(size, seed=2))
 
 
+@pytest.mark.usefixtures("without_dagster")
 def test_running_the_demo_again_gives_the_same_tables(demo_workspace, tmp_path):
     again = tmp_path / "baselmap-demo"
     shutil.copytree(demo_workspace / "inbox", again / "inbox")
     shutil.copy(demo_workspace / "warehouse.duckdb", again)
-    assert "synthetic" in run_cli("demo", cwd=tmp_path).stdout.lower()
+    assert "synthetic" in invoke("demo", "-w", again).stdout.lower()
     assert (
         query(again, "FROM warehouse_info")["refreshed_at"].item()
         > query(demo_workspace, "FROM warehouse_info")["refreshed_at"].item()

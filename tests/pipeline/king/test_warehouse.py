@@ -23,7 +23,9 @@ from baselmap.schemas.tables.filings import KEY_METRICS
 from baselmap.schemas.tables.nsfr import FUNDING_REPORTS
 from baselmap.workspace.settings import Settings
 from support import query, run_cli
+from support.commands import run_in_process
 from support.modelled import single_banks
+from support.steps import quick_refresh
 
 SETTINGS = """
 [aggregation]
@@ -58,9 +60,10 @@ LACKING_COMPONENTS = f"{HEADER}\nD,IT,2020,m,800,40,0,500,600,60,400,30,10,5,2\n
 def workspace(tmp_path_factory):
     folder = tmp_path_factory.mktemp("king")
     (folder / "baselmap.toml").write_text(SETTINGS)
-    (folder / "complete.csv").write_text(COMPLETE)
-    (folder / "lacking.csv").write_text(LACKING_COMPONENTS)
-    baselmap.refresh(folder, [folder / "complete.csv", folder / "lacking.csv"])
+    (folder / "inbox").mkdir()
+    (folder / "inbox" / "complete.csv").write_text(COMPLETE)
+    (folder / "inbox" / "lacking.csv").write_text(LACKING_COMPONENTS)
+    quick_refresh(folder, report=False)
     return folder
 
 
@@ -196,7 +199,10 @@ def test_what_if_does_not_import_dagster(workspace):
     ],
 )
 def test_what_if_names_mistakes(workspace, arguments, status, message):
-    assert message in run_cli("what-if", "-w", workspace, *arguments.split(), status=status).stderr
+    assert (
+        message
+        in run_in_process("what-if", "-w", workspace, *arguments.split(), status=status).stderr
+    )
 
 
 def test_queries_are_read_only_and_take_parameters(workspace):

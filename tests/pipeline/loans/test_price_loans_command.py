@@ -16,6 +16,7 @@ from baselmap.ingest.settings import InputSettings
 from baselmap.loans import Rule, price_loan
 from baselmap.models.loans.book import read_loan_book, refuse_fractions
 from support import run_cli
+from support.commands import run_in_process
 
 BOOK = "id,status,lgd_pct,pd_pct,exposure\n007,open,45,10,100\n=1+1,late,45,1,300\n"
 
@@ -25,7 +26,9 @@ def price(tmp_path):
     def run(content, *options, rule="irb_2003", status=0):
         book = tmp_path / "book.csv"
         book.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return run_cli("price-loans", book, "--rule", rule, *options, status=status, cwd=tmp_path)
+        return run_in_process(
+            "price-loans", book, "--rule", rule, *options, status=status, cwd=tmp_path
+        )
 
     return run
 

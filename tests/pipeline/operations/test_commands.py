@@ -18,6 +18,7 @@ from baselmap.workspace.templates import settings_template
 from support import query, run_cli
 
 
+@pytest.mark.usefixtures("without_dagster")
 def test_init_makes_a_workspace_whose_template_can_be_read(tmp_path):
     workspace = Workspace(tmp_path / "new")
     run_cli("init", "-w", workspace.root)

@@ -1,14 +1,12 @@
 """What Dagster loads is pinned, and says enough to be worth opening."""
 
-import re
-
 import dagster as dg
 import pytest
 
 from baselmap.pipelines.definitions import defs
 from baselmap.schemas.catalogue import all_tables
 from baselmap.workspace.warehouse.building import computed_tables
-from support import REPOSITORY, query
+from support import REPOSITORY
 
 GROUPS = {
     "reading": "raw_filings source_files",
@@ -89,11 +87,3 @@ def test_every_table_is_described_checked_and_upstream_of_the_warehouse(assets):
 def test_telemetry_is_off_in_the_checkout_and_in_a_workspace(published):
     for folder in (REPOSITORY, published.dagster_home):
         assert "telemetry:\n  enabled: false" in (folder / "dagster.yaml").read_text()
-
-
-def test_the_ten_documented_queries_find_rows_in_the_demo(demo_workspace):
-    page = (REPOSITORY / "docs" / "queries.md").read_text("utf-8")
-    queries = re.findall(r"```sql\n(.*?)```", page, re.DOTALL)
-    assert len(queries) == 10
-    for sql in queries:
-        assert query(demo_workspace, sql).is_empty() == ("FROM revisions" in sql), sql

@@ -130,6 +130,7 @@ def test_files_that_cannot_be_received(workspace, tmp_path):
     assert inbox_names(workspace) == ["2020.csv"]
 
 
+@pytest.mark.usefixtures("without_dagster")
 def test_if_changed_looks_at_content_and_at_settings_that_matter(workspace, tmp_path):
     same = write_filings(tmp_path / "2020.csv", 2020)
     workspace.settings_file.write_text('# a remark\n[schedule]\ncron = "0 7 * * *"\n')
@@ -172,8 +173,8 @@ def test_the_summary_labels_synthetic_data(demo_workspace, capsys):
 @pytest.mark.real_data
 def test_the_summary_of_key_metrics_alone_gives_shortfalls(eu_workspace, capsys):
     print_summary(Workspace(eu_workspace))
-    summary = capsys.readouterr().out
+    summary = " ".join(capsys.readouterr().out.split())
     assert "Read 326 statements from 1 file. Amounts are reported in EUR." in summary
     assert "Key-metrics reports:" in summary
-    assert "Based on the figures of" in summary
+    assert "Source: eu_key_metrics_2025.csv" in summary
     assert "Accounts" not in summary

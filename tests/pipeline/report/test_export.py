@@ -17,6 +17,7 @@ from baselmap.workspace.paths import Workspace
 from baselmap.workspace.warehouse.connection import connect
 from support import query, run_cli
 from support.awkward_filings import EASING, FORMULA, MARKUP, SCRIPT
+from support.commands import run_in_process
 
 AVAILABLE = "Available stable funding, weighted (% of total assets)"
 
@@ -47,7 +48,7 @@ def test_the_demo_workbook_gives_kings_table_2(demo_workspace, tmp_path):
 
 
 def test_the_workbook_opens_on_the_findings_and_keeps_its_sheets(awkward_copy):
-    book = read_book(run_cli("export", "-w", awkward_copy).stdout.strip())
+    book = read_book(run_in_process("export", "-w", awkward_copy).stdout.strip())
     assert list(book) == [
         "Summary", "Policies", "Balance sheets", "NSFR and margins", "NSFR calculation",
         "Ranks", "Spreads", "Shortfalls", "Shortfall costs", "Loan rates",
@@ -71,7 +72,7 @@ def test_the_workbook_opens_on_the_findings_and_keeps_its_sheets(awkward_copy):
 
 
 def test_the_workbook_follows_scenario_and_year(awkward_copy):
-    done = run_cli("export", "--scenario", "plain", "--year", 2019, "-w", awkward_copy)
+    done = run_in_process("export", "--scenario", "plain", "--year", 2019, "-w", awkward_copy)
     assert done.stdout.strip() == str(awkward_copy / "export" / "results.xlsx")
     book = read_book(done.stdout.strip())
     # 100 of equity against 200 of loans; 100 of debt turns 30 over 1,000 into 29 over 1,100.
@@ -88,7 +89,7 @@ def test_the_workbook_follows_scenario_and_year(awkward_copy):
 
 
 def test_names_stay_text_and_statuses_are_explained(awkward_copy):
-    run_cli("export", "-w", awkward_copy)
+    run_in_process("export", "-w", awkward_copy)
     path = awkward_copy / "export" / "results.xlsx"
     cells = {cell for row in read_book(path)["Banks' NSFRs"] for cell in row}
     assert {FORMULA, MARKUP, SCRIPT} <= cells
@@ -101,7 +102,7 @@ def test_names_stay_text_and_statuses_are_explained(awkward_copy):
 
 def test_banks_are_ranked_by_headroom_and_filtered_and_prose_has_room(awkward_copy):
     (awkward_copy / "baselmap.toml").write_text("[report]\nbank_names = false")
-    path = run_cli("export", "-w", awkward_copy).stdout.strip()
+    path = run_in_process("export", "-w", awkward_copy).stdout.strip()
     book = read_book(path)
     sheet = book["Banks' shortfalls"]
     headings = next(row for row in sheet if "Rank" in row)
@@ -134,7 +135,7 @@ def test_rows_past_excels_limit_go_on_in_further_sheets(awkward, tmp_path, monke
 
 
 def test_parquet_holds_every_table_exactly(awkward_copy):
-    run_cli("export", "--format", "parquet", "-w", awkward_copy)
+    run_in_process("export", "--format", "parquet", "-w", awkward_copy)
     tables = set(query(awkward_copy, "SHOW TABLES")["name"])
     assert {path.stem for path in (awkward_copy / "export").iterdir()} == tables
     exported = pl.read_parquet(awkward_copy / "export" / "filings.parquet")
@@ -142,7 +143,7 @@ def test_parquet_holds_every_table_exactly(awkward_copy):
 
 
 def test_csv_keeps_formulas_as_text_and_comes_with_its_units(awkward_copy):
-    run_cli("export", "filings", "--format", "csv", "-w", awkward_copy)
+    run_in_process("export", "filings", "--format", "csv", "-w", awkward_copy)
     folder = awkward_copy / "export"
     assert {path.stem for path in folder.iterdir()} == {
         "filings", "data_dictionary", "warehouse_info",
@@ -155,7 +156,9 @@ def test_csv_keeps_formulas_as_text_and_comes_with_its_units(awkward_copy):
 
 
 def test_every_row_of_synthetic_files_says_so(demo_workspace, tmp_path):
-    run_cli("export", "country_summary", "--format", "csv", "-o", tmp_path, "-w", demo_workspace)
+    run_in_process(
+        "export", "country_summary", "--format", "csv", "-o", tmp_path, "-w", demo_workspace
+    )
     assert pl.read_csv(tmp_path / "country_summary.csv")["synthetic"].unique().to_list() == [True]
 
 
@@ -175,6 +178,6 @@ def test_every_row_of_synthetic_files_says_so(demo_workspace, tmp_path):
 def test_a_refused_export_writes_nothing(awkward_copy, arguments, status, message):
     (awkward_copy / "filings.csv").write_text("the user's own")
     before = sorted(awkward_copy.rglob("*"))
-    assert message in run_cli("export", *arguments, cwd=awkward_copy, status=status).stderr
+    assert message in run_in_process("export", *arguments, cwd=awkward_copy, status=status).stderr
     assert sorted(awkward_copy.rglob("*")) == before
     assert (awkward_copy / "filings.csv").read_text() == "the user's own"

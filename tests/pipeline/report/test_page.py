@@ -13,8 +13,9 @@ from baselmap.pipelines.runner import run_job
 from baselmap.report.html import page
 from baselmap.report.html.charts import specifications
 from baselmap.workspace.paths import Workspace
-from support import query, run_cli
+from support import query
 from support.awkward_filings import SCRIPT
+from support.commands import run_in_process
 
 
 def markup(root):
@@ -52,7 +53,7 @@ def test_other_years_are_offered_on_request(demo_workspace, tmp_path):
     shutil.copy(demo_workspace / "warehouse.duckdb", tmp_path)
     assert '<option value="2001"' not in markup(demo_workspace)
     assert "baselmap report --all-years" in markup(demo_workspace)
-    run_cli("report", "--all-years", "--year", 2005, "-w", tmp_path)
+    run_in_process("report", "--all-years", "--year", 2005, "-w", tmp_path)
     assert '<option value="2001"' in markup(tmp_path)
     assert "assets, at 31 December 2005" in markup(tmp_path)
 
@@ -64,12 +65,12 @@ def test_the_command_needs_only_the_warehouse(awkward_copy, awkward):
         *awkward_copy.glob("inbox/*"),
     ):
         path.unlink()
-    assert "report.html" in run_cli("report", "-w", awkward_copy).stdout
+    assert "report.html" in run_in_process("report", "-w", awkward_copy).stdout
     assert markup(awkward_copy) == markup(awkward)
 
 
 def test_the_command_asks_for_a_refresh_first(tmp_path):
-    assert "no warehouse" in run_cli("report", "-w", tmp_path, status=1).stderr
+    assert "no warehouse" in run_in_process("report", "-w", tmp_path, status=1).stderr
     assert not list(tmp_path.iterdir())
 
 

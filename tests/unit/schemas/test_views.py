@@ -23,19 +23,16 @@ BASEL3 = {"scenario": "basel3", "thresholds": "basel3", "capital_increase_pp": 1
 FIGURES = {
     "representative_banks": "bank_count total_assets_m net_loans_pct deposits_pct equity_pct "
     "rwa_pct roe_pct",
-    "nsfr_estimates": "nsfr estimated_nsfr nsfr_p05 nsfr_p95 reported_share",
+    "nsfr_estimates": "nsfr estimated_nsfr nsfr_p05 nsfr_p95 reported_share nsfr_bank_count",
     "nim_impacts": "nim_change_bp",
     "spread_mappings": "capital_cost_bp nsfr_cost_bp nsfr_cost_with_rwa_relief_bp",
     "country_shortfalls": "shortfall_bank_count=bank_count noncompliant_count cost_m "
     "cet1_ratio_before_pct leverage_ratio_before_pct lcr_before_pct nsfr_before_pct "
     "cost_to_exposure_bp noncompliant_without_lcr_proxy_count cost_without_lcr_proxy_m "
-    "failing_bank_count uncertain_bank_count",
+    "failing_bank_count uncertain_bank_count left_out_count below_minimum_count in_buffer_count "
+    "meeting_count estimated_short_count no_own_requirement_assets_share",
 }
-ONLY_IN_SUMMARY = {
-    "nsfr_estimates": "nsfr_bank_count",
-    "country_shortfalls": "left_out_count below_minimum_count in_buffer_count meeting_count "
-    "estimated_short_count no_own_requirement_assets_share is_thin_sample",
-}
+ONLY_IN_SUMMARY = {"country_shortfalls": "is_thin_sample"}
 ONLY_IN_HISTORY = {
     "policy_impacts": "affected_bank_count capital_change_m borrower_cost_m spread_bp "
     "economy_spread_bp loan_change_pct gdp_cost_pct gdp_benefit_pct net_benefit_pct"

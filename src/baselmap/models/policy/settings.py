@@ -179,7 +179,7 @@ class Policy(Section):
         ]
         if self.output_floor_pct is not None:
             changes.append(
-                f"an output floor of {self.output_floor_pct:g}% on the {self.floor_base} base"
+                f"an output floor of {self.output_floor_pct:g}% of {self.floor_base} RWA"
             )
         limits = self._limits_in_words()
         table = PurePath(self.bank_changes or "").name
