@@ -64,7 +64,8 @@ def test_country_summary_has_each_country_and_year_once_under_basel3(demo_worksp
 def test_the_history_keeps_every_figure_of_country_summary(published):
     summary = query(
         published.root,
-        "SELECT * EXCLUDE (country, year, is_headline_year, is_thin_sample, status) FROM country_summary",
+        "SELECT * EXCLUDE (country, year, is_headline_year, is_thin_sample, status) "
+        "FROM country_summary",
     )
     kept = query(
         published.root,
