@@ -15,7 +15,7 @@ from measure import refresh_steps, run_python
 from baselmap.replication.demo.filings import synthetic_filings
 from baselmap.workspace.paths import Workspace
 
-RUNS = int(sys.argv[2]) if sys.argv[2:] else 5
+RUNS = int(sys.argv[2]) if sys.argv[2:] else 3
 SYNTHETIC_STATEMENTS = 40_000
 TEN_POLICIES = """
 [policies]

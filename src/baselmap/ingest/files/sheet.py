@@ -80,8 +80,13 @@ def positions(count: int) -> list[str]:
 
 
 def as_text(cells: pl.Series) -> pl.Series:
-    """Cells as their user sees them."""
-    if cells.dtype == pl.String:
+    """Return the cells as their user sees them."""
+    return cells.to_frame().select(text_of(pl.first(), cells.dtype)).to_series()
+
+
+def text_of(cells: pl.Expr, dtype: pl.DataType) -> pl.Expr:
+    """Return the expression for `as_text`, for cells of this type."""
+    if dtype == pl.String:
         return cells.str.strip_prefix(EXACT)
     return cells.cast(pl.String).str.strip_suffix(".0")
 

@@ -82,15 +82,23 @@ def _marks_needed(
     votes: Counter[DecimalMark] = Counter({".": 0, ",": 0})
     doubtful: dict[str, list[pl.DataFrame]] = {}
     for cells in sheet.batches(()):
-        for column in columns:
-            texts = cells[column]
-            if texts.dtype != pl.String or not texts.str.contains(_MARK_BEFORE_DIGIT).any():
-                continue
-            readings = _readings(cells.select(rows_of(cells, column), text=column))
-            votes["."] += readings.filter(pl.col("point") & ~pl.col("comma")).height
-            votes[","] += readings.filter(pl.col("comma") & ~pl.col("point")).height
-            if not (both := readings.filter("point", "comma")).is_empty():
-                doubtful.setdefault(column, []).append(both)
+        # All columns in one query, since a query's fixed cost outweighs a small file's cells.
+        texts = [column for column in columns if cells.schema[column] == pl.String]
+        has_mark = cells.select(pl.col(texts).str.contains(_MARK_BEFORE_DIGIT).any())
+        marked = [
+            cells.lazy().select(rows_of(cells, column), text=column, column=pl.lit(column))
+            for column in texts
+            if has_mark[column].item()
+        ]
+        if not marked:
+            continue
+        readings = _readings(pl.concat(marked, how="vertical_relaxed").collect())
+        votes["."] += int((readings["point"] & ~readings["comma"]).sum())
+        votes[","] += int((readings["comma"] & ~readings["point"]).sum())
+        for (column,), both in readings.filter("point", "comma").group_by(
+            "column", maintain_order=True
+        ):
+            doubtful.setdefault(column, []).append(both)
         if votes.total() >= _CELLS_THAT_DECIDE:
             break
     return votes, {column: pl.concat(cells) for column, cells in doubtful.items()}

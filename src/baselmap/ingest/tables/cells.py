@@ -9,7 +9,7 @@ import polars as pl
 
 from baselmap.errors import BaselmapError
 from baselmap.ingest.fields import FACTORS, is_amount, is_figure, sum_of_filled
-from baselmap.ingest.files.sheet import ROW, Sheet, as_text, positions, quoted, rows_of
+from baselmap.ingest.files.sheet import ROW, Sheet, positions, quoted, rows_of, text_of
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.numbers import CURRENCY_SIGNS, DecimalMark, are_ordinary, parse_numbers
@@ -64,8 +64,8 @@ def parse_cells(
         _refuse_second_table(notes, sheet, vocabulary)
         values, cells = values.filter(~is_note), cells.filter(~is_note)
     _require_twins_to_agree(values, sheet, layout)
-    first_notes = notes.head(_NOTES_EXAMINED).select(pl.col(pl.String))
-    texts = [text for column in first_notes for text in as_text(column).drop_nulls()]
+    first_notes = notes.head(_NOTES_EXAMINED).select(text_of(pl.col(pl.String), pl.String()))
+    texts = [text for column in first_notes for text in column if text is not None]
     return Parsed(values, notes.height, texts, _currency_signs(cells, layout))
 
 

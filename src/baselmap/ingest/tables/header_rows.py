@@ -8,7 +8,7 @@ from itertools import takewhile
 import polars as pl
 
 from baselmap.ingest.fields import is_figure
-from baselmap.ingest.files.sheet import ROW, Row, Sheet, as_text
+from baselmap.ingest.files.sheet import ROW, Row, Sheet, text_of
 from baselmap.ingest.parsing.countries import country_code
 from baselmap.ingest.parsing.dates import any_date
 from baselmap.ingest.parsing.numbers import MISSING_MARKS
@@ -64,9 +64,9 @@ def with_whole_header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[Sheet, int]
 def _first_rows(sheet: Sheet) -> list[Row]:
     if (first := next(sheet.batches(()), None)) is None:
         return []
-    columns = first.head(_FURTHER_ROWS + 1).drop(ROW).iter_columns()
-    texts = [[(cell or "").strip() for cell in as_text(cells)] for cells in columns]
-    return list(zip(*texts, strict=True))
+    rows = first.head(_FURTHER_ROWS + 1).drop(ROW)
+    texts = rows.select(text_of(pl.col(name), dtype) for name, dtype in rows.schema.items())
+    return [tuple((cell or "").strip() for cell in row) for row in texts.iter_rows()]
 
 
 def _by_field(row: Row, headers: Row, vocabulary: Vocabulary) -> list[tuple[str, str]]:
