@@ -15,7 +15,7 @@ from baselmap.schemas.tables.sources import SOURCE_FILES
 from baselmap.schemas.validation import InvalidTableError
 from baselmap.sql import script
 from baselmap.workspace.store.steps import Compute, Step, StepResult
-from baselmap.workspace.store.tables import StoredTable
+from baselmap.workspace.store.tables import StoredTable, has_synthetic_files
 from baselmap.workspace.store.views import view_batches
 
 Warner = Callable[[pl.LazyFrame], list[str]]
@@ -140,6 +140,6 @@ def _step_metadata(step: Step, result: StepResult, run: Run) -> dict[str, Any]:
 
 def synthetic_label(source_files: StoredTable | None) -> dict[str, str]:
     """Return an entry for the metadata if the files that were read hold invented banks."""
-    if source_files and source_files.scan().select("synthetic").collect().to_series().any():
+    if source_files and has_synthetic_files(source_files):
         return {"data": "SYNTHETIC: the inbox holds invented banks"}
     return {}

@@ -22,13 +22,6 @@ FUNDING = {
     "other_liabilities": "Other liabilities",
     "equity": "Equity",
 }
-SHORTFALLS = {
-    "cet1": "CET1",
-    "additional_tier1": "Additional Tier 1",
-    "tier2": "Tier 2",
-    "hqla": "Liquid assets",
-    "stable_funding": "Stable funding",
-}
 RATIOS = {
     "cet1_ratio": "CET1 ratio",
     "tier1_ratio": "Tier 1 ratio",

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 RETRY_PAUSES_SECONDS = (0.1, 0.4, 1.5)
+WRITE_PERMISSIONS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def replace(source: Path, target: Path) -> None:

@@ -31,7 +31,6 @@ _LONGEST_NAME_BYTES = 120
 _UNSAFE_NAME = re.compile(
     r'[/\\:*?"<>|]|^[.~\s-]|[.\s]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE
 )
-_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 @dataclass(frozen=True)
@@ -209,7 +208,7 @@ def _make_lasting(path: Path, mode: int) -> None:
     """Force the file onto the disk, so that a power cut cannot empty it, and make it read-only."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
-    path.chmod(stat.S_IMODE(mode) & ~_WRITABLE)
+    path.chmod(stat.S_IMODE(mode) & ~disk.WRITE_PERMISSIONS)
 
 
 def _checksum(path: Path) -> str | None:

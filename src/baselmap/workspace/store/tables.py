@@ -62,6 +62,11 @@ def load_table(store: Store, name: str, fingerprint: str) -> StoredTable:
     )
 
 
+def has_synthetic_files(source_files: StoredTable) -> bool:
+    """Return whether any of the files that were read holds invented banks."""
+    return source_files.scan().select("synthetic").collect().to_series().any()
+
+
 def holds_tables(record: Record, names: list[str]) -> bool:
     return all(record.files.get(name) and name in record.row_counts for name in names)
 

@@ -23,7 +23,7 @@ from baselmap.workspace.code_version import digest, software_version
 from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.inputs import Inputs
 from baselmap.workspace.store.files import file_checksum
-from baselmap.workspace.store.tables import StoredTable
+from baselmap.workspace.store.tables import StoredTable, has_synthetic_files
 from baselmap.workspace.warehouse.connection import FORMAT_VERSION, attach, open_engine
 
 _LARGE_TABLE_BYTES = 2_000_000
@@ -64,7 +64,7 @@ def build_warehouse(
     path = workspace.scratch / f"{uuid4().hex[:16]}.duckdb"
     checksums = {name: digest([software_version(), its.checksums]) for name, its in tables.items()}
     copied = _copy_previous(workspace, path, checksums)
-    is_synthetic = tables[SOURCE_FILES.name].scan().select("synthetic").collect().to_series().any()
+    is_synthetic = has_synthetic_files(tables[SOURCE_FILES.name])
     with open_engine(workspace.scratch) as connection:
         file = _File(connection, "[This warehouse holds SYNTHETIC data.] " if is_synthetic else "")
         file.run("open", path=path, threads=min(os.cpu_count() or 1, _MOST_THREADS))

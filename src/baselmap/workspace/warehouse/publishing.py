@@ -12,8 +12,6 @@ from baselmap.workspace.paths import Workspace
 from baselmap.workspace.refreshes.incoming import new_kept_path
 from baselmap.workspace.warehouse.building import BuiltWarehouse, log_of
 
-_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
-
 
 def publish(workspace: Workspace, built: BuiltWarehouse) -> Iterator[str]:
     """Replace the warehouse in one step, and yield whatever the user must be told."""
@@ -50,4 +48,4 @@ def _replace(built: Path, target: Path) -> None:
         target.chmod(stat.S_IWRITE)
     disk.remove(log_of(target))
     disk.replace(built, target)
-    target.chmod(target.stat().st_mode & ~_WRITABLE)
+    target.chmod(target.stat().st_mode & ~disk.WRITE_PERMISSIONS)
